@@ -1,0 +1,1 @@
+"""The exact ring and its atoms, constraint surfaces, and sparse elimination."""

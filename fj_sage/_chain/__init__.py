@@ -1,0 +1,1 @@
+"""The iteration, and the bordered matrix that it builds."""
