@@ -1,0 +1,118 @@
+"""Symbols and their time derivatives, the jets ``q_dot``, ``q_ddot``, ``q_dddot``, ..."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+from numbers import Integral
+from typing import Any
+
+from sage.misc.latex import latex_variable_name
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..errors import InputError
+from .limits import check_order, shorten
+from .spelling import GREEK, split_marks
+
+_JET = re.compile(r"(.+)_(d+)ot")
+_GREEK_LATEX = str.maketrans({letter: f"\\{name} " for letter, name in GREEK.items()})
+
+
+def split_jet(name: str) -> tuple[str, int]:
+    """The name that ``name`` is a time derivative of, and the order; 0 if it is not a jet."""
+    match = _JET.fullmatch(name) if name.endswith("dot") else None
+    return (match[1], len(match[2])) if match else (name, 0)
+
+
+def jet_name(name: str, order: int) -> str:
+    """The name of the ``order``-th time derivative of ``name``, which may be a jet itself."""
+    if not order:
+        return name
+    base, own = split_jet(name)
+    return f"{base}_{'d' * (own + order)}ot"
+
+
+def fresh_name(wanted: str, taken: Container[str]) -> str:
+    """``wanted`` if it is not taken, and else the first free one of ``wanted_1``, ``wanted_2``."""
+    name, number = wanted, 0
+    while name in taken:
+        number += 1
+        name = f"{wanted}_{number}"
+    return name
+
+
+def symbol(name: str) -> Expression:
+    """The symbol of this name. Its domain stays, and so does a LaTeX name that the user gave."""
+    result = SR.symbol(name)
+    if name.endswith("dot") or not name.isascii():
+        default = latex_variable_name(name)
+        if result._latex_() in (default, "{" + default + "}"):
+            return SR.symbol(name, latex_name=_latex_name(name))
+    return result
+
+
+def _latex_name(name: str) -> str:
+    base, order = split_jet(name)
+    if not order:
+        text = latex_variable_name(name).translate(_GREEK_LATEX)
+        return re.sub(r" (?![A-Za-z])", "", text)
+    text = symbol(base)._latex_()
+    if text.startswith("{") and _balanced(text[1:-1]):
+        text = text[1:-1]
+    if order > 4:
+        return f"{{{text}}}^{{({order})}}"
+    # The dots go on the letter, not on its subscript.
+    head, mark, tail = text.partition("_")
+    if not head or not _balanced(head):
+        head, mark, tail = text, "", ""
+    return f"\\{'d' * order}ot{{{head}}}{mark}{tail}"
+
+
+def _balanced(text: str) -> bool:
+    depth = 0
+    for character in text:
+        depth += (character == "{") - (character == "}")
+        if depth < 0:
+            return False
+    return depth == 0
+
+
+def dot(q: Any, order: int = 1) -> Expression:
+    r"""
+    Return the symbol that stands for a time derivative of ``q``.
+
+    INPUT:
+
+    - ``q`` -- a symbol or its name; it may be a time derivative itself
+    - ``order`` -- a nonnegative integer (default: 1)
+
+    OUTPUT: the symbol ``q_dot``, ``q_ddot``, ``q_dddot``, ..., typeset with dots
+
+    EXAMPLES::
+
+        sage: from fj_sage import dot
+        sage: x, theta1 = SR.var("x, theta1")
+        sage: dot(x)^2/2
+        1/2*x_dot^2
+        sage: dot(dot(x)), dot("x", 3)
+        (x_ddot, x_dddot)
+        sage: latex(dot(theta1))
+        {\dot{\theta}_{1}}
+    """
+    if isinstance(order, bool) or not isinstance(order, Integral) or order < 0:
+        raise InputError(
+            f"the order of a derivative must be a nonnegative integer, not {shorten(repr(order))}"
+        )
+    if isinstance(q, Expression) and q.is_symbol():
+        name, marks = repr(q), 0
+    elif isinstance(q, str) or getattr(q, "is_Symbol", False) is True or _is_generator(q):
+        name, marks = split_marks(str(q).strip())
+    else:
+        raise InputError(f"dot takes a symbol or its name, not {shorten(repr(q))}")
+    check_order(split_jet(name)[1] + marks + int(order))
+    return symbol(jet_name(name, marks + int(order)))
+
+
+def _is_generator(q: Any) -> bool:
+    return hasattr(q, "parent") and hasattr(q, "numerator") and str(q).isidentifier()

@@ -1,0 +1,120 @@
+"""How names are spelled: dots and primes, subscripts, and letters that look alike."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from ..errors import InputError, LimitError
+from .limits import MAX_NAME, shorten
+
+GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩħ",
+        re.findall(
+            r"\w+",
+            "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma "
+            "tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi "
+            "Omega hbar",
+        ),
+    )
+)
+PRIMES = {"'": 1, "’": 1, "′": 1, "ʹ": 1, "ʼ": 1, "″": 2, "‴": 3}
+_DOTS = {"\u0307": 1, "\u0308": 2, "\u20db": 3, "\u20dc": 4}
+_SUBSCRIPTS = re.compile("_?([₀-₉]+)")
+_LETTER_SUBSCRIPTS = re.compile("_?([ₐ-ₜᵢ-ᵪⱼ]+)")
+# Cyrillic, then Greek letters with the shape of a Latin one.
+_TWINS = dict(
+    zip("аеорсухіјѕкАВЕКМНОРСТХοΑΒΕΖΗΙΚΜΝΟΡΤΧ", "aeopcyxijskABEKMHOPCTXoABEZHIKMNOPTX")
+)
+_SKELETON = str.maketrans({**GREEK, **_TWINS})
+
+
+def check_name(name: str) -> str:
+    """Return ``name``, which must be fit to name a symbol."""
+    if len(name) > MAX_NAME:
+        raise LimitError(f"the name {shorten(name)} has more than {MAX_NAME} characters")
+    if not name.isidentifier():
+        raise InputError(
+            f"'{shorten(name)}' is not a name: use a letter, then letters, digits and underscores"
+        )
+    return name
+
+
+def _unmarked(word: str) -> tuple[str, int]:
+    """The word without its dots and primes and with plain subscripts, and how many it had."""
+    if len(word) > MAX_NAME:
+        check_name(word)
+    stem = word.rstrip("".join(PRIMES))
+    order = sum(PRIMES[c] for c in word[len(stem) :])
+    if stem.isascii():
+        return stem, order
+    letters = unicodedata.normalize("NFD", stem)
+    dotted = re.findall(f"[{''.join(_DOTS)}]+", letters)
+    if len(dotted) > 1:
+        raise InputError(f"{word} has dots on several letters: write * between the factors")
+    order += sum(_DOTS.get(c, 0) for c in letters)
+    stem = unicodedata.normalize("NFC", "".join(c for c in letters if c not in _DOTS))
+    stem = _LETTER_SUBSCRIPTS.sub(lambda m: "_" + _plain(m[1]), stem)
+    return _SUBSCRIPTS.sub(lambda m: "_" * m[0].startswith("_") + _plain(m[1]), stem), order
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text)
+
+
+def split_marks(word: str) -> tuple[str, int]:
+    """The name that a word spells, and the number of its dots and primes."""
+    stem, order = _unmarked(word)
+    return check_name(_plain(stem)), order
+
+
+class Spelling:
+    """Turns the words of one input into names, and refuses two that only look the same."""
+
+    def __init__(self, known: Iterable[str] = ()) -> None:
+        self._known = frozenset(known)
+        self._variants = {_plain(name): name for name in sorted(self._known) if not name.isascii()}
+        self._shapes = {_shape(name): name for name in sorted(self._known)}
+        self._typed: dict[str, str] = {}
+        self._read: dict[str, tuple[str, int]] = {}
+
+    def read(self, word: str) -> tuple[str, int]:
+        """The name that a word spells, and the number of its dots and primes."""
+        if word not in self._read:
+            self._read[word] = self._first_reading(word)
+        return self._read[word]
+
+    def _first_reading(self, word: str) -> tuple[str, int]:
+        stem, order = _unmarked(word)
+        name = stem if stem in self._known else check_name(_plain(stem))
+        if name not in self._known:
+            name = self._variants.get(name, name)
+        _same(self._typed.setdefault(_base(name), _base(stem)), _base(stem))
+        if name not in self._known:
+            _same(_base(self._shapes.setdefault(_shape(name), name)), _base(name))
+        if _SUBSCRIPTS.search(word):
+            # x₁ is x1, so an x_1 beside it would silently be another symbol.
+            other = re.sub(r"(?<=[^\d_])(?=\d+$)", "_", _base(name))
+            _same(_base(self._shapes.setdefault(_shape(other), name)), _base(name))
+        return name, order
+
+
+def _base(name: str) -> str:
+    return re.sub(r"_d+ot$", "", name) if name.endswith("dot") else name
+
+
+def _shape(name: str) -> str:
+    name = _base(name)
+    return name if name.isascii() else _plain(name).translate(_SKELETON)
+
+
+def _same(first: str, second: str) -> None:
+    if first != second:
+        odd = sorted(c for c in set(first) ^ set(second) if not c.isascii())
+        which = f" ({', '.join(unicodedata.name(c, '?').lower() for c in odd)})" if odd else ""
+        raise InputError(
+            f"the names {first} and {second} look alike but are spelled differently{which}: "
+            "use one spelling, or names that differ more"
+        )
