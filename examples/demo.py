@@ -1,0 +1,25 @@
+"""Reduce the four systems of the article, and print what comes out."""
+
+from __future__ import annotations
+
+from fj_sage import catalog
+
+
+def report(name: str) -> None:
+    """Print the reduction of one model of the catalog."""
+    reduction = getattr(catalog, name)().reduce()
+    title = f"{name}: {catalog.source(name)}"
+    print(title, "=" * len(title), reduction, "", sep="\n")
+    if reduction.status() == "regular":
+        print(f"Inverse extended matrix, in {reduction.extended_variables()}:")
+        print(reduction.inverse_extended_matrix())
+        print("The Lemma holds:", reduction.check_lemma().holds())
+    else:
+        print(f"Null modes, in {reduction.extended_variables()}:")
+        print(*reduction.null_modes(), sep="\n")
+    print()
+
+
+if __name__ == "__main__":
+    for model in ("benchmark_1", "benchmark_2", "benchmark_3", "rods_gauge"):
+        report(model)
