@@ -61,7 +61,7 @@ def _latex_name(name: str) -> str:
     if text.startswith("{") and _balanced(text[1:-1]):
         text = text[1:-1]
     if order > 4:
-        return f"{{{text}}}^{{({order})}}"
+        return "{{" + text + "}^{(" + str(order) + ")}}"
     # The dots go on the letter, not on its subscript.
     head, mark, tail = text.partition("_")
     if not head or not _balanced(head):
@@ -98,7 +98,7 @@ def dot(q: Any, order: int = 1) -> Expression:
         sage: dot(dot(x)), dot("x", 3)
         (x_ddot, x_dddot)
         sage: latex(dot(theta1))
-        {\dot{\theta}_{1}}
+        \dot{\theta}_{1}
     """
     if isinstance(order, bool) or not isinstance(order, Integral) or order < 0:
         raise InputError(

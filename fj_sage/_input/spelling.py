@@ -25,9 +25,7 @@ _DOTS = {"\u0307": 1, "\u0308": 2, "\u20db": 3, "\u20dc": 4}
 _SUBSCRIPTS = re.compile("_?([₀-₉]+)")
 _LETTER_SUBSCRIPTS = re.compile("_?([ₐ-ₜᵢ-ᵪⱼ]+)")
 # Cyrillic, then Greek letters with the shape of a Latin one.
-_TWINS = dict(
-    zip("аеорсухіјѕкАВЕКМНОРСТХοΑΒΕΖΗΙΚΜΝΟΡΤΧ", "aeopcyxijskABEKMHOPCTXoABEZHIKMNOPTX")
-)
+_TWINS = dict(zip("аеорсухіјѕкАВЕКМНОРСТХοΑΒΕΖΗΙΚΜΝΟΡΤΧ", "aeopcyxijskABEKMHOPCTXoABEZHIKMNOPTX"))
 _SKELETON = str.maketrans({**GREEK, **_TWINS})
 
 
