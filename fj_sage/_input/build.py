@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from operator import add, mul
 from typing import Any
 
+from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
@@ -19,6 +20,13 @@ from .tree import Call, Node
 
 # An expression, and an estimate from above of what ``Survey.measure`` gives for it.
 Sized = tuple[Expression, int]
+
+
+def _rational(expression: Expression) -> Expression:
+    """Sage keeps ``I^2`` as a Gaussian number, and would not simplify its square root."""
+    if expression.is_numeric() and expression.pyobject() in QQ:
+        return SR(QQ(expression.pyobject()))
+    return expression
 
 
 class Builder:
@@ -106,11 +114,11 @@ class Builder:
                 return self._apply("exp", exponent)
             exp_growth(inner * exponent[0])
         size = self._grown(base, power_growth(exponent[0]))
-        return self._sized(base[0] ** exponent[0], size + exponent[1])
+        return self._sized(_rational(base[0]) ** _rational(exponent[0]), size + exponent[1])
 
     def _apply(self, name: str, argument: Sized) -> Sized:
         size = self._grown(argument, exp_growth(argument[0]) if name == "exp" else 1)
-        result = SR(functions.ELEMENTARY[name](argument[0]))
+        result = SR(functions.ELEMENTARY[name](_rational(argument[0])))
         if result.is_infinity():
             raise InputError(f"{name}({shorten(str(argument[0]))}) is infinite")
         return result, size

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any
 
-from sage.structure.element import RingElement
+from sage.structure.element import RingElement, Vector
 from sage.symbolic.expression import Expression
 
 from ..errors import InputError, LimitError
@@ -23,9 +23,13 @@ _OF_TIME = re.compile(r"([^()]+)\(([^()]+)\)")
 
 
 def is_collection(value: Any) -> bool:
-    """Whether this is several items. Polynomials can be iterated too, but are one."""
+    """
+    Whether this is several items. Polynomials can be iterated too, but are one.
+
+    Sage's vectors and SymPy's matrices do not declare themselves iterable.
+    """
     single = isinstance(value, (str, bytes, Mapping, Expression, RingElement)) or is_sympy(value)
-    return not single and (isinstance(value, Iterable) or hasattr(value, "shape"))
+    return not single and (isinstance(value, (Iterable, Vector)) or hasattr(value, "row_join"))
 
 
 def listed(value: Any, what: str) -> list[Any]:
@@ -54,14 +58,7 @@ def name_tree(item: Any, spelling: Spelling) -> Node:
         return named(jet_name(name, order))
     if isinstance(item, Expression) and item.is_symbol():
         return named(check_name(repr(item)))
-    node = sympy_tree(item) if is_sympy(item) else sage_tree(item)
-    # A generator of a ring comes as a product with its coefficient 1.
-    while node.kind == "*":
-        factors = [arg for arg in node.args if arg.kind != "number" or arg.value != 1]
-        if len(factors) != 1:
-            break
-        node = factors[0]
-    return node
+    return sympy_tree(item) if is_sympy(item) else sage_tree(item)
 
 
 def read_time(time: Any, spelling: Spelling) -> str | None:

@@ -8,8 +8,10 @@ import re
 from decimal import Decimal
 from typing import Any
 
+from sage.rings.abc import Order
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
+from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealLiteral, RealNumber
 from sage.structure.element import Element, InfinityElement
@@ -17,6 +19,7 @@ from sage.structure.element import Element, InfinityElement
 from ..errors import InputError, UnsupportedError
 from . import tree
 from .limits import MAX_DIGITS, shorten, too_many_digits
+from .survey import GAUSSIAN
 from .tree import Node
 
 _DECIMAL = re.compile(r"([-+]?)([0-9]*)\.?([0-9]*)(?:[eE]([-+]?[0-9]+))?")
@@ -96,8 +99,8 @@ def _sage_number(value: Any) -> Node:
         return _complex(value.real(), value.imag())
     if kind in ("AlgebraicReal", "AlgebraicNumber"):
         return _radical(value)
-    if hasattr(parent, "number_field") and hasattr(value, "polynomial"):
-        return _in_number_field(parent.number_field()(value))
+    if isinstance(parent, (NumberField, Order)):
+        return _in_number_field(parent.fraction_field()(value))
     raise not_an_expression(value)
 
 
@@ -117,10 +120,9 @@ def _in_number_field(value: Any) -> Node:
             f"it is not known which complex number {shorten(str(value))} is: use an absolute "
             "number field with an embedding, or a symbolic expression such as sqrt(2)"
         )
-    root = _radical(field.gen())
+    root = tree.IMAGINARY_UNIT if field is GAUSSIAN else _radical(field.gen())
     return tree.add(
-        tree.multiply([tree.number(c), tree.power(root, tree.number(n))])
-        for n, c in enumerate(value.list())
+        tree.multiply([tree.number(c), *[root] * n]) for n, c in enumerate(value.list()) if c
     )
 
 

@@ -26,9 +26,9 @@ _NOT_FINITE = ("NaN", "Infinity", "NegativeInfinity", "ComplexInfinity")
 
 
 def is_sympy(value: Any) -> bool:
-    """Whether this is a SymPy object other than a matrix."""
+    """Whether this is a SymPy object other than a matrix or a tuple."""
     bases = type(value).__mro__
-    return any(c.__module__ == "sympy.core.basic" for c in bases) and not hasattr(value, "shape")
+    return any(c.__module__ == "sympy.core.basic" for c in bases) and not hasattr(value, "__len__")
 
 
 def sympy_tree(value: Any) -> Node:
@@ -48,6 +48,10 @@ class _Converter:
         check_nodes(self._nodes)
         check_depth(depth)
         kind = type(value).__name__
+        if value.is_Dummy and value not in bound:
+            raise InputError(f"the Dummy {value.name} has no name of its own: use a Symbol")
+        if value.is_Poly:
+            return self.convert(value.as_expr(), bound, depth)
         if value.is_Symbol:
             return bound[value] if value in bound else tree.named(self._name(value.name))
         if value.is_Atom or kind.startswith("Boolean"):

@@ -75,7 +75,9 @@ def is_special(name: str) -> bool:
 def refusal(name: str) -> UnsupportedError:
     """The error for a function that is neither elementary nor arbitrary."""
     if is_rough(name):
-        return UnsupportedError(f"the function {name} is not smooth, so it has no place here")
+        return UnsupportedError(
+            f"the function {name} is not smooth: the reduction needs its derivatives"
+        )
     return UnsupportedError(
         f"the function {name} is not supported: use elementary functions, or an arbitrary one"
     )

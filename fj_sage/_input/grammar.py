@@ -83,6 +83,8 @@ class Parser(ABC):
             return self.error(token, f"'{token.text}' makes an inequality, which is not accepted")
         if self.at_decimal_comma():
             return self.decimal_comma()
+        if token.kind == "primes":
+            return self.error(token, "a prime can only follow a name or a bracket, as in (x + y)'")
         return self.error(token, f"expected {wanted}, not '{shorten(token.text)}'")
 
     def at_decimal_comma(self) -> bool:

@@ -17,7 +17,8 @@ data                        meaning
 ``f`` is a dictionary with the key ``"name"`` and, where they apply, ``"nargs"`` and
 ``"latex_name"`` as given to Sage's ``function``, and ``"derivative"``: the numbers, from 0, of
 the arguments that it is differentiated by. Terms and factors are sorted, so that the data does
-not depend on the order in which a version of Sage keeps them.
+not depend on the order in which a version of Sage keeps them. Reading lets Sage simplify
+again, which can only matter for a form that it had left unfinished, such as ``tan(-1)``.
 """
 
 from __future__ import annotations

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from functools import lru_cache
 
 from ..errors import InputError, LimitError
 from .limits import MAX_NAME, shorten
@@ -71,41 +71,51 @@ def split_marks(word: str) -> tuple[str, int]:
 class Spelling:
     """Turns the words of one input into names, and refuses two that only look the same."""
 
-    def __init__(self, known: Iterable[str] = ()) -> None:
-        self._known = frozenset(known)
-        self._variants = {_plain(name): name for name in sorted(self._known) if not name.isascii()}
-        self._shapes = {_shape(name): name for name in sorted(self._known)}
+    def __init__(self, known: frozenset[str] = frozenset()) -> None:
+        self._known, self._variants, shapes = _tables(known)
+        self._shapes = dict(shapes)
         self._typed: dict[str, str] = {}
         self._read: dict[str, tuple[str, int]] = {}
 
     def read(self, word: str) -> tuple[str, int]:
         """The name that a word spells, and the number of its dots and primes."""
         if word not in self._read:
-            self._read[word] = self._first_reading(word)
+            stem, order = _unmarked(word)
+            base = _base(stem)
+            name = self._name(base) + stem[len(base) :]
+            if _SUBSCRIPTS.search(word):
+                # x₁ is x1, so an x_1 beside it would silently be another symbol.
+                other = re.sub(r"(?<=[^\d_])(?=\d+$)", "_", _base(name))
+                _same(self._shapes.setdefault(_shape(other), _base(name)), _base(name))
+            self._read[word] = name, order
         return self._read[word]
 
-    def _first_reading(self, word: str) -> tuple[str, int]:
-        stem, order = _unmarked(word)
-        name = stem if stem in self._known else check_name(_plain(stem))
+    def _name(self, typed: str) -> str:
+        name = typed
         if name not in self._known:
+            name = check_name(_plain(typed))
             name = self._variants.get(name, name)
-        _same(self._typed.setdefault(_base(name), _base(stem)), _base(stem))
+        _same(self._typed.setdefault(name, typed), typed)
         if name not in self._known:
-            _same(_base(self._shapes.setdefault(_shape(name), name)), _base(name))
-        if _SUBSCRIPTS.search(word):
-            # x₁ is x1, so an x_1 beside it would silently be another symbol.
-            other = re.sub(r"(?<=[^\d_])(?=\d+$)", "_", _base(name))
-            _same(_base(self._shapes.setdefault(_shape(other), name)), _base(name))
-        return name, order
+            _same(self._shapes.setdefault(_shape(name), name), name)
+        return name
+
+
+@lru_cache(maxsize=8)
+def _tables(known: frozenset[str]) -> tuple[frozenset[str], dict[str, str], dict[str, str]]:
+    """The known names without jets, and the same by their plain form and by their shape."""
+    names = sorted({_base(name) for name in known})
+    variants = {_plain(name): name for name in names if not name.isascii()}
+    return frozenset(names), variants, {_shape(name): name for name in names}
 
 
 def _base(name: str) -> str:
-    return re.sub(r"_d+ot$", "", name) if name.endswith("dot") else name
+    return re.sub(r"(?<=.)_d+ot$", "", name) if name.endswith("dot") else name
 
 
 def _shape(name: str) -> str:
-    name = _base(name)
-    return name if name.isascii() else _plain(name).translate(_SKELETON)
+    # π and pi may stand side by side: both are the constant, or one is a declared momentum.
+    return name if name.isascii() or name == "π" else _plain(name).translate(_SKELETON)
 
 
 def _same(first: str, second: str) -> None:

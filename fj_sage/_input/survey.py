@@ -17,7 +17,7 @@ from . import functions
 from .limits import MAX_EXPONENT, MAX_ROOT, MAX_SIZE, check_depth, check_nodes, check_order, shorten
 
 SQRT_MINUS_ONE = SR(-1).sqrt()
-_GAUSSIAN = SQRT_MINUS_ONE.pyobject().parent()
+GAUSSIAN = SQRT_MINUS_ONE.pyobject().parent()
 _LOGARITHMS = [functions.ELEMENTARY[name] for name in ("log", "arcsinh", "arccosh", "arctanh")]
 
 
@@ -27,7 +27,7 @@ def _parts(value: Any) -> list[Any] | None:
         return [value]
     if type(value) is int:
         return [Integer(value)]
-    return value.list() if hasattr(value, "parent") and value.parent() is _GAUSSIAN else None
+    return value.list() if hasattr(value, "parent") and value.parent() is GAUSSIAN else None
 
 
 def bits(value: Any) -> int:

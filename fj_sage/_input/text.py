@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..errors import FJError
+from ..errors import FJError, UnsupportedError
 from . import exact, functions, tree
 from .grammar import CLOSERS, Parser
 from .jets import jet_name, split_jet
@@ -158,9 +158,10 @@ class TextParser(Parser):
         """Refuse a would-be parameter that is plainly a slip for something else."""
         if name in _NOT_FINITE:
             raise self.error(token, str(exact.not_finite(name)))
-        jet = re.fullmatch(r"(.+?)(d+ot)", name)
-        if jet and jet[1] in self.coordinates:
-            raise self.error(token, f"{name} would be a parameter: write {jet[1]}_{jet[2]}")
+        jet = None if split_jet(name)[1] else re.fullmatch(r"(.+?)_?(d+ot)(.*)", name)
+        if jet and jet[1] + jet[3] in self.coordinates:
+            meant = f"{jet[1]}{jet[3]}_{jet[2]}"
+            raise self.error(token, f"{name} would be a parameter: write {meant}")
         call = re.fullmatch(r"(sinh?|cosh?|tanh?|exp|log|sqrt)(.+)", name)
         if call and call[2] in self.coordinates:
             raise self.error(token, f"{name} would be a parameter: write {call[1]}({call[2]})")
@@ -271,7 +272,7 @@ class TextParser(Parser):
                 f"the special function {name} is not supported: write {name}*({inside}) for a "
                 f"product, or {name}({inside},) for an arbitrary function"
             )
-            raise self.error(token, message, type(functions.refusal(name)))
+            raise self.error(token, message, UnsupportedError)
         if functions.elementary_name(name) and order or name in functions.DERIVATIVES:
             raise self.error(token, f"an arbitrary function cannot be named {name}")
         if order and len(args) > 1:
@@ -279,9 +280,7 @@ class TextParser(Parser):
                 token, f"a prime does not say by which argument: write D[0]({name})({inside})"
             )
         self._called.setdefault(name, token)
-        if certain:
-            self._functions.add(name)
-        elif not opener.gap and self._is_potential(name, args[0]):
+        if certain or not opener.gap and self._is_potential(name, args[0]):
             self._functions.add(name)
         else:
             self._doubts.append((token, name, tree.ONE if opener.gap else args[0], inside))
@@ -295,9 +294,10 @@ class TextParser(Parser):
         for term in argument.args if argument.kind == "+" else [argument]:
             nodes = list(tree.walk(term))
             names = [node.value for node in nodes if node.kind == "symbol"]
-            names = [n for n in names if n not in self._times] or names
             calls = [node.value.name for node in nodes if node.kind == "call"]
-            if not names or not self.coordinates.union(self._times).issuperset(names + calls):
+            if not names or any(
+                n not in self.coordinates and n not in self._times for n in names + calls
+            ):
                 return False
             nonlinear |= any(node.kind in ("^", "apply") for node in nodes) or len(names) > 1
         return nonlinear

@@ -53,7 +53,7 @@ def add(terms: Iterable[Node]) -> Node:
 
 
 def multiply(factors: Iterable[Node]) -> Node:
-    args = tuple(factors)
+    args = tuple(f for f in factors if f.kind != "number" or not f.value.is_one())
     return Node("*", None, args) if len(args) > 1 else args[0] if args else ONE
 
 
