@@ -1,0 +1,187 @@
+"""Relations among atoms that hold only on a surface: where x = 0, sin x is 0 as well.
+
+By Ax's theorem, exponentials of functions are algebraically related only if the functions are
+linearly related over QQ. So linear relations among angles, and among exponents and logarithms,
+are all that need be looked for. A product that equals 1 has logarithm 0, as for real numbers.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import combinations, combinations_with_replacement
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from .atoms import PI, NotInRing
+from .conversion import Converter
+from .fractions import Fraction
+from .polynomials import terms
+from .surface import Surface
+
+_LOOKAHEAD = 3  # equal arbitrary functions are identified this far past the derivatives in use
+
+
+def _integer_relations(vectors: Sequence[dict[Any, Any]]) -> list[dict[int, int]]:
+    """A basis of the lattice of integer relations among sparse rational vectors."""
+    holders = defaultdict(set)
+    for i, vector in enumerate(vectors):
+        for key in vector:
+            holders[key].add(i)
+    lone = {i for rows in holders.values() if len(rows) == 1 for i in rows}
+    rows = [i for i in range(len(vectors)) if i not in lone]
+    if not rows:
+        return []
+    keys = list(dict.fromkeys(key for i in rows for key in vectors[i]))
+    entries = matrix(QQ, len(rows), len(keys), [vectors[i].get(k, 0) for i in rows for k in keys])
+    basis = [[int(i == j) for j in rows] for i in rows]
+    for column in (entries * entries.denominator()).change_ring(ZZ).columns():
+        basis = _orthogonal_part(basis, column)
+    return [{rows[i]: c for i, c in enumerate(relation) if c} for relation in basis]
+
+
+def _orders(fraction: Fraction) -> dict[Any, int]:
+    """The exponents of the irreducible factors and of the small primes."""
+    scale, powers = fraction.powers()
+    above, below = (abs(n).factor(limit=10**6) for n in (scale.numerator(), scale.denominator()))
+    return {**powers, **dict(above), **{prime: -exponent for prime, exponent in below}}
+
+
+def _orthogonal_part(basis: list[list[int]], column: Any) -> list[list[int]]:
+    """The sublattice orthogonal to a vector, by Euclid's algorithm on the inner products."""
+    pairs = [(sum(int(c) * x for c, x in zip(column, row)), row) for row in basis]
+    while True:
+        live = sorted((pair for pair in pairs if pair[0]), key=lambda pair: abs(pair[0]))
+        if len(live) <= 1:
+            return [row for product, row in pairs if not product]
+        (small, pivot), pairs = live[0], [pair for pair in pairs if not pair[0]] + live[:1]
+        for product, row in live[1:]:
+            times = product // small
+            pairs.append((product - times * small, [x - times * y for x, y in zip(row, pivot)]))
+
+
+class Coincidences:
+    """``equations`` that hold on a surface, and the ``count`` of atoms that they tie down."""
+
+    def __init__(self, converter: Converter, surface: Surface, level: int) -> None:
+        self.equations: list[Fraction] = []
+        self.count = 0
+        self._converter, self._ring = converter, converter.ring
+        self._surface, self._level = surface, level
+        self._angles()
+        self._exponentials()
+        self._values()
+
+    def _atoms(self, *kinds: str) -> list[int]:
+        return [i for i in self._ring.atoms(*kinds) if self._ring.levels[i] <= self._level]
+
+    def _linear_relations(self, values: Sequence[Fraction]) -> list[dict[int, int]]:
+        reduced = self._surface.reduce_together(values)
+        return _integer_relations([dict(terms(polynomial)) for polynomial in reduced])
+
+    def _angles(self) -> None:
+        ring, cosines = self._ring, self._atoms("cos")
+        if not cosines:
+            return
+        angles = [ring.generators[i].arguments[0] for i in cosines]
+        if PI in ring.indices:
+            angles.append(ring.gen(ring.indices[PI]))
+        for relation in self._linear_relations(angles):
+            half_turns = -relation.pop(len(cosines), 0)
+            divisor = QQ.zero()
+            for multiple in relation.values():
+                divisor = divisor.gcd(QQ(multiple))
+            rotations = [
+                ((ring.gen(cosines[i]), ring.gen(cosines[i] + 1)), int(multiple / divisor))
+                for i, multiple in relation.items()
+            ]
+            self.count += 1
+            self._equate_rotation(self._converter.atoms.compose(rotations), half_turns / divisor)
+
+    def _equate_rotation(self, rotation: tuple[Fraction, Fraction], half_turns: Any) -> None:
+        ring, atoms = self._ring, self._converter.atoms
+        angle = ring.gen(ring.indices[PI]).scaled(half_turns) if half_turns else ring.zero
+        if (12 * half_turns).is_integer():
+            with suppress(NotInRing):
+                self.equations += [a - b for a, b in zip(rotation, atoms.rotation(angle))]
+                return
+        # A primitive root of unity: all of them are conjugate over QQ.
+        order = (half_turns / 2).denominator()
+        real, imaginary = ring.zero, ring.zero
+        for power, coefficient in enumerate(ZZ["z"].cyclotomic_polynomial(order)):
+            cosine, sine = atoms.compose([(rotation, power)])
+            real, imaginary = (
+                real + cosine.scaled(coefficient),
+                imaginary + sine.scaled(coefficient),
+            )
+        self.equations += [real, imaginary]
+
+    def _exponentials(self) -> None:
+        ring, surface = self._ring, self._surface
+        pairs = [(ring.generators[i].arguments[0], ring.gen(i)) for i in self._atoms("exp")]
+        pairs += [(ring.gen(i), ring.generators[i].arguments[0]) for i in self._atoms("log")]
+        if not pairs:
+            return
+        exponents, values = zip(*pairs)
+
+        def product(relation: dict[int, int]) -> Fraction:
+            result = ring.one
+            for i, multiple in relation.items():
+                result *= values[i] ** multiple
+            return result
+
+        for relation in self._linear_relations(exponents):
+            self.count += 1
+            self.equations.append(product(relation) - ring.one)
+        orders = [_orders(surface.normal_form(value)) for value in values]
+        for relation in _integer_relations(orders):
+            if surface.vanishes(product(relation) - ring.one):
+                self.equations.append(ring.sum(exponents[i].scaled(m) for i, m in relation.items()))
+
+    def _same(self, first: Sequence[Fraction], second: Sequence[Fraction]) -> bool:
+        vanishes = self._surface.vanishes
+        return len(first) == len(second) and all(vanishes(a - b) for a, b in zip(first, second))
+
+    def _equate(self, first: Fraction, second: Fraction) -> None:
+        self.count += 1
+        self.equations.append(first - second)
+
+    def _values(self) -> None:
+        """Equal arguments give equal values of roots, inverse angles and arbitrary functions."""
+        ring, generators = self._ring, self._ring.generators
+        for i, j in combinations(self._atoms("root"), 2):
+            a, b = generators[i], generators[j]
+            if a.detail == b.detail and self._same(a.arguments, b.arguments):
+                self.equations.append(ring.gen(i) - ring.gen(j))
+        for kind in ("arcsin", "arctan"):
+            known = [(ring.zero, ring.zero)]
+            for i in self._atoms(kind):
+                (argument,), value = generators[i].arguments, ring.gen(i)
+                equal = [v for u, v in known if self._same([argument], [u])]
+                if equal:
+                    self._equate(value, equal[0])
+                else:
+                    known += [(argument, value), (-argument, -value)]
+        self._functions()
+
+    def _functions(self) -> None:
+        ring, atoms = self._ring, self._converter.atoms
+        calls = {ring.generators[i].detail[0]: ring.generators[i] for i in self._atoms("function")}
+        distinct: list[Any] = []
+        for call in calls.values():
+            function = call.detail[1]
+            twins = (c for c in distinct if c.detail[1].name() == function.name())
+            twin = next((c for c in twins if self._same(c.arguments, call.arguments)), None)
+            if twin is None:
+                distinct.append(call)
+                continue
+            for order in range(atoms.deepest + _LOOKAHEAD):
+                for slots in combinations_with_replacement(range(len(call.arguments)), order):
+                    self._equate(
+                        atoms.arbitrary(function, call.arguments, slots),
+                        atoms.arbitrary(twin.detail[1], twin.arguments, slots),
+                    )

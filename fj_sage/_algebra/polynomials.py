@@ -1,0 +1,104 @@
+"""Operations on Singular's polynomials that stay cheap in a ring with thousands of generators.
+
+Sage's ``factor``, ``subs`` and ``coefficient(dict)`` take time quadratic in that number.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+from sage.rings.polynomial.polydict import ETuple
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+Polynomial = Any
+Monomial = tuple[tuple[int, int], ...]  # pairs of a generator's index and its exponent
+
+
+@cache
+def plain_ring(size: int, order: str = "degrevlex") -> Any:
+    """Singular's ring over QQ in generated names, since some names break its libraries."""
+    return PolynomialRing(QQ, max(size, 1), [f"u{i}" for i in range(max(size, 1))], order=order)
+
+
+def support(polynomial: Polynomial) -> list[int]:
+    """The indices of the generators that occur, in increasing order."""
+    return polynomial._variable_indices_()
+
+
+def terms(polynomial: Polynomial) -> list[tuple[Monomial, Any]]:
+    return [(tuple(e.sparse_iter()), c) for e, c in polynomial.dict().items()]
+
+
+def transplant(polynomial: Polynomial, ring: Any, places: Mapping[int, int] | Sequence[int]) -> Any:
+    """The polynomial in another multivariate ring, generator i becoming generator places[i]."""
+    size = ring.ngens()
+    return ring(
+        {ETuple({places[i]: e for i, e in monomial}, size): c for monomial, c in terms(polynomial)}
+    )
+
+
+def total(summands: Iterable[Any], zero: Any) -> Any:
+    """A sum taken in pairs, so that no long partial sum is copied again and again."""
+    level = list(summands)
+    while len(level) > 1:
+        odd = level[-1:] if len(level) % 2 else []
+        level = [a + b for a, b in zip(level[::2], level[1::2])] + odd
+    return level[0] if level else zero
+
+
+def coefficients(polynomial: Polynomial, generator: Polynomial) -> list[Polynomial]:
+    """The coefficients in one generator, lowest degree first."""
+    found, power = [polynomial], generator
+    for _ in range(polynomial.degree(generator)):
+        found.append(polynomial.coefficient(power))
+        found[0] -= found[-1] * power
+        power *= generator
+    return found
+
+
+def content(polynomial: Polynomial) -> Any:
+    """The rational c for which polynomial/c is primitive, with a positive leading coefficient."""
+    first, *others = polynomial.coefficients()
+    common = abs(first)
+    for coefficient in others:
+        common = common.gcd(coefficient)
+    return common if polynomial.lc() > 0 else -common
+
+
+def monomial_content(polynomial: Polynomial) -> Monomial:
+    """The greatest monomial that divides every term."""
+    first, *others = polynomial.exponents()
+    for exponents in others:
+        if first.is_constant():
+            break
+        first = first.emin(exponents)
+    return tuple(first.sparse_iter())
+
+
+def irreducible_factors(
+    polynomial: Polynomial, generators: Sequence[Polynomial]
+) -> list[tuple[Polynomial, int]]:
+    """The nonconstant factors over QQ, with their multiplicities."""
+    found = []
+    if polynomial.degree() > 1:
+        for index, exponent in monomial_content(polynomial):
+            found.append((generators[index], exponent))
+            polynomial //= generators[index] ** exponent
+    if polynomial.degree() <= 1:
+        return found + [(polynomial, 1)] * (polynomial.degree() == 1)
+    present = support(polynomial)
+    linear = [generators[i] for i in present if polynomial.degree(generators[i]) == 1]
+    if linear:  # a x + b is gcd(a, b) times an irreducible polynomial
+        slopes = ((polynomial.coefficient(x), x) for x in linear)
+        slope, x = min(slopes, key=lambda pair: pair[0].number_of_terms())
+        if slope.number_of_terms() == 1:
+            return [*found, (polynomial, 1)]
+        common = slope.gcd(polynomial - slope * x)
+        return [*found, (polynomial // common, 1), *irreducible_factors(common, generators)]
+    small = transplant(polynomial, plain_ring(len(present)), {i: j for j, i in enumerate(present)})
+    ring = polynomial.parent()
+    factors = [(transplant(f, ring, present), int(m)) for f, m in small.factor()]
+    return found + sorted(factors, key=lambda pair: (pair[0].number_of_terms(), str(pair[0])))

@@ -1,0 +1,210 @@
+"""The exact ring: symbols and atoms as the generators of one polynomial ring.
+
+An atom is a sine, a root, a value of an arbitrary function and the like. It carries its
+derivative and, if it is algebraic, its relation.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sage.symbolic.ring import SR
+
+from ..errors import LimitError
+from .fractions import CONSTANT, PARAMETER, VARIABLE, Factor, Fraction, FractionField, Powers
+from .polynomials import Monomial, Polynomial, content, monomial_content, support, terms
+from .steps import Root
+
+Expression = Any
+
+
+class RingIsFull(LimitError):
+    """There is no spare generator left for a new atom."""
+
+
+@dataclass
+class Generator:
+    """``label`` identifies it across rings; ``slope(k)`` is its derivative by argument k."""
+
+    kind: str  # symbol, constant, sin, cos, exp, log, root, arcsin, arctan or function
+    label: str
+    expression: Expression
+    arguments: tuple[Fraction, ...] = ()
+    slope: Callable[[int], Fraction] | None = None
+    symbols: frozenset[int] = frozenset()  # those that it depends on
+    detail: Any = None  # a root's index; a function's name and orders of derivation
+    partials: dict[int, Fraction] = field(default_factory=dict)
+
+
+class ExactRing(FractionField):
+    """The variables come first among the generators, then the parameters, then the atoms."""
+
+    def __init__(
+        self, variables: Sequence[Expression], parameters: Sequence[Expression], spare: int
+    ) -> None:
+        super().__init__(len(variables) + len(parameters) + spare)
+        self.generators: list[Generator] = []
+        self.indices: dict[str, int] = {}  # by label; that of a symbol is its name
+        self.relations: list[Root] = []
+        self.poles: dict[Factor, None] = {}  # where the expressions read so far are not smooth
+        self.positive: dict[Fraction, None] = {}  # what splitting a root or a logarithm assumed
+        self._dependents: dict[int, list[int]] = defaultdict(list)
+        self._monomials: dict[Monomial, Expression] = {}
+        self._expressions: dict[Polynomial, Expression] = {}
+        self._mirrored: dict[int, Root] = {}
+        for symbols, level in ((variables, VARIABLE), (parameters, PARAMETER)):
+            for symbol in symbols:
+                own = frozenset([len(self.generators)])
+                self._append(Generator("symbol", str(symbol), symbol, symbols=own), level)
+        self.symbol_count = len(self.generators)
+
+    def _append(self, generator: Generator, level: int) -> int:
+        self.indices[generator.label] = len(self.generators)
+        self.generators.append(generator)
+        self.levels.append(level)
+        return len(self.generators) - 1
+
+    def adjoin(self, atom: Generator) -> int:
+        if len(self.generators) == len(self.gens):
+            raise RingIsFull("too many different derivatives of arbitrary functions are needed")
+        atom.symbols = frozenset().union(*map(self.symbols_of, atom.arguments))
+        floor = PARAMETER if atom.kind == "function" else CONSTANT
+        index = self._append(atom, max([floor, *(self.levels[i] for i in atom.symbols)]))
+        for symbol in atom.symbols:
+            self._dependents[symbol].append(index)
+        return index
+
+    def atoms(self, *kinds: str) -> list[int]:
+        indices = range(self.symbol_count, len(self.generators))
+        return [i for i in indices if not kinds or self.generators[i].kind in kinds]
+
+    def is_inside_atom(self, index: int) -> bool:
+        return bool(self._dependents.get(index))
+
+    def symbols_of(self, fraction: Fraction) -> set[int]:
+        """The symbols that a fraction depends on, inside atoms or bare."""
+        found = fraction.support()
+        for index in [i for i in found if i >= self.symbol_count]:
+            found.remove(index)
+            found |= self.generators[index].symbols
+        return found
+
+    def _partial(self, index: int, symbol: int) -> Fraction:
+        atom = self.generators[index]
+        if symbol not in atom.partials and atom.slope is not None:
+            inner = [self.derivative(argument, symbol) for argument in atom.arguments]
+            slope = atom.slope
+            atom.partials[symbol] = self.sum(slope(k) * d for k, d in enumerate(inner) if d)
+        return atom.partials[symbol]
+
+    def _differentiate(self, polynomial: Polynomial, symbol: int) -> Fraction:
+        bare = self(polynomial._derivative(self.gens[symbol]))
+        if symbol not in self._dependents:
+            return bare
+        outer = [(polynomial._derivative(self.gens[i]), i) for i in self._dependents[symbol]]
+        return self.sum([bare, *(self(d) * self._partial(i, symbol) for d, i in outer if d)])
+
+    def derivative(self, fraction: Fraction, symbol: int) -> Fraction:
+        result = self._differentiate(fraction.numerator, symbol)
+        if fraction.denominator:
+            result *= Fraction(self, self.one.numerator, fraction.denominator)
+            for factor, exponent in fraction.denominator.items():
+                change = self._differentiate(factor.polynomial, symbol)
+                if change:
+                    result -= fraction * (change * self.product({factor: -1})).scaled(exponent)
+        return self.tidy(result)
+
+    def gradient(self, fraction: Fraction, symbols: Container[int]) -> dict[int, Fraction]:
+        """The nonzero derivatives by the given symbols."""
+        present = sorted(i for i in self.symbols_of(fraction) if i in symbols)
+        derivatives = ((i, self.derivative(fraction, i)) for i in present)
+        return {i: derivative for i, derivative in derivatives if derivative}
+
+    def _canonical(self, polynomial: Polynomial) -> Fraction:
+        result = self(polynomial)
+        for relation in reversed(self.relations):
+            if result.numerator.degree(self.gens[relation.index]) >= relation.degree:
+                below = Fraction(self, self.one.numerator, result.denominator)
+                result = relation.reduce(result.numerator) * below
+        return result
+
+    def canonical(self, fraction: Fraction) -> Fraction:
+        """The fraction with no square of a sine, and no whole power of a root, on either side."""
+        if not self.relations:
+            return fraction
+        result = self._canonical(fraction.numerator)
+        for factor, exponent in fraction.denominator.items():
+            is_root = self.generators[max(factor.support)].kind in ("root", "constant")
+            if is_root and factor.polynomial.is_monomial():
+                result /= self._canonical(factor.polynomial**exponent)
+            else:
+                result *= self._canonical(factor.polynomial) ** -exponent
+        return result
+
+    def tidy(self, fraction: Fraction) -> Fraction:
+        """A short equal fraction, using the relations of the atoms."""
+        if not self.relations:
+            return fraction
+        best = self.canonical(fraction)
+        if best == fraction and fraction.numerator.number_of_terms() == 1:
+            return fraction
+        for index in support(best.numerator):
+            if self.generators[index].kind == "cos" and best.numerator.degree(self.gens[index]) > 1:
+                if index not in self._mirrored:
+                    circle = self.gens[index] ** 2 + self.gens[index + 1] ** 2 - 1
+                    self._mirrored[index] = Root(self, circle, index)
+                below = Fraction(self, self.one.numerator, best.denominator)
+                other = self._mirrored[index].reduce(best.numerator) * below
+                best = min(best, other, key=Fraction.size)
+        return min(best, fraction, key=Fraction.size)
+
+    def _monomial(self, monomial: Monomial) -> Expression:
+        if monomial not in self._monomials:
+            powers = [(self.generators[i].expression, e) for i, e in monomial]
+            self._monomials[monomial] = SR.one().mul(*(g if e == 1 else g**e for g, e in powers))
+        return self._monomials[monomial]
+
+    def _expression(self, polynomial: Polynomial) -> Expression:
+        """A polynomial with its monomial factor taken out."""
+        found = self._expressions.get(polynomial)
+        if found is None:
+            common, rest = monomial_content(polynomial), polynomial
+            for index, exponent in common:
+                rest //= self.gens[index] ** exponent
+            summands = [
+                self._monomial(m) if c == 1 else self._monomial(m) * c for m, c in terms(rest)
+            ]
+            found = SR.zero().add(*summands) * self._monomial(common)
+            self._expressions[polynomial] = found
+        return found
+
+    def symbolic(self, fraction: Fraction, *, factored: bool = False) -> Expression:
+        """The fraction in the symbolic ring."""
+        if not fraction:
+            return SR.zero()
+        powers: Powers
+        if factored:
+            scale, powers = fraction.powers()
+            parts = []
+        else:
+            scale, powers = content(fraction.numerator), {}
+            parts = [self._expression(fraction.numerator * ~scale)]
+            powers.update((factor, -e) for factor, e in fraction.denominator.items())
+        parts += [self._expression(factor.polynomial) ** e for factor, e in powers.items()]
+        return SR(scale).mul(*parts)
+
+    def label(self, fraction: Fraction) -> str:
+        """A name for a fraction that does not depend on where its generators stand."""
+
+        def name(polynomial: Polynomial) -> str:
+            words = (
+                "*".join([*sorted(f"{self.generators[i].label}^{e}" for i, e in monomial), str(c)])
+                for monomial, c in terms(polynomial)
+            )
+            return "(" + "+".join(sorted(words)) + ")"
+
+        below = sorted(f"/{name(f.polynomial)}^{e}" for f, e in fraction.denominator.items())
+        return name(fraction.numerator) + "".join(below)

@@ -1,0 +1,138 @@
+"""The steps of a triangular description: each binds some generators in terms of lower ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, Union
+
+from .._budget import checkpoint
+from .fractions import Fraction, FractionField
+from .lazy import Lazy
+from .modular import Point
+from .polynomials import Polynomial, coefficients, support
+
+_TURNS = 10  # redraws of a step's own free generators before a point is given up
+
+
+def substitute(polynomial: Polynomial, index: int, value: Fraction) -> Fraction:
+    """The polynomial with one generator replaced by a fraction."""
+    field = value.field
+    *lower, leading = coefficients(polynomial, field.gens[index])
+    result = field(leading)
+    for coefficient in reversed(lower):
+        checkpoint()
+        result = result * value + field(coefficient)
+    return result
+
+
+class Root:
+    """One generator, bound as a root of a polynomial."""
+
+    def __init__(self, field: FractionField, polynomial: Polynomial, index: int) -> None:
+        self.field = field
+        self.polynomial = polynomial
+        self.index = index
+        self.bound: tuple[int, ...] = (index,)
+        self.support = frozenset(support(polynomial))
+        self.coefficients = coefficients(polynomial, field.gens[index])
+        self.degree = len(self.coefficients) - 1
+
+    @cached_property
+    def pivots(self) -> list[Lazy]:
+        """What the step divides by."""
+        return [Lazy.of(self.field(self.coefficients[-1]))]
+
+    @cached_property
+    def _tail(self) -> list[Fraction]:
+        """The coefficients of the lower powers that the highest one equals."""
+        scale = -~self.field(self.coefficients[-1])
+        return [self.field(c) * scale for c in self.coefficients[:-1]]
+
+    def polynomials(self) -> list[Polynomial]:
+        return [self.polynomial]
+
+    def reduce(self, polynomial: Polynomial) -> Fraction:
+        field, generator = self.field, self.field.gens[self.index]
+        if polynomial.degree(generator) < self.degree:
+            return field(polynomial)
+        if self.degree == 1:
+            return substitute(polynomial, self.index, self._tail[0])
+        parts = [field(c) for c in coefficients(polynomial, generator)]
+        while len(parts) > self.degree:
+            checkpoint()
+            top = parts.pop()
+            for i, entry in enumerate(self._tail, len(parts) - self.degree):
+                if top and entry:
+                    parts[i] += top * entry
+        return field.sum(part * field(generator**i) for i, part in enumerate(parts))
+
+    def images(self, point: Point, free: list[int]) -> Iterator[Any]:
+        """The polynomial modulo the prime, as the free generators are drawn again and again."""
+        for turn in range(_TURNS if free else 1):
+            for index in free:
+                point.redraw(index, turn)
+            values = [point.polynomial(c) for c in self.coefficients]
+            if values[-1] and None not in values:
+                yield point.univariate([value or 0 for value in values])
+
+    def place(self, point: Point, free: list[int]) -> bool:
+        """Move the point onto this step, at a simple root. Only ``free`` may change beside it."""
+        if self.degree == 1:
+            constant, slope = map(point.polynomial, self.coefficients)
+            if constant is None or not slope:
+                return False
+            point[self.index] = -constant * pow(slope, -1, point.prime) % point.prime
+            return True
+        for image in self.images(point, free):
+            roots = [int(root) for root, multiplicity in image.roots() if multiplicity == 1]
+            if roots:
+                point[self.index] = sorted(roots)[point.attempt % len(roots)]
+                return True
+        return False
+
+
+class Block:
+    """Generators bound together by linear equations, whose solution is worked out on demand."""
+
+    degree = 1
+
+    def __init__(
+        self,
+        field: FractionField,
+        solution: dict[int, Lazy],
+        pivots: list[Lazy],
+        occurring: frozenset[int],
+    ) -> None:
+        self.field = field
+        self.solution = solution
+        self.pivots = pivots
+        self.bound = tuple(solution)
+        self.support = occurring
+
+    def polynomials(self) -> list[Polynomial]:
+        field = self.field
+        return [(field.gen(i) - value.value(field)).numerator for i, value in self.solution.items()]
+
+    def reduce(self, polynomial: Polynomial) -> Fraction:
+        result = self.field(polynomial)
+        for index in support(polynomial):
+            if index in self.solution:
+                below = Fraction(self.field, self.field.one.numerator, result.denominator)
+                value = self.solution[index].value(self.field)
+                result = substitute(result.numerator, index, value) * below
+        return result
+
+    def place(self, point: Point, free: list[int]) -> bool:
+        before = point.clone()
+        if not all(pivot.at(before) for pivot in self.pivots):
+            return False
+        for index, value in self.solution.items():
+            image = value.at(before)
+            if image is None:
+                return False
+            point[index] = image
+        return True
+
+
+Step = Union[Root, Block]

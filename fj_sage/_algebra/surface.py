@@ -1,0 +1,169 @@
+"""An irreducible surface, and the exact zero test on it.
+
+The surface is a tower of steps, each irreducible over the function field of those below. A
+polynomial therefore vanishes on it exactly when the steps, applied from the top, leave nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from .fractions import Fraction, FractionField
+from .lazy import Lazy
+from .modular import Point
+from .polynomials import Polynomial, support
+from .steps import Root, Step
+
+_ATTEMPTS = 48  # points tried before exact algebra takes over
+
+
+class Surface:
+    """``equations`` cut the surface out of its floor, the relations among lower levels."""
+
+    def __init__(
+        self,
+        field: FractionField,
+        steps: tuple[Step, ...] = (),
+        equations: tuple[Polynomial, ...] = (),
+    ) -> None:
+        self.field = field
+        self.steps = steps
+        self.equations = equations
+        # attempt -> a point, the steps that it satisfies, and the generators in those
+        self._progress: dict[int, tuple[Point | None, int, frozenset[int]]] = {}
+        self._zeros: set[Polynomial] = set()
+
+    def extended(self, steps: Sequence[Step], equations: Sequence[Polynomial]) -> Surface:
+        surface = Surface(self.field, (*self.steps, *steps), (*self.equations, *equations))
+        surface._progress = dict(self._progress)
+        return surface
+
+    def as_floor(self) -> Surface:
+        floor = self.extended((), ())
+        floor.equations = ()
+        return floor
+
+    @cached_property
+    def heights(self) -> dict[int, int]:
+        """For each bound generator, the position of its step."""
+        return {index: height for height, step in enumerate(self.steps) for index in step.bound}
+
+    @cached_property
+    def support(self) -> frozenset[int]:
+        return frozenset().union(*(step.support for step in self.steps))
+
+    @property
+    def codimension(self) -> int:
+        return len(self.heights)
+
+    def _attempt(self, attempt: int) -> Point | None:
+        point, done, used = self._progress.get(attempt) or (Point(attempt), 0, frozenset())
+        if point is not None and done < len(self.steps):
+            point, seen = point.clone(), set(used)
+            for step in self.steps[done:]:
+                if not step.place(point, sorted(step.support - seen - set(step.bound))):
+                    point = None
+                    break
+                seen |= step.support
+            used = frozenset(seen)
+        self._progress[attempt] = point, len(self.steps), used
+        return point
+
+    @cached_property
+    def point(self) -> Point | None:
+        """A smooth point modulo a prime, if one turns up."""
+        points = (self._attempt(attempt) for attempt in range(_ATTEMPTS))
+        return next((point for point in points if point is not None), None)
+
+    def keeps_irreducible(self, step: Root) -> bool:
+        """Whether a polynomial that is irreducible over QQ is proved to stay so on the surface.
+
+        The local ring at a smooth point is normal, so a factorization would show there too.
+        """
+        if step.degree == 1:
+            return True
+        if all(s.degree == 1 for s in self.steps) and step.support.isdisjoint(self.heights):
+            return True
+        free = sorted(step.support - self.support - {step.index})
+        for attempt in range(_ATTEMPTS):
+            point = self._attempt(attempt)
+            if point is not None and any(
+                image.is_irreducible() for image in step.images(point.clone(), free)
+            ):
+                return True
+        return False
+
+    def reduce(self, polynomial: Polynomial) -> Fraction:
+        """An equal fraction whose numerator is reduced, and so zero if the polynomial vanishes."""
+        field, heights, height = self.field, self.heights, len(self.steps)
+        result = field(polynomial)
+        while True:
+            below = (heights.get(i, height) for i in support(result.numerator))
+            height = max((h for h in below if h < height), default=-1)
+            if height < 0:
+                return result
+            scale = Fraction(field, field.one.numerator, result.denominator)
+            result = self.steps[height].reduce(result.numerator) * scale
+
+    def reduce_together(self, fractions: Sequence[Fraction]) -> list[Polynomial]:
+        """Reduced polynomials that are, on the surface, one common multiple of the fractions."""
+        polynomials, _ = self.field.over_common_denominator(fractions)
+        present = {i for polynomial in polynomials for i in support(polynomial)}
+        for step in reversed(self.steps):
+            if not present.isdisjoint(step.bound):
+                reduced = [step.reduce(polynomial) for polynomial in polynomials]
+                polynomials, _ = self.field.over_common_denominator(reduced)
+                present |= step.support
+        return polynomials
+
+    def normal_form(self, fraction: Fraction) -> Fraction:
+        """The fraction with both its parts reduced. ZeroDivisionError if it has a pole here."""
+        if not self.steps:
+            return fraction
+        if not fraction.denominator and self.vanishes(fraction):
+            return self.field.zero
+        for _ in range(len(self.steps) + 1):  # reducing a denominator can bring in a lower one
+            result = self.reduce(fraction.numerator)
+            for factor, exponent in fraction.denominator.items():
+                result *= self.reduce(factor.polynomial) ** -exponent
+            if result == fraction:
+                break
+            fraction = result
+        return fraction
+
+    def remember_zeros(self, polynomials: Iterable[Polynomial]) -> None:
+        """Take note of polynomials that vanish by construction, to spare their proof."""
+        self._zeros.update(p * ~p.lc() for p in polynomials if p)
+
+    def inherit_zeros(self, larger: Surface) -> None:
+        self._zeros |= larger._zeros
+
+    def vanishes(self, fraction: Fraction) -> bool:
+        """Whether the numerator is zero on the surface."""
+        polynomial = fraction.numerator
+        if not polynomial or not self.steps or polynomial.is_constant():
+            return not polynomial
+        if self.point is not None and self.point.polynomial(polynomial):
+            return False
+        monic = polynomial * ~polynomial.lc()
+        if monic not in self._zeros and not self.reduce(monic):
+            self._zeros.add(monic)
+        return monic in self._zeros
+
+    def is_plainly_nonzero(self, value: Lazy) -> bool:
+        if value.number is not None:
+            return bool(value.number)
+        return self.point is not None and bool(value.at(self.point))
+
+    def is_zero(self, value: Lazy) -> bool:
+        return not self.is_plainly_nonzero(value) and self.vanishes(value.value(self.field))
+
+    def satisfies(self, polynomials: Iterable[Polynomial]) -> bool:
+        return all(self.vanishes(self.field(polynomial)) for polynomial in polynomials)
+
+    def lies_in(self, other: Surface) -> bool:
+        """Whether this surface is contained in another one over the same floor."""
+        if self.codimension < other.codimension or not self.satisfies(other.equations):
+            return False
+        return self.codimension > other.codimension or other.satisfies(self.equations)

@@ -1,0 +1,86 @@
+"""Brackets, and values on the constraint surface."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._algebra.elimination import postponed
+from .._algebra.fractions import Fraction
+from .._algebra.ring import Expression
+from .._algebra.sparse import Vector, inner
+from .._chain.chain import REGULAR, Chain
+from .._input.jets import jet_name, split_jet, symbol
+from .._input.model import names_in, substituted
+from ..errors import DegenerateError
+
+
+def rate(chain: Chain, function: Fraction) -> Fraction | None:
+    """The time derivative along the motion, or None if it is arbitrary."""
+    gradient, ring = chain.model.gradient(function), chain.ring
+    if not all(chain.surface.vanishes(inner(gradient, v, ring)) for v in chain.gauge_directions):
+        return None
+    return inner(gradient, chain.flow, ring) + chain.model.time_derivative(function)
+
+
+def _velocity(chain: Chain, name: str) -> Expression:
+    """A time derivative that is not a variable, as the motion determines it."""
+    ring, (base, order) = chain.ring, split_jet(name)
+    start = max(k for k in range(order) if jet_name(base, k) in chain.model.names)
+    value: Fraction | None = ring.gen(ring.indices[jet_name(base, start)])
+    for _ in range(order - start):
+        value = None if value is None else rate(chain, value)
+    if value is None:
+        raise DegenerateError(
+            f"{name} is not a function on phase space, as the motion leaves it arbitrary: "
+            "use the momenta, or fix the gauge with fix_gauge()"
+        )
+    return ring.symbolic(chain.space.tidy(value))
+
+
+def on_phase_space(chain: Chain, expressions: Sequence[Expression]) -> tuple[Chain, list[Fraction]]:
+    """Expressions in variables, momenta and velocities, and a chain whose ring holds them."""
+    variables = set(chain.model.names)
+    known = variables | {*chain.model.momentum_names.values()}
+    jets = [name for name in names_in(*expressions) - known if split_jet(name)[0] in variables]
+    values = {symbol(name): _velocity(chain, name) for name in sorted(jets)}
+    chain, functions = chain.holding([substituted(e, values) for e in expressions])
+    for shown, function in zip(expressions, functions):
+        if not chain.surface.steps:
+            break
+        if any(chain.surface.satisfies([factor.polynomial]) for factor in function.denominator):
+            raise DegenerateError(f"{shown} has a pole on the constraint surface")
+    return chain, functions
+
+
+def on_shell(chain: Chain, function: Fraction) -> Fraction:
+    return chain.ring.tidy(chain.surface.normal_form(function))
+
+
+def _invariant_gradient(chain: Chain, function: Fraction) -> Vector:
+    gradient, ring = chain.model.gradient(function), chain.ring
+    for mode in chain.bordering.null_modes:
+        change = inner(gradient, mode, ring)
+        if not chain.surface.vanishes(change):
+            names = chain.model.names
+            along = {names[i]: ring.symbolic(c) for i, c in mode.items() if i < len(names)}
+            direction = ", ".join(f"δ{name} = {value}" for name, value in along.items())
+            raise DegenerateError(
+                f"{ring.symbolic(function)} is not gauge invariant, so it has no bracket: it changes "
+                f"by {ring.symbolic(chain.space.tidy(change))} under {direction}; "
+                "fix the gauge with fix_gauge()"
+            )
+    return gradient
+
+
+def bracket(chain: Chain, first: Fraction, second: Fraction) -> Fraction:
+    """∇F·f⁻¹·∇G. For a gauge system F and G must be invariant, and the value is on the surface."""
+    ring, bordering = chain.ring, chain.bordering
+    left, right = (_invariant_gradient(chain, function) for function in (first, second))
+    if chain.status == REGULAR and len(left) == len(right) == 1:
+        ((i, a),), ((j, b),) = left.items(), right.items()
+        return a * b * bordering.inverse_entry(i, j)
+    solution = bordering.elimination.solve(postponed(right))
+    value = ring.sum(c * solution[i].value(ring) for i, c in left.items() if i in solution)
+    if chain.status == REGULAR:
+        return value
+    return min(on_shell(chain, value), chain.space.tidy(value), key=Fraction.size)

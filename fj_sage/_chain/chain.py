@@ -1,0 +1,260 @@
+"""A finished chain of constraints: one branch, with all that analyses start from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from .._algebra.elimination import Elimination, postponed, worked_out
+from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
+from .._algebra.lazy import Lazy
+from .._algebra.polynomials import Polynomial
+from .._algebra.reality import unreal_equation
+from .._algebra.ring import Expression
+from .._algebra.sparse import Vector, inner
+from .._algebra.steps import Block
+from .._input.model import Model
+from ..errors import DegenerateError, UnsupportedError
+from .bordering import Bordering
+from .core import Constraint
+from .search import Node, Search
+
+REGULAR, GAUGE, INCONSISTENT = "regular", "gauge", "inconsistent"
+
+
+class Chain:
+    """The last constraint of an inconsistent chain is the one that has no zero.
+
+    ``conditions`` are the gauge conditions imposed on it. ``branch_count`` counts the branches
+    found with it, and ``is_complete`` says that there can be no more.
+    """
+
+    def __init__(self, search: Search, node: Node, conditions: Sequence[Expression] = ()) -> None:
+        self.search, self.node, self.conditions = search, node, tuple(conditions)
+        self.model, self.surface, self.obstruction = search.model, node.surface, node.obstruction
+        self.space, self.ring = self.model.space, self.model.ring
+        self.branch_count, self.is_complete = 1, search.is_complete
+        self.siblings: list[Chain] | None = None  # those branches, if they are at hand
+        self.stages = list(node.stages)
+        if node.obstruction is not None:
+            self.stages.append([Constraint(self.model, node.obstruction)])
+        self.constraints = [constraint for stage in self.stages for constraint in stage]
+        gradients = [constraint.gradient for constraint in self.constraints]
+        self.bordering = Bordering(self.space, self.model.presymplectic, gradients, self.surface)
+
+    @property
+    def status(self) -> str:
+        if self.obstruction is not None:
+            return INCONSISTENT
+        return REGULAR if self.bordering.is_regular else GAUGE
+
+    def require_consistent(self, wanted: str) -> None:
+        if self.obstruction is not None:
+            shown = self.ring.symbolic(self.obstruction, factored=True)
+            raise DegenerateError(
+                f"an inconsistent system has no {wanted}: its equations demand {shown} = 0"
+            )
+
+    def require_regular(self, wanted: str) -> None:
+        self.require_consistent(wanted)
+        if self.status == GAUGE:
+            raise DegenerateError(
+                f"a gauge system has no {wanted}, as its extended matrix is singular: "
+                "fix the gauge with fix_gauge()"
+            )
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        self.require_consistent("degrees of freedom")
+        return self.bordering.elimination.rank // 2 - len(self.constraints)
+
+    @cached_property
+    def multipliers(self) -> list[str]:
+        """Their names, which collide with none in use."""
+        taken = {*self.model.taken, *self.ring.indices}
+        stem = "lambda"
+        while any(f"{stem}_{k + 1}" in taken for k in range(len(self.constraints))):
+            stem += "_0"
+        return [f"{stem}_{k + 1}" for k in range(len(self.constraints))]
+
+    @cached_property
+    def _stacked(self) -> Elimination:
+        """[f⁰; −Bᵀ], the first columns of f."""
+        size = len(self.model.variables)
+        rows = [*self.model.presymplectic, *self.bordering.rows[size:]]
+        return Elimination(rows, self.surface, rank_bound=size)
+
+    @cached_property
+    def gauge_directions(self) -> list[Vector]:
+        if self.status == REGULAR:
+            return []
+        kernel = self._stacked.kernel(len(self.model.variables))
+        return self.space.normal_basis(kernel, self.surface)
+
+    @cached_property
+    def right_side(self) -> Vector:
+        """That of the extended equations f·(ξ̇, λ̇) = (∇V + ∂a/∂t, ∂Ω/∂t)."""
+        model = self.model
+        entries = [model.force(i) for i in range(len(model.variables))]
+        entries += [model.time_derivative(constraint.function) for constraint in self.constraints]
+        return {i: entry for i, entry in enumerate(entries) if entry}
+
+    @cached_property
+    def flow(self) -> Vector:
+        """Velocities that solve the equations of motion on the surface, up to gauge directions.
+
+        For a regular system they have no pole but where Pf f vanishes.
+        """
+        self.require_consistent("motion")
+        system = self.bordering.elimination if self.status == REGULAR else self._stacked
+        solution, size = system.solve(postponed(self.right_side)), len(self.model.variables)
+        return worked_out({i: entry for i, entry in solution.items() if i < size}, self.ring)
+
+    @cached_property
+    def halt_reason(self) -> str:
+        if self.status != GAUGE:
+            return "nondegenerate" if self.status == REGULAR else INCONSISTENT
+        products = (inner(v, self.right_side, self.ring) for v in self.bordering.null_modes)
+        is_null = all(map(self.space.base.vanishes, products))
+        return "null constraint" if is_null else "dependent constraints"
+
+    @cached_property
+    def unreal_equation(self) -> Polynomial | None:
+        return unreal_equation(self.ring, self.surface)
+
+    def minor(self, pivots: Iterable[Lazy]) -> list[Factor]:
+        """The factors of the product of an elimination's pivots, which is a minor of its matrix."""
+        exponents: dict[Factor, int] = {}
+        for pivot in pivots:
+            for factor, exponent in pivot.value(self.ring).powers()[1].items():
+                exponents[factor] = exponents.get(factor, 0) + exponent
+        return [factor for factor, exponent in exponents.items() if exponent]
+
+    @cached_property
+    def nonzero(self) -> list[Fraction]:
+        """The irreducible expressions that were taken to be nonzero."""
+        ring, space = self.ring, self.space
+        groups = [self.model.pivots, *(step.pivots for step in space.floor.steps)]
+        groups += [step.pivots for step in self.surface.steps if isinstance(step, Block)]
+        factors = list(ring.poles)
+        for visit in self.node.visits:
+            groups += [visit.core_pivots, visit.gamma_pivots]
+            factors += [f for c in visit.candidates for f in c.powers()[1] if f.level < VARIABLE]
+        if self.obstruction is None:
+            groups.append(self.bordering.elimination.pivots)
+        else:
+            factors += self.obstruction.powers()[1]
+        factors += [factor for pivots in groups for factor in self.minor(pivots)]
+        tidied = (space.tidy(ring(factor.polynomial)) for factor in dict.fromkeys(factors))
+        found = dict.fromkeys(factor for value in tidied for factor in value.powers()[1])
+        never_zero = {ring.gens[i] for i in ring.atoms("exp")}
+        return [
+            ring(factor.polynomial)
+            for factor in found
+            if factor.level > CONSTANT
+            and factor.polynomial not in never_zero
+            and not self.surface.vanishes(ring(factor.polynomial))
+        ]
+
+    @cached_property
+    def positive(self) -> list[Fraction]:
+        """The expressions that were taken to be positive, as arguments or values of roots."""
+        values = [*self.ring.positive, *self.space.root_values(self.surface)]
+        return [value for value in dict.fromkeys(values) if value.level() > CONSTANT]
+
+    def description(self) -> tuple[list[list[Expression]], list[Expression]]:
+        """The constraints by stage, and equations that single out the branch. See ``resume``."""
+        ring = self.ring
+        stages = [[ring.symbolic(c.function) for c in stage] for stage in self.node.stages]
+        equations = (ring(polynomial) for polynomial in self.surface.equations)
+        return stages, [ring.symbolic(e) for e in equations if not self.space.base.vanishes(e)]
+
+    def holding(self, expressions: Sequence[Expression]) -> tuple[Chain, list[Fraction]]:
+        """This chain, or the same in a larger ring, and the expressions in its ring."""
+        model, elements = self.model.holding(expressions)
+        if model is self.model:
+            return self, elements
+        chain = resume(model, *self.description(), self.conditions)
+        chain.branch_count, chain.is_complete = self.branch_count, self.is_complete
+        return chain.holding(expressions)
+
+
+def _rank(chain: Chain) -> tuple[int, ...]:
+    is_complex = chain.unreal_equation is not None
+    negative = chain.space.negative_roots(chain.surface)
+    return -chain.degrees_of_freedom, is_complex, negative, len(chain.constraints)
+
+
+def _ranked(search: Search, nodes: Sequence[Node], conditions: Sequence[Expression]) -> list[Chain]:
+    ended = search.finish(nodes)
+    if not ended:
+        return [Chain(search, search.dead_ends[0], conditions)]
+    chains = [Chain(search, node, conditions) for node in ended]
+    for chain in chains:
+        chain.branch_count = len(chains)
+    chains.sort(key=_rank)
+    return chains
+
+
+def branches(model: Model, *, thorough: bool = False, max_stages: int | None = None) -> list[Chain]:
+    """The branches, those with more degrees of freedom first; or one inconsistent chain."""
+    search = Search(model, thorough=thorough, max_stages=max_stages)
+    chains = _ranked(search, [search.root()], ())
+    if chains[0].status == INCONSISTENT and not search.is_complete and not thorough:
+        return branches(model, thorough=True, max_stages=max_stages)
+    for chain in chains:
+        chain.siblings = chains
+    return chains
+
+
+def all_branches(chain: Chain) -> list[Chain]:
+    """The consistent branches of a chain's system, in its gauge, with none missed."""
+    found = chain.siblings if chain.is_complete else None
+    if found is None:
+        found = branches(chain.model, thorough=True)
+        if chain.conditions:
+            consistent = (c for c in found if c.status != INCONSISTENT)
+            fixed = [f for c in consistent for f in constrain(c, chain.conditions, thorough=True)]
+            found = sorted((f for f in fixed if f.status != INCONSISTENT), key=_rank)
+        if any(not branch.is_complete for branch in found):
+            raise UnsupportedError(
+                "cannot decide whether transcendental equations give further branches"
+            )
+    return [branch for branch in found if branch.status != INCONSISTENT]
+
+
+def constrain(
+    chain: Chain, conditions: Sequence[Expression], *, thorough: bool = False
+) -> list[Chain]:
+    """The branches that follow from imposing further conditions on a consistent chain."""
+    chain, functions = chain.holding(conditions)
+    search = Search(chain.model, thorough=thorough)
+    new = [function for function in functions if not chain.surface.vanishes(function)]
+    nodes = search.impose(chain.node, new) if new else [chain.node]
+    chains = _ranked(search, nodes, [*chain.conditions, *conditions])
+    if chains[0].status == INCONSISTENT and not search.is_complete and not thorough:
+        return constrain(chain, conditions, thorough=True)
+    return chains
+
+
+def resume(
+    model: Model,
+    stages: Sequence[Sequence[Expression]],
+    equations: Sequence[Expression],
+    conditions: Sequence[Expression] = (),
+) -> Chain:
+    """The chain with this description. The iteration is run on, so nothing is taken on trust."""
+    listed = [function for stage in stages for function in stage]
+    model, elements = model.holding([*listed, *equations])
+    search, supply = Search(model), iter(elements)
+    nodes = [search.root()]
+    if elements:
+        rebuilt = [[Constraint(model, next(supply)) for _ in stage] for stage in stages]
+        nodes = search.impose(replace(nodes[0], stages=rebuilt), [e for e in elements if e])
+    if len(nodes) != 1:
+        raise UnsupportedError(
+            "the branch is not one surface in terms of the functions asked for: "
+            "the sign of a half angle or of a root is open on it"
+        )
+    return _ranked(search, nodes, conditions)[0]

@@ -1,0 +1,136 @@
+"""The iteration: the Gotay-Nester algorithm, followed along every branch."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from .._algebra.decomposition import MAX_COMPONENTS, Decomposer, maximal
+from .._algebra.fractions import Fraction
+from .._algebra.lazy import Lazy
+from .._algebra.surface import Surface
+from .._budget import checkpoint
+from .._input.model import Model
+from ..errors import LimitError, UnsupportedError
+from .core import Constraint, Core
+from .selection import is_plainly_empty, select
+
+
+@dataclass(frozen=True)
+class Visit:
+    """One pass over a surface: the pivots of f⁰ and of Γ there, and the candidates kept."""
+
+    surface: Surface
+    core_pivots: list[Lazy]
+    gamma_pivots: list[Lazy]
+    candidates: list[Fraction]
+
+
+@dataclass(frozen=True)
+class Node:
+    """A surface with its constraints by stage. With an ``obstruction``, the branch ends empty."""
+
+    surface: Surface
+    core: Core
+    stages: list[list[Constraint]] = field(default_factory=list)
+    visits: tuple[Visit, ...] = ()
+    obstruction: Fraction | None = None
+
+    @property
+    def constraints(self) -> list[Constraint]:
+        return [constraint for stage in self.stages for constraint in stage]
+
+
+class Search:
+    """``visits`` lists every pass, on all branches, the empty ones included."""
+
+    def __init__(
+        self, model: Model, *, thorough: bool = False, max_stages: int | None = None
+    ) -> None:
+        self.model = model
+        self.visits: list[Visit] = []
+        self.dead_ends: list[Node] = []
+        self.undecided: list[Fraction] = []  # candidates whose common zeros could not be found
+        self._decomposer = Decomposer(model.space.unknowns, thorough)
+        self._max_stages = max_stages
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether no branch can have been missed."""
+        return self._decomposer.is_complete and not self.undecided
+
+    def root(self) -> Node:
+        base = self.model.space.base
+        return Node(base, Core(self.model, base))
+
+    def _visit(self, node: Node) -> Node:
+        model, surface, core = self.model, node.surface, node.core
+        if not core.is_valid_on(surface):
+            core = Core(model, surface)
+        if node.stages:
+            later, pivots = core.preservation(node.constraints, surface)
+            found = [*core.solvability, *later]
+        else:
+            basis = model.space.normal_basis(core.kernel, surface)
+            found, pivots = [core.contract(vector) for vector in basis], []
+        candidates = [candidate for candidate in found if not surface.vanishes(candidate)]
+        visit = Visit(surface, core.elimination.pivots, pivots, candidates)
+        self.visits.append(visit)
+        return replace(node, core=core, visits=(*node.visits, visit))
+
+    def impose(self, node: Node, candidates: Sequence[Fraction]) -> list[Node]:
+        """One node for each component on which the candidates vanish."""
+        model, decomposer, old = self.model, self._decomposer, node.constraints
+        equations = [*node.surface.equations, *(c.numerator for c in candidates)]
+        decomposer.obstruction = None
+        components = model.space.components(decomposer, equations)
+        children = []
+        for component in components:
+            surface = component.surface
+            surface.inherit_zeros(node.surface)
+            surface.remember_zeros(equations)
+            siblings = [other.surface for other in components if other is not component]
+            chosen = select(model, component, siblings, old, candidates)
+            if chosen is None:
+                if not is_plainly_empty(model, surface):
+                    self.undecided += candidates
+                continue
+            kept, known = set(chosen), set(old)
+            stages = [[c for c in stage if c in kept] for stage in node.stages]
+            stages.append([c for c in chosen if c not in known])
+            children.append(replace(node, surface=surface, stages=[s for s in stages if s]))
+        if not children:
+            self.dead_ends.append(replace(node, obstruction=self._obstruction(node, candidates)))
+        return children
+
+    def _obstruction(self, node: Node, candidates: Sequence[Fraction]) -> Fraction:
+        """What has no zero: one candidate if it is to blame alone, or a consequence of several."""
+        space, derived = self.model.space, self._decomposer.obstruction
+        forms = [space.tidy(node.surface.normal_form(candidate)) for candidate in candidates]
+        for form in forms:
+            if space.unknowns.is_unit(form.numerator):
+                return form
+        return forms[0] if derived is None or len(forms) == 1 else self.model.ring(derived)
+
+    def finish(self, nodes: Sequence[Node]) -> list[Node]:
+        """The branches that the nodes end in, with none contained in another."""
+        pending, ended = list(reversed(nodes)), {}
+        while pending:
+            node = pending.pop()
+            checkpoint(f"stage {len(node.visits) + 1}, {len(node.constraints)} constraints so far")
+            node = self._visit(node)
+            if not node.visits[-1].candidates:
+                ended[node.surface] = node
+                continue
+            if self._max_stages is not None and len(node.visits) > self._max_stages:
+                raise LimitError(f"the chain of constraints goes on past {self._max_stages} stages")
+            pending += reversed(self.impose(node, node.visits[-1].candidates))
+            if len(pending) + len(ended) > MAX_COMPONENTS:
+                raise LimitError(f"the constraint surface has more than {MAX_COMPONENTS} branches")
+        if self.undecided and not ended:
+            shown = [self.model.ring.symbolic(candidate) for candidate in self.undecided]
+            raise UnsupportedError(
+                f"cannot decide whether the transcendental equations {shown} = 0 have a solution "
+                "on the constraint surface"
+            )
+        return [ended[surface] for surface in maximal(list(ended))]

@@ -1,0 +1,90 @@
+"""Choosing constraints for a component: as the candidates came, but with independent gradients."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from .._algebra.elimination import Elimination
+from .._algebra.fractions import VARIABLE, Fraction
+from .._algebra.polynomials import support
+from .._algebra.space import Component
+from .._algebra.surface import Surface
+from .._input.model import Model
+from .core import Constraint
+
+
+def _forms(model: Model, candidate: Fraction, surface: Surface, whole: bool) -> Iterator[Fraction]:
+    """The factors that vanish on the surface, each with the factors made of parameters.
+
+    With ``whole``, a candidate that has one simple factor to offer stays as it is.
+    """
+    ring, (scale, powers) = model.ring, candidate.powers()
+    live = [f for f, e in powers.items() if e > 0 and model.space.unknowns.can_vanish(f)]
+    if whole and len(live) == 1 and powers[live[0]] == 1:
+        yield candidate
+        return
+    lower = {f: e for f, e in powers.items() if f.level < VARIABLE}
+    for factor in live:
+        if len(live) == 1 or surface.vanishes(ring(factor.polynomial)):
+            kept = ring.product({**lower, factor: 1})
+            yield kept.scaled(scale) if len(live) == 1 and powers[factor] == 1 else kept
+
+
+def _own_equations(model: Model, surface: Surface, *, from_tower: bool) -> list[Fraction]:
+    polynomials = list(surface.equations)
+    if from_tower:
+        polynomials = [polynomial for step in surface.steps for polynomial in step.polynomials()]
+    polynomials.sort(key=lambda polynomial: polynomial.number_of_terms())
+    fractions = (model.space.tidy(model.ring(polynomial)) for polynomial in polynomials)
+    return [fraction for fraction in fractions if fraction and fraction.level() == VARIABLE]
+
+
+def select(
+    model: Model,
+    component: Component,
+    siblings: Sequence[Surface],
+    old: list[Constraint],
+    candidates: Sequence[Fraction],
+) -> list[Constraint] | None:
+    """Old constraints first, then new ones. None if the gradients cannot span the conormal space.
+
+    That happens only where transcendental equations meet in excess, as x = 1 and sin x = 0 do.
+    """
+    space, surface = model.space, component.surface
+    wanted = surface.codimension - space.base.codimension - (component.tied - space.tied)
+    new = [form for c in candidates for form in _forms(model, c, surface, whole=not old)]
+    if siblings:  # prefer what tells this component from the others
+        new += _own_equations(model, surface, from_tower=False)
+        new.sort(key=lambda f: sum(sibling.vanishes(f) for sibling in siblings))
+    pool = old + [Constraint(model, function) for function in new]
+    for from_tower in (False, True, None):
+        gradients = [constraint.gradient for constraint in pool]
+        independent = Elimination(gradients, surface, ordered=True, rank_bound=wanted).rows
+        pool = [pool[i] for i in independent]
+        if len(pool) == wanted:
+            return pool
+        if from_tower is not None:
+            spare = _own_equations(model, surface, from_tower=from_tower)
+            pool += [Constraint(model, function) for function in spare]
+    return None
+
+
+def is_plainly_empty(model: Model, surface: Surface) -> bool:
+    """For equations that meet in excess: whether all their elementary atoms are constants.
+
+    Then a transcendental number would have to be algebraic. Otherwise there may be solutions.
+    """
+    ring, fixed = model.ring, set()
+
+    def is_fixed(indices: set[int]) -> bool:
+        return all(i in fixed or ring.levels[i] < VARIABLE for i in indices)
+
+    for step in surface.steps:
+        if is_fixed(set(step.support) - set(step.bound)):
+            fixed.update(step.bound)
+    equations = (p for p in surface.equations if not model.space.base.vanishes(ring(p)))
+    present = {i for polynomial in equations for i in support(polynomial)}
+    atoms = present & {*ring.atoms("sin", "cos", "exp", "log", "arcsin", "arctan")}
+    return all(
+        is_fixed(surface.normal_form(ring.generators[i].arguments[0]).support()) for i in atoms
+    )

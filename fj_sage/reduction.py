@@ -1,0 +1,174 @@
+r"""
+The result of a Faddeev-Jackiw reduction.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.symbolic.function_factory import function
+
+from ._api.brackets import BracketMethods
+from ._api.matrices import MatrixMethods
+from ._budget import budget
+from ._chain.chain import REGULAR, all_branches
+from ._display.text import summary
+from .errors import InputError
+
+__all__: list[str] = []
+
+
+class Reduction(BracketMethods, MatrixMethods):
+    r"""
+    One branch of the constraint surface of a system, with its constraints and brackets.
+
+    It comes from :meth:`LagrangianSystem.reduce`. Its ranks are those at a generic complex point
+    of the branch, for generic parameters: see :meth:`assumptions`.
+
+    EXAMPLES::
+
+        sage: from fj_sage import catalog
+        sage: catalog.benchmark_2().reduce()
+        Faddeev-Jackiw reduction: regular, 3 degrees of freedom, 1 constraint in 1 stage
+    """
+
+    def _repr_(self) -> str:
+        return summary(self._chain)
+
+    def status(self) -> str:
+        r"""
+        Return ``"regular"``, ``"gauge"`` or ``"inconsistent"``.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: [LagrangianSystem("x_dot^2" + V, "x z").reduce().status()
+            ....:  for V in ("- z^2", "- z*x_dot + z^2/4", "- z")]
+            ['regular', 'gauge', 'inconsistent']
+        """
+        return self._chain.status
+
+    def halt_reason(self, *, timeout: float | None = None) -> str:
+        r"""
+        Return why the iteration stopped.
+
+        OUTPUT: ``"nondegenerate"`` or ``"inconsistent"``; for a gauge system, ``"null constraint"``
+        if `v \cdot \nabla V` vanishes identically for every null mode `v`, and
+        ``"dependent constraints"`` if it vanishes only on the surface
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: catalog.rods_gauge().reduce().halt_reason()
+            'null constraint'
+        """
+        with budget("finding the null modes", timeout):
+            return self._chain.halt_reason
+
+    def constraints(self) -> list[Any]:
+        r"""
+        Return the constraints, which have independent gradients and keep their parameter factors.
+
+        For an inconsistent system, the last one is that which cannot vanish.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem, catalog
+            sage: catalog.benchmark_2().reduce().constraints()
+            [k*(y1 - y2 + y3 - y4)]
+            sage: LagrangianSystem("x_dot^2 - y*(x - a) - z*(x - b)", "x y z").reduce().constraints()
+            [a - b]
+        """
+        return [constraint for stage in self.stages() for constraint in stage]
+
+    def stages(self) -> list[list[Any]]:
+        r"""
+        Return the constraints, in one list for each stage that found some.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: LagrangianSystem("q2*q1_dot - q1*q3 - q2*q4", "q1 q2 q3 q4").reduce().stages()
+            [[q1, q2], [q4, -q3]]
+        """
+        scalar = self._output.scalar
+        return [[scalar(c.function, factored=True) for c in stage] for stage in self._chain.stages]
+
+    def degrees_of_freedom(self) -> int:
+        r"""
+        Return the number of degrees of freedom, `(\text{rank}\,f - 2k)/2` for `k` constraints.
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: catalog.particle_on_sphere().reduce().degrees_of_freedom()
+            2
+        """
+        return self._chain.degrees_of_freedom
+
+    def assumptions(self, *, timeout: float | None = None) -> list[Any]:
+        r"""
+        Return the irreducible expressions that were taken to be nonzero.
+
+        Where roots or logarithms were split, the list goes on with inequalities ``u > 0``. Where
+        the independence of some functions is not ensured, it ends with ``independent(...)``.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: L = "m*(x_dot + y_dot)^2/2 - k1*x^2/2 - k2*y^2/2"
+            sage: LagrangianSystem(L, "x y").reduce().assumptions()
+            [m, k1 + k2]
+        """
+        chain = self._chain
+        with budget("listing the assumptions", timeout):
+            found = [self._output.scalar(expression) for expression in chain.nonzero]
+            found += [chain.ring.symbolic(expression) > 0 for expression in chain.positive]
+        doubtful = chain.space.doubtful_atoms()
+        return found + ([function("independent")(*doubtful)] if doubtful else [])
+
+    def branches(self, *, timeout: float | None = None) -> list[Reduction]:
+        r"""
+        Return one reduction for each irreducible component of the constraint surface.
+
+        Those with more degrees of freedom come first. An inconsistent system has none.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: R = LagrangianSystem("y_dot^2/2 + y*x*x_dot", "x y").reduce(); R
+            Faddeev-Jackiw reduction: regular, 1 degree of freedom, 1 constraint in 1 stage
+              one of 2 branches: see branches()
+            sage: [branch.constraints() for branch in R.branches()]
+            [[x], [p_y]]
+        """
+        with budget("finding the branches", timeout):
+            return [self._spawn(chain) for chain in all_branches(self._chain)]
+
+    def __getitem__(self, key: str) -> Any:
+        r"""
+        Return a result by its key in the article; ``"Properties"`` lists the keys.
+
+        As there, ``"IterationCount"`` counts one iteration for each multiplier.
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: R = catalog.benchmark_3().reduce()
+            sage: R["MatrixStatus"], R["IterationCount"], len(R["Properties"])
+            ('Regular', 2, 7)
+        """
+        readers = {
+            "Constraints": self.constraints,
+            "ExtendedMatrix": self.extended_matrix,
+            "ExtendedOneForm": self.extended_one_form,
+            "ExtendedSymplecticVariables": self.extended_variables,
+            "InverseExtendedMatrix": self.inverse_extended_matrix,
+            "IterationCount": lambda: len(self._chain.constraints),
+            "MatrixStatus": lambda: "Regular" if self.status() == REGULAR else "Singular",
+        }
+        if not isinstance(key, str) or key not in (*readers, "Properties"):
+            raise InputError(
+                f"{key!r} is not a key: use Properties, or one of {', '.join(readers)}"
+            )
+        return list(readers) if key == "Properties" else readers[key]()

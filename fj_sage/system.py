@@ -1,0 +1,283 @@
+r"""
+Lagrangian systems.
+"""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+from sage.structure.sage_object import SageObject
+
+from ._algebra.output import Output
+from ._budget import budget
+from ._chain.chain import branches
+from ._display.text import counted, reality_warning
+from ._input.jets import symbol
+from ._input.model import Model, substituted
+from ._input.reading import (
+    Reading,
+    read_equations,
+    read_first_order,
+    read_lagrangian,
+    read_values,
+    read_wolfram,
+)
+from .errors import InputError
+from .reduction import Reduction
+
+__all__ = ["LagrangianSystem"]
+
+
+class LagrangianSystem(SageObject):
+    r"""
+    A Lagrangian with its coordinates, lowered to the first order `L = a_i \dot\xi^i - V`.
+
+    INPUT:
+
+    - ``lagrangian`` -- text, or an expression of Sage or SymPy, or an element of a polynomial ring
+      or of its fraction field; the velocity of ``x`` is ``x_dot``, ``dot(x)`` or ``diff(x(t), t)``
+    - ``coordinates`` -- a list of symbols or functions of time, or their names in one string
+    - ``time`` -- the symbol of time, if the Lagrangian holds it
+
+    Every other symbol is a parameter.
+
+    EXAMPLES::
+
+        sage: from fj_sage import LagrangianSystem, dot
+        sage: x, y, m, k = SR.var("x, y, m, k")
+        sage: S = LagrangianSystem(m*(dot(x) + dot(y))^2/2 - k*(x^2 + y^2)/2, [x, y]); S
+        Lagrangian system in x, y with parameters k, m
+        sage: S.variables(), S.one_form()
+        ([x, y, p_x], (p_x, p_x, 0))
+    """
+
+    def __init__(self, lagrangian: Any, coordinates: Any, *, time: Any = None) -> None:
+        with budget("reading the Lagrangian"):
+            self._start(read_lagrangian(lagrangian, coordinates, time))
+
+    def _start(self, reading: Reading) -> None:
+        self._model = model = Model(reading)
+        self._output = Output(model.space, reading.ring, model.names)
+
+    @classmethod
+    def _from_reading(cls, reading: Reading) -> LagrangianSystem:
+        system = cls.__new__(cls)
+        with budget("reading the Lagrangian"):
+            system._start(reading)
+        return system
+
+    @classmethod
+    def first_order(cls, kinetic: Any, potential: Any, variables: Any) -> LagrangianSystem:
+        r"""
+        Return the system ``kinetic - potential``.
+
+        INPUT:
+
+        - ``kinetic`` -- an expression affine in the velocities, or the list of the `a_i`
+        - ``potential`` -- an expression with no velocity
+        - ``variables`` -- as the ``coordinates`` of the class
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: x, y, p, a, b = QQ["x, y, p, a, b"].gens()
+            sage: S = LagrangianSystem.first_order([p, p, 0], (p^2 + a*x^2 + b*y^2)/2, [x, y, p])
+            sage: bracket = S.reduce().bracket(x, p); bracket, bracket.parent()
+            (b/(a + b),
+             Fraction Field of Multivariate Polynomial Ring in x, y, p, a, b over Rational Field)
+        """
+        system = cls._from_reading(read_first_order(kinetic, potential, variables))
+        if not system._model.is_affine:
+            raise InputError(
+                "the kinetic term is not affine in the velocities: "
+                "use LagrangianSystem(lagrangian, coordinates)"
+            )
+        return system
+
+    @classmethod
+    def from_wolfram(cls, kinetic: str, potential: str, variables: str) -> LagrangianSystem:
+        r"""
+        Return the system ``kinetic - potential``, from three texts in the Wolfram Language.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: S = LagrangianSystem.from_wolfram("p Derivative[1][q]", "p^2/2 - Cos[q]", "{q, p}")
+            sage: S.potential()
+            1/2*p^2 - cos(q)
+        """
+        return cls._from_reading(read_wolfram(kinetic, potential, variables))
+
+    def _repr_(self) -> str:
+        def listed(names: list[str], noun: str) -> str:
+            return ", ".join(names) if len(names) <= 12 else counted(len(names), noun)
+
+        model = self._model
+        text = f"Lagrangian system in {listed(model.coordinates, 'coordinate')}"
+        if model.parameters:
+            word = "" if len(model.parameters) > 12 else "parameters "
+            word = "parameter " if len(model.parameters) == 1 else word
+            text += f" with {word}{listed(model.parameters, 'parameter')}"
+        return text
+
+    def _symbols(self, names: list[str]) -> list[Any]:
+        return [self._output.symbol(symbol(name)) for name in names]
+
+    def coordinates(self) -> list[Any]:
+        r"""
+        Return the coordinates, as symbols.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: LagrangianSystem("x_dot^2 - z*x", "x z").coordinates()
+            [x, z]
+        """
+        return self._symbols(self._model.coordinates)
+
+    def variables(self) -> list[Any]:
+        r"""
+        Return the variables `\xi` of the first-order form.
+
+        They are the coordinates, the derivatives that could not be eliminated, and the independent
+        momenta.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: LagrangianSystem("x_dot^2 - z*x", "x z").variables()
+            [x, z, p_x]
+            sage: LagrangianSystem("-sqrt(1 - x_dot^2)", "x").variables()
+            [x, x_dot, p_x]
+        """
+        return self._symbols(self._model.names)
+
+    def parameters(self) -> list[Any]:
+        r"""
+        Return the parameters, by name.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: LagrangianSystem("m*x_dot^2 - k*x^2", "x").parameters()
+            [k, m]
+        """
+        return self._symbols(self._model.parameters)
+
+    def momenta(self) -> dict[Any, Any]:
+        r"""
+        Return a dictionary from each momentum ``p_q`` to its value in the :meth:`variables`.
+
+        An independent momentum is its own value. A name that is in use gets a suffix.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: LagrangianSystem("(x_dot + 2*y_dot)^2 - z*x*y", "x y z").momenta()
+            {p_z: 0, p_y: 2*p_x, p_x: p_x}
+        """
+        model = self._model
+        names = model.momentum_names
+        output = Output(model.space, model.reading.ring, list(names.values()))
+        return {output.symbol(symbol(names[q])): output.scalar(p) for q, p in model.momenta.items()}
+
+    def one_form(self) -> Any:
+        r"""
+        Return the vector of the `a_i`.
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: catalog.benchmark_1().one_form()
+            (q2 + q3, 0, k)
+        """
+        return self._output.vector(self._model.one_form, len(self._model.names))
+
+    def potential(self) -> Any:
+        r"""
+        Return `V`, which is the Hamiltonian.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: LagrangianSystem("m*x_dot^2/2", "x").potential()
+            1/2*p_x^2/m
+        """
+        return self._output.scalar(self._model.potential)
+
+    def presymplectic_matrix(self) -> Any:
+        r"""
+        Return `f^0_{ij} = \partial_i a_j - \partial_j a_i`, so that `f^0 \dot\xi = \nabla V`.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: LagrangianSystem("p*q_dot - p^2", "q p").presymplectic_matrix()
+            [ 0 -1]
+            [ 1  0]
+        """
+        return self._output.matrix(self._model.presymplectic, len(self._model.names))
+
+    def subs(self, values: Any) -> LagrangianSystem:
+        r"""
+        Return the system with values, or expressions, in place of some parameters.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: S = LagrangianSystem("(x_dot + y_dot)^2 - a*x^2 - b*y^2", "x y")
+            sage: S.subs({"a": 0.5, "b": 1}).reduce().bracket("x", "p_x")
+            2/3
+            sage: S.subs({"a": 0, "b": 0}).reduce().status()
+            'gauge'
+        """
+        model, reading = self._model, self._model.reading
+        exact = read_values(values, model.scope)
+        for name in map(repr, exact):
+            if name not in model.parameters:
+                known = ", ".join(model.parameters) or "none"
+                raise InputError(f"{name} is not a parameter; the parameters are: {known}")
+        result = substituted(reading.lagrangian, exact)
+        checked = read_lagrangian(result, reading.coordinates, reading.time, strict=False)
+        return self._from_reading(replace(checked, ring=reading.ring))
+
+    def reduce(
+        self, *, assuming: Any = (), max_stages: int | None = None, timeout: float | None = None
+    ) -> Reduction:
+        r"""
+        Find all the constraints, and return the branch with the most degrees of freedom.
+
+        INPUT:
+
+        - ``assuming`` -- equations among the parameters, which are otherwise generic
+        - ``max_stages`` -- raise :class:`LimitError` if more stages than this find constraints
+        - ``timeout`` -- seconds after which to raise :class:`LimitError`
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: S = LagrangianSystem("(x_dot + y_dot)^2 - a*x^2 - b*y^2", "x y")
+            sage: S.reduce()
+            Faddeev-Jackiw reduction: regular, 1 degree of freedom, 1 constraint in 1 stage
+            sage: S.reduce(assuming="a + b = 0")
+            Faddeev-Jackiw reduction: regular, 0 degrees of freedom, 3 constraints in 3 stages
+              assuming a + b = 0
+        """
+        is_count = isinstance(max_stages, Integral) and not isinstance(max_stages, bool)
+        if max_stages is not None and not (is_count and max_stages >= 0):
+            raise InputError(
+                f"max_stages must be a nonnegative integer or None, not {max_stages!r}"
+            )
+        with budget("the reduction", timeout):
+            model = self._model
+            relations = read_equations(assuming, model.scope)
+            if relations:
+                model = Model(model.reading, relations)
+            chain = branches(model, max_stages=max_stages)[0]
+            warning = reality_warning(chain)
+        if warning:
+            warnings.warn(warning, stacklevel=2)
+        return Reduction(chain)
