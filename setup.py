@@ -25,7 +25,7 @@ setup(
         "lint": ["ruff", "mypy"],
         "bench": ["DifferentialAlgebra"],
     },
-    entry_points={"console_scripts": ["fj-sage = fj_sage.__main__:main"]},
+    entry_points={"console_scripts": ["fj-sage = fj_sage._command:main"]},
     classifiers=[
         "Intended Audience :: Science/Research",
         "Programming Language :: Python :: 3",

@@ -9,7 +9,10 @@ from typing import Any
 from sage.symbolic.function_factory import function
 
 from ._api.brackets import BracketMethods
+from ._api.gauge import GaugeMethods
+from ._api.loci import LocusMethods
 from ._api.matrices import MatrixMethods
+from ._api.motion import MotionMethods
 from ._budget import budget
 from ._chain.chain import REGULAR, all_branches
 from ._display.text import summary
@@ -18,7 +21,7 @@ from .errors import InputError
 __all__: list[str] = []
 
 
-class Reduction(BracketMethods, MatrixMethods):
+class Reduction(BracketMethods, MatrixMethods, LocusMethods, GaugeMethods, MotionMethods):
     r"""
     One branch of the constraint surface of a system, with its constraints and brackets.
 
@@ -76,7 +79,8 @@ class Reduction(BracketMethods, MatrixMethods):
             sage: from fj_sage import LagrangianSystem, catalog
             sage: catalog.benchmark_2().reduce().constraints()
             [k*(y1 - y2 + y3 - y4)]
-            sage: LagrangianSystem("x_dot^2 - y*(x - a) - z*(x - b)", "x y z").reduce().constraints()
+            sage: S = LagrangianSystem("x_dot^2 - y*(x - a) - z*(x - b)", "x y z")
+            sage: S.reduce().constraints()
             [a - b]
         """
         return [constraint for stage in self.stages() for constraint in stage]

@@ -105,7 +105,8 @@ class LagrangianSystem(SageObject):
         EXAMPLES::
 
             sage: from fj_sage import LagrangianSystem
-            sage: S = LagrangianSystem.from_wolfram("p Derivative[1][q]", "p^2/2 - Cos[q]", "{q, p}")
+            sage: kinetic, potential = "p Derivative[1][q]", "p^2/2 - Cos[q]"
+            sage: S = LagrangianSystem.from_wolfram(kinetic, potential, "{q, p}")
             sage: S.potential()
             1/2*p^2 - cos(q)
         """
@@ -177,11 +178,11 @@ class LagrangianSystem(SageObject):
 
             sage: from fj_sage import LagrangianSystem
             sage: LagrangianSystem("(x_dot + 2*y_dot)^2 - z*x*y", "x y z").momenta()
-            {p_z: 0, p_y: 2*p_x, p_x: p_x}
+            {p_x: p_x, p_y: 2*p_x, p_z: 0}
         """
         model = self._model
         names = model.momentum_names
-        output = Output(model.space, model.reading.ring, list(names.values()))
+        output = Output(model.space, model.reading.ring, [*model.names, *names.values()])
         return {output.symbol(symbol(names[q])): output.scalar(p) for q, p in model.momenta.items()}
 
     def one_form(self) -> Any:

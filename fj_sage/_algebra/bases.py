@@ -48,7 +48,7 @@ class Bases:
         return found
 
     def unit(self, direction: Direction, multiple: Any) -> Any:
-        """The greatest rational that divides this multiple of the direction and all earlier ones."""
+        """The greatest common divisor of this multiple of the direction and all earlier ones."""
         known = self._units.get(direction)
         unit = abs(multiple) if known is None else known.gcd(multiple)
         self.is_stale |= known is not None and unit != known

@@ -13,7 +13,7 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .._budget import checkpoint
-from .fractions import Fraction
+from .fractions import VARIABLE, Fraction
 from .polynomials import Polynomial, terms, total
 from .space import Space
 
@@ -51,11 +51,16 @@ class Output:
             return None
         scalars, _ = scalars_and_names(self._user_ring)
         ring, images = self.space.ring, []
+        known = (
+            dict(zip(self._polynomials.variable_names(), self._polynomials.gens()))
+            if self._polynomials is not scalars
+            else {}
+        )
         for generator in ring.generators:
             if generator.label in self._values:
                 images.append(self._polynomials(self._values[generator.label]))
             elif generator.kind == "symbol":
-                images.append(self.symbol(generator.expression, force=True))
+                images.append(known.get(generator.label))  # None for an eliminated velocity
             elif scalars is not QQ and not generator.symbols and generator.expression in scalars:
                 images.append(self._polynomials(scalars(generator.expression)))
             else:
@@ -65,20 +70,23 @@ class Output:
     @cached_property
     def _polynomials(self) -> Any:
         scalars, own = scalars_and_names(self._user_ring)
-        symbols = [g.label for g in self.space.ring.generators if g.kind == "symbol"]
+        ring = self.space.ring
+        symbols = [
+            ring.generators[i].label for i in range(ring.symbol_count) if ring.levels[i] < VARIABLE
+        ]
         wanted = [name for name in (*symbols, *self._names) if name not in self._values]
         names = list(dict.fromkeys([*own, *wanted]))
-        ring = self._user_ring.ring() if hasattr(self._user_ring, "ring") else self._user_ring
-        if names == own and ring.base_ring() is scalars:
-            return ring
+        given = self._user_ring.ring() if hasattr(self._user_ring, "ring") else self._user_ring
+        if names == own and given.base_ring() is scalars:
+            return given
         return PolynomialRing(scalars, len(names), names) if names else scalars
 
     @property
     def parent(self) -> Any:
         return SR if self._images is None else self._polynomials.fraction_field()
 
-    def symbol(self, symbol: Any, force: bool = False) -> Any:
-        if not force and self._images is None:
+    def symbol(self, symbol: Any) -> Any:
+        if self._images is None:
             return symbol
         return self._polynomials.gen(self._polynomials.variable_names().index(str(symbol)))
 

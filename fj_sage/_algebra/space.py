@@ -73,7 +73,7 @@ class Space:
         )
 
     def _constants(self) -> Surface:
-        """Of the conjugate choices for the algebraic constants, the one that their values satisfy."""
+        """The relations among algebraic constants: of the conjugate choices, the true one."""
         ring = self.ring
         decomposer = Decomposer(Unknowns(ring, CONSTANT, Surface(ring), ()), thorough=True)
         found = [c.surface for c in self.components(decomposer, self._own(CONSTANT))]

@@ -65,8 +65,8 @@ def _invariant_gradient(chain: Chain, function: Fraction) -> Vector:
             along = {names[i]: ring.symbolic(c) for i, c in mode.items() if i < len(names)}
             direction = ", ".join(f"δ{name} = {value}" for name, value in along.items())
             raise DegenerateError(
-                f"{ring.symbolic(function)} is not gauge invariant, so it has no bracket: it changes "
-                f"by {ring.symbolic(chain.space.tidy(change))} under {direction}; "
+                f"{ring.symbolic(function)} is not gauge invariant, so it has no bracket: "
+                f"it changes by {ring.symbolic(chain.space.tidy(change))} under {direction}; "
                 "fix the gauge with fix_gauge()"
             )
     return gradient

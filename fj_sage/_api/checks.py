@@ -35,7 +35,7 @@ class LemmaCheck(SageObject):
 
         sage: from fj_sage import catalog
         sage: catalog.benchmark_2().reduce().check_lemma()
-        The Lemma holds: det f = 16*k^2 = prod(mu^2) * det(Gamma)^2 = (16) * (k^2)
+        The Lemma holds: det f = 16*k^2 = prod(mu^2) * det(Gamma)^2 = (4) * (4*k^2)
     """
 
     def __init__(self, sides: Factorization, output: Output) -> None:

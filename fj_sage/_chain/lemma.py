@@ -21,7 +21,7 @@ from .bordering import Bordering
 
 @dataclass(frozen=True)
 class Factorization:
-    """det f, Pf f, and the two factors: ∏μ² and det(Γ)² if ``is_square``, else det J and the rest."""
+    """The two factors are ∏μ² and det(Γ)² if ``is_square``, and else det J and the rest."""
 
     holds: bool
     is_square: bool

@@ -74,7 +74,8 @@ def is_plainly_empty(model: Model, surface: Surface) -> bool:
 
     Then a transcendental number would have to be algebraic. Otherwise there may be solutions.
     """
-    ring, fixed = model.ring, set()
+    ring = model.ring
+    fixed: set[int] = set()
 
     def is_fixed(indices: set[int]) -> bool:
         return all(i in fixed or ring.levels[i] < VARIABLE for i in indices)

@@ -1,0 +1,71 @@
+"""The command line: ``python -m fj_sage "LAGRANGIAN" x y z``, also installed as ``fj-sage``."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from ._budget import budget
+from ._display.report import report
+from .errors import FJError, InputError
+from .system import LagrangianSystem
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see --help)")
+
+
+def _options(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(
+        prog="fj-sage",
+        description="Find the constraints and brackets of a Lagrangian; x_dot is a velocity.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("lagrangian", help='such as "m*(x_dot + y_dot)^2/2 - a*x^2 - b*y^2"')
+    parser.add_argument("coordinates", nargs="+", help="their names")
+    parser.add_argument("--latex", action="store_true", help="print LaTeX")
+    parser.add_argument("--time", metavar="T", help="the symbol of time, if the Lagrangian has one")
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="give up after this long")
+    # A Lagrangian may start with a minus sign; a space before it keeps it from being a flag.
+    signed = [a.startswith("-") and not a.startswith("--") and a != "-h" for a in arguments]
+    options = parser.parse_intermixed_args([" " * s + a for s, a in zip(signed, arguments)])
+    options.lagrangian = options.lagrangian.removeprefix(" ")
+    return options
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    r"""
+    Run the command line, and return its exit status.
+
+    EXAMPLES::
+
+        sage: from fj_sage._command import main
+        sage: main(["p*(x_dot + y_dot) - (p^2 + a*x^2 + b*y^2)/2", "x", "y", "p"])
+        Faddeev-Jackiw reduction: regular, 1 degree of freedom, 1 constraint in 1 stage
+        Variables: x, y, p
+        Constraints:
+          a*x - b*y = 0
+        Brackets (the others are 0):
+          {x, p} = b/(a + b)
+          {y, p} = a/(a + b)
+        Taken to be nonzero: a + b
+        0
+    """
+    try:
+        options = _options(sys.argv[1:] if arguments is None else arguments)
+        with budget("the reduction", options.timeout), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the report repeats the warning
+            coordinates = " ".join(options.coordinates)
+            system = LagrangianSystem(options.lagrangian, coordinates, time=options.time)
+            text = report(system.reduce()._chain, as_latex=options.latex)
+    except FJError as error:
+        print(f"fj-sage: {str(error).splitlines()[0]}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    print(text)
+    return 0
