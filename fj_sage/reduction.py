@@ -72,7 +72,8 @@ class Reduction(BracketMethods, MatrixMethods, LocusMethods, GaugeMethods, Motio
         r"""
         Return the constraints, which have independent gradients and keep their parameter factors.
 
-        For an inconsistent system, the last one is that which cannot vanish.
+        For an inconsistent system, the last stage holds what cannot vanish: a condition on the
+        parameters, if there is one.
 
         EXAMPLES::
 
@@ -93,7 +94,7 @@ class Reduction(BracketMethods, MatrixMethods, LocusMethods, GaugeMethods, Motio
 
             sage: from fj_sage import LagrangianSystem
             sage: LagrangianSystem("q2*q1_dot - q1*q3 - q2*q4", "q1 q2 q3 q4").reduce().stages()
-            [[q1, q2], [q4, -q3]]
+            [[q1, q2], [q4, q3]]
         """
         scalar = self._output.scalar
         return [[scalar(c.function, factored=True) for c in stage] for stage in self._chain.stages]

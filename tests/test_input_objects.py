@@ -25,7 +25,6 @@ from sympy.physics.mechanics import dynamicsymbols
 
 from fj_sage._input.reading import (
     Scope,
-    functions_in,
     read_equations,
     read_expression,
     read_first_order,
@@ -266,5 +265,7 @@ def test_later_arguments():
 
 def test_text_can_name_a_declared_function():
     styled = function("U", nargs=1, latex_name=r"\mathcal{U}")
-    scope = Scope(("x",), frozenset({"U"}), declared=functions_in(styled(x).diff(x)))
+    scope = Scope(
+        ("x",), frozenset({"U"}), declared=read_lagrangian(styled(x).diff(x), [x]).functions
+    )
     assert same(read_expression("U(x + 1)", scope), styled(x + 1))

@@ -34,6 +34,10 @@ class NotInRing(Exception):
     """A finished ring lacks a symbol or an atom."""
 
 
+class TooDeep(NotInRing, LimitError):
+    """A derivative lies past those at which two equal calls of a function were equated."""
+
+
 class Atoms:
     """Adds atoms to a ring as they are needed, until it is ``finished``."""
 
@@ -42,6 +46,8 @@ class Atoms:
         self.bases = bases
         self.finished = False
         self.deepest = 0  # the highest order to which an arbitrary function was differentiated
+        # For a call that equals another on some surface: the last order at which they are equated.
+        self.ceilings: dict[str, int] = {}
 
     def _atom(self, label: str, make: Callable[[int], Generator]) -> tuple[Fraction, bool]:
         """The atom with this label, and whether it is new. ``make`` is told its index."""
@@ -98,7 +104,7 @@ class Atoms:
         argument, index = ring.canonical(argument), ring.indices.get(IMAGINARY)
         if index is None or index not in argument.support():
             return argument, ring.zero
-        below = Fraction(ring, ring.one.numerator, argument.denominator)
+        below = argument.with_numerator(ring.one)
         if index in below.support():
             conjugate = ring.product(argument.denominator).numerator
             real, imaginary = self._real_and_imaginary(ring(conjugate))
@@ -113,7 +119,7 @@ class Atoms:
     ) -> tuple[list[tuple[Generator, Any]], list[tuple[Fraction, int]]]:
         """An argument as rational multiples of special atoms plus integer multiples of bases."""
         ring, bases = self.ring, self.bases[kind]
-        below = Fraction(ring, ring.one.numerator, argument.denominator)
+        below = argument.with_numerator(ring.one)
         special, combination, parts = [], {}, {}
         for coefficient, monomial in argument.numerator:
             part = ring(monomial) * below
@@ -378,6 +384,10 @@ class Atoms:
         known = (ring.generators[i].detail[0] for i in ring.atoms("function"))
         if self.finished and name not in known:
             raise NotInRing
+        if len(slots) > self.ceilings.get(name, len(slots)):
+            raise TooDeep(
+                f"derivatives of {function.name()} past order {len(slots) - 1} are needed"
+            )
 
         def slope(slot: int) -> Fraction:
             self.deepest = max(self.deepest, len(slots) + 1)

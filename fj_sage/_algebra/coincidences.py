@@ -10,20 +10,37 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import combinations, combinations_with_replacement
+from math import prod
 from typing import Any
 
+from sage.functions.log import exp, log
+from sage.functions.trig import arcsin, arctan, cos, sin
 from sage.matrix.constructor import matrix
+from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
+from sage.symbolic.constants import pi
 
 from .atoms import PI, NotInRing
 from .conversion import Converter
-from .fractions import Fraction
-from .polynomials import terms
+from .fractions import CONSTANT, Fraction
+from .polynomials import Polynomial, terms
+from .ring import Expression
 from .surface import Surface
 
-_LOOKAHEAD = 3  # equal arbitrary functions are identified this far past the derivatives in use
+_ELEMENTARY = {"sin": sin, "cos": cos, "exp": exp, "log": log, "arcsin": arcsin, "arctan": arctan}
+# How far past the derivatives in use equal functions of 1, 2 or more arguments are equated.
+_LOOKAHEAD = (9, 6, 4)
+
+
+def may_be_zero(constant: Expression) -> bool:
+    """False if interval arithmetic proves a constant nonzero."""
+    try:
+        return bool(ComplexIntervalField(300)(constant).contains_zero())
+    except (TypeError, ValueError, NotImplementedError):
+        return True
 
 
 def _integer_relations(vectors: Sequence[dict[Any, Any]]) -> list[dict[int, int]]:
@@ -70,11 +87,50 @@ class Coincidences:
     def __init__(self, converter: Converter, surface: Surface, level: int) -> None:
         self.equations: list[Fraction] = []
         self.count = 0
+        self._turns: list[tuple[Fraction, Expression]] = []  # cosines and sines of known angles
         self._converter, self._ring = converter, converter.ring
         self._surface, self._level = surface, level
         self._angles()
         self._exponentials()
         self._values()
+
+    @cached_property
+    def _constants(self) -> dict[int, Expression]:
+        """The values of the elementary atoms whose arguments are constant on the surface."""
+        ring, found = self._ring, {}
+        for i in self._atoms(*_ELEMENTARY, "root"):
+            atom = ring.generators[i]
+            if ring.levels[i] > CONSTANT and not atom.symbols.isdisjoint(self._surface.heights):
+                argument = self._surface.normal_form(atom.arguments[0])
+                if argument.level() == CONSTANT:
+                    value = ring.symbolic(argument)
+                    is_root = atom.kind == "root"
+                    found[i] = (
+                        value ** QQ((1, atom.detail)) if is_root else _ELEMENTARY[atom.kind](value)
+                    )
+        return found
+
+    def _evaluate(self, polynomial: Polynomial) -> Expression:
+        def value(index: int) -> Expression:
+            return self._constants.get(index, self._ring.generators[index].expression)
+
+        return sum(
+            c * prod(value(i) ** e for i, e in monomial) for monomial, c in terms(polynomial)
+        )
+
+    def is_false(self) -> bool:
+        """Whether the surface gives a constant a value that intervals prove it does not have."""
+        ring, surface = self._ring, self._surface
+        residues = []
+        for step in surface.steps:
+            unknown = {i for i in step.support if ring.levels[i] > CONSTANT}
+            if unknown and unknown <= self._constants.keys():
+                residues += map(self._evaluate, step.polynomials())
+        for fraction, value in self._turns:
+            form = surface.normal_form(fraction)
+            if form.level() == CONSTANT:
+                residues.append(ring.symbolic(form) - value)
+        return not all(map(may_be_zero, residues))
 
     def _atoms(self, *kinds: str) -> list[int]:
         return [i for i in self._ring.atoms(*kinds) if self._ring.levels[i] <= self._level]
@@ -110,6 +166,7 @@ class Coincidences:
                 self.equations += [a - b for a, b in zip(rotation, atoms.rotation(angle))]
                 return
         # A primitive root of unity: all of them are conjugate over QQ.
+        self._turns += zip(rotation, (cos(half_turns * pi), sin(half_turns * pi)))
         order = (half_turns / 2).denominator()
         real, imaginary = ring.zero, ring.zero
         for power, coefficient in enumerate(ZZ["z"].cyclotomic_polynomial(order)):
@@ -162,6 +219,9 @@ class Coincidences:
             for i in self._atoms(kind):
                 (argument,), value = generators[i].arguments, ring.gen(i)
                 equal = [v for u, v in known if self._same([argument], [u])]
+                if ring.levels[i] > CONSTANT and i in self._constants:
+                    with suppress(NotInRing):
+                        equal.append(self._converter.element(self._constants[i]))
                 if equal:
                     self._equate(value, equal[0])
                 else:
@@ -179,7 +239,13 @@ class Coincidences:
             if twin is None:
                 distinct.append(call)
                 continue
-            for order in range(atoms.deepest + _LOOKAHEAD):
+            spare = _LOOKAHEAD[min(len(call.arguments), len(_LOOKAHEAD)) - 1]
+            ceiling = atoms.ceilings.setdefault(call.detail[0], atoms.deepest + spare)
+            ceiling = atoms.ceilings.setdefault(twin.detail[0], ceiling)
+            atoms.ceilings[call.detail[0]] = atoms.ceilings[twin.detail[0]] = min(
+                ceiling, atoms.ceilings[call.detail[0]]
+            )
+            for order in range(atoms.ceilings[call.detail[0]] + 1):
                 for slots in combinations_with_replacement(range(len(call.arguments)), order):
                     self._equate(
                         atoms.arbitrary(function, call.arguments, slots),

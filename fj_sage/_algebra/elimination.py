@@ -40,7 +40,8 @@ class Elimination:
     Entries that vanish only on the surface are carried along, so the solution of a regular
     system holds off the surface too. With ``ordered``, rows are taken in their order, and the
     independent ones are the earliest. ``preference`` ranks the columns, the best pivot lowest.
-    A known ``rank_bound`` spares the proof that further rows are dependent.
+    Where only the rank matters, a known ``rank_bound`` spares the proof that further rows are
+    dependent, and pivots are chosen for sparsity alone.
     """
 
     def __init__(
@@ -114,6 +115,8 @@ class Elimination:
 
     def _choose(self, row: LazyVector, holders: dict[int, set[int]]) -> int | None:
         def cost(j: int) -> tuple[Any, ...]:
+            if self._rank_bound is not None:
+                return len(holders[j]), _kind(row[j]), j
             size = row[j].size.bit_length()
             return _kind(row[j]), self._preference(j), len(holders[j]) + size, j
 

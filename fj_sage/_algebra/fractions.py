@@ -209,6 +209,12 @@ class Fraction:
             return self.field.zero
         return Fraction(self.field, self.numerator * QQ(number), self.denominator)
 
+    def with_numerator(self, numerator: Fraction) -> Fraction:
+        """Another fraction, divided by the denominator of this one."""
+        if not self.denominator:
+            return numerator
+        return numerator * Fraction(self.field, self.field.one.numerator, self.denominator)
+
     def as_rational(self) -> Any:
         """The rational number that this is, or None."""
         if self.denominator or not self.numerator.is_constant():

@@ -16,7 +16,7 @@ from .._budget import checkpoint
 from .elimination import Elimination, postponed
 from .fractions import Factor, Fraction
 from .lazy import Lazy
-from .polynomials import Polynomial, support, total
+from .polynomials import Polynomial, degrees, support, total
 from .ring import ExactRing
 from .sparse import Vector, inner
 from .steps import Block, Root, Step
@@ -71,7 +71,7 @@ class Equation:
         self.factors = list(filter(unknowns.can_vanish, ring.factor(source)[1]))
         self.polynomial = ring.product(dict.fromkeys(self.factors, 1)).numerator
         self.unknowns = unknowns.among(i for factor in self.factors for i in factor.support)
-        self.degrees = {i: self.polynomial.degree(ring.gens[i]) for i in self.unknowns}
+        self.degrees = {i: d for i, d in degrees(self.polynomial).items() if i in self.unknowns}
 
     @cached_property
     def slopes(self) -> dict[int, Polynomial]:

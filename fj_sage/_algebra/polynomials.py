@@ -32,6 +32,16 @@ def terms(polynomial: Polynomial) -> list[tuple[Monomial, Any]]:
     return [(tuple(e.sparse_iter()), c) for e, c in polynomial.dict().items()]
 
 
+def degrees(polynomial: Polynomial) -> dict[int, int]:
+    """The degree in each generator that occurs."""
+    found: dict[int, int] = {}
+    for exponents in polynomial.dict():
+        for index, exponent in exponents.sparse_iter():
+            if exponent > found.get(index, 0):
+                found[index] = exponent
+    return found
+
+
 def transplant(polynomial: Polynomial, ring: Any, places: Mapping[int, int] | Sequence[int]) -> Any:
     """The polynomial in another multivariate ring, generator i becoming generator places[i]."""
     size = ring.ngens()
@@ -62,15 +72,15 @@ def coefficients(polynomial: Polynomial, generator: Polynomial) -> list[Polynomi
 def content(polynomial: Polynomial) -> Any:
     """The rational c for which polynomial/c is primitive, with a positive leading coefficient."""
     first, *others = polynomial.coefficients()
-    common = abs(first)
-    for coefficient in others:
-        common = common.gcd(coefficient)
-    return common if polynomial.lc() > 0 else -common
+    if not others:
+        return first
+    common = first.content(others)
+    return common if first > 0 else -common
 
 
 def monomial_content(polynomial: Polynomial) -> Monomial:
     """The greatest monomial that divides every term."""
-    first, *others = polynomial.exponents()
+    first, *others = polynomial.dict()
     for exponents in others:
         if first.is_constant():
             break
@@ -89,8 +99,9 @@ def irreducible_factors(
             polynomial //= generators[index] ** exponent
     if polynomial.degree() <= 1:
         return found + [(polynomial, 1)] * (polynomial.degree() == 1)
-    present = support(polynomial)
-    linear = [generators[i] for i in present if polynomial.degree(generators[i]) == 1]
+    found_degrees = degrees(polynomial)
+    present = sorted(found_degrees)
+    linear = [generators[i] for i in present if found_degrees[i] == 1]
     if linear:  # a x + b is gcd(a, b) times an irreducible polynomial
         slopes = ((polynomial.coefficient(x), x) for x in linear)
         slope, x = min(slopes, key=lambda pair: pair[0].number_of_terms())

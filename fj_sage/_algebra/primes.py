@@ -76,7 +76,7 @@ def _decompose(polynomials: list[Polynomial], unknowns: list[int]) -> list[Prime
             continue
         leading = over.ring.ideal([g.lm() for g in basis])
         choices = singular_function("indepSet")(leading, 0, attributes={leading: {"isSB": 1}})
-        free = min(tuple(choice) for choice in choices)
+        free = min((tuple(choice) for choice in choices), default=[0] * len(unknowns))
         bound = [index for index, is_free in zip(unknowns, free) if not is_free]
         generators = sorted(map(over.flatten, basis), key=lambda g: (g.number_of_terms(), str(g)))
         found.append((generators, _tower(generators, bound, flat)))

@@ -15,7 +15,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import LimitError
 from .fractions import CONSTANT, PARAMETER, VARIABLE, Factor, Fraction, FractionField, Powers
-from .polynomials import Monomial, Polynomial, content, monomial_content, support, terms
+from .polynomials import Monomial, Polynomial, content, degrees, monomial_content, support, terms
 from .steps import Root
 
 Expression = Any
@@ -110,7 +110,7 @@ class ExactRing(FractionField):
     def derivative(self, fraction: Fraction, symbol: int) -> Fraction:
         result = self._differentiate(fraction.numerator, symbol)
         if fraction.denominator:
-            result *= Fraction(self, self.one.numerator, fraction.denominator)
+            result = fraction.with_numerator(result)
             for factor, exponent in fraction.denominator.items():
                 change = self._differentiate(factor.polynomial, symbol)
                 if change:
@@ -125,24 +125,27 @@ class ExactRing(FractionField):
 
     def _canonical(self, polynomial: Polynomial) -> Fraction:
         result = self(polynomial)
-        for relation in reversed(self.relations):
-            if result.numerator.degree(self.gens[relation.index]) >= relation.degree:
-                below = Fraction(self, self.one.numerator, result.denominator)
-                result = relation.reduce(result.numerator) * below
+        present = set(support(polynomial)) if polynomial.degree() > 1 else set()
+        for relation in reversed(self.relations if present else ()):
+            if relation.index in present:
+                result = result.with_numerator(relation.reduce(result.numerator))
+                present |= relation.support
         return result
 
     def canonical(self, fraction: Fraction) -> Fraction:
         """The fraction with no square of a sine, and no whole power of a root, on either side."""
         if not self.relations:
             return fraction
-        result = self._canonical(fraction.numerator)
+        result, kept = self._canonical(fraction.numerator), {}
         for factor, exponent in fraction.denominator.items():
-            is_root = self.generators[max(factor.support)].kind in ("root", "constant")
-            if is_root and factor.polynomial.is_monomial():
+            last = max(factor.support)
+            if last < self.symbol_count:
+                kept[factor] = exponent
+            elif factor.polynomial.is_monomial() and self.generators[last].kind != "sin":
                 result /= self._canonical(factor.polynomial**exponent)
             else:
                 result *= self._canonical(factor.polynomial) ** -exponent
-        return result
+        return result * Fraction(self, self.one.numerator, kept)
 
     def tidy(self, fraction: Fraction) -> Fraction:
         """A short equal fraction, using the relations of the atoms."""
@@ -151,13 +154,12 @@ class ExactRing(FractionField):
         best = self.canonical(fraction)
         if best == fraction and fraction.numerator.number_of_terms() == 1:
             return fraction
-        for index in support(best.numerator):
-            if self.generators[index].kind == "cos" and best.numerator.degree(self.gens[index]) > 1:
+        for index, degree in sorted(degrees(best.numerator).items()):
+            if degree > 1 and self.generators[index].kind == "cos":
                 if index not in self._mirrored:
                     circle = self.gens[index] ** 2 + self.gens[index + 1] ** 2 - 1
                     self._mirrored[index] = Root(self, circle, index)
-                below = Fraction(self, self.one.numerator, best.denominator)
-                other = self._mirrored[index].reduce(best.numerator) * below
+                other = best.with_numerator(self._mirrored[index].reduce(best.numerator))
                 best = min(best, other, key=Fraction.size)
         return min(best, fraction, key=Fraction.size)
 

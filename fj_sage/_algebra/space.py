@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sage.rings.complex_interval_field import ComplexIntervalField
-
 from ..errors import InputError, UnsupportedError
-from .coincidences import Coincidences
+from .atoms import PI
+from .coincidences import Coincidences, may_be_zero
 from .conversion import convert
 from .decomposition import Decomposer, maximal
 from .fractions import CONSTANT, PARAMETER, VARIABLE, Fraction
@@ -78,11 +77,10 @@ class Space:
         decomposer = Decomposer(Unknowns(ring, CONSTANT, Surface(ring), ()), thorough=True)
         found = [c.surface for c in self.components(decomposer, self._own(CONSTANT))]
         if len(found) > 1:
-            field = ComplexIntervalField(300)
             found = [
                 surface
                 for surface in found
-                if all(field(ring.symbolic(ring(p))).contains_zero() for p in surface.equations)
+                if all(may_be_zero(ring.symbolic(ring(p))) for p in surface.equations)
             ]
         if len(found) != 1:
             raise UnsupportedError("the relations among the algebraic constants are undecided")
@@ -122,6 +120,8 @@ class Space:
             elif not self.negative_roots(surface, plainly=True):
                 hidden = Coincidences(self.converter, surface, level)
                 new = [e.numerator for e in hidden.equations if not surface.vanishes(e)]
+                if hidden.is_false():
+                    continue
                 if not new:
                     found[surface] = hidden.count
                     continue
@@ -176,7 +176,8 @@ class Space:
 
         inverse, logarithms = ring.atoms("arcsin", "arctan"), ring.atoms("log")
         doubtful = []
-        if inverse and len(inverse) + len(ring.atoms("sin")) > 1:
+        is_near_pi = PI in ring.indices and any(ring.levels[i] == CONSTANT for i in inverse)
+        if is_near_pi or (inverse and len(inverse) + len(ring.atoms("sin")) > 1):
             doubtful += inverse + ring.atoms("sin")
         if len(logarithms) > 1 and any(holds(i, "root", "sin", "cos") for i in logarithms):
             doubtful += logarithms

@@ -118,9 +118,8 @@ class Block:
         result = self.field(polynomial)
         for index in support(polynomial):
             if index in self.solution:
-                below = Fraction(self.field, self.field.one.numerator, result.denominator)
                 value = self.solution[index].value(self.field)
-                result = substitute(result.numerator, index, value) * below
+                result = result.with_numerator(substitute(result.numerator, index, value))
         return result
 
     def place(self, point: Point, free: list[int]) -> bool:

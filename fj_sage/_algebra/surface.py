@@ -103,8 +103,7 @@ class Surface:
             height = max((h for h in below if h < height), default=-1)
             if height < 0:
                 return result
-            scale = Fraction(field, field.one.numerator, result.denominator)
-            result = self.steps[height].reduce(result.numerator) * scale
+            result = result.with_numerator(self.steps[height].reduce(result.numerator))
 
     def reduce_together(self, fractions: Sequence[Fraction]) -> list[Polynomial]:
         """Reduced polynomials that are, on the surface, one common multiple of the fractions."""

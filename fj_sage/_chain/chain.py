@@ -24,7 +24,7 @@ REGULAR, GAUGE, INCONSISTENT = "regular", "gauge", "inconsistent"
 
 
 class Chain:
-    """The last constraint of an inconsistent chain is the one that has no zero.
+    """The last stage of an inconsistent chain holds what has no zero.
 
     ``conditions`` are the gauge conditions imposed on it. ``branch_count`` counts the branches
     found with it, and ``is_complete`` says that there can be no more.
@@ -38,7 +38,9 @@ class Chain:
         self.siblings: list[Chain] | None = None  # those branches, if they are at hand
         self.stages = list(node.stages)
         if node.obstruction is not None:
-            self.stages.append([Constraint(self.model, node.obstruction)])
+            is_alone = not node.clash or node.obstruction.level() < VARIABLE
+            last = [node.obstruction] if is_alone else node.clash
+            self.stages.append([Constraint(self.model, function) for function in last])
         self.constraints = [constraint for stage in self.stages for constraint in stage]
         gradients = [constraint.gradient for constraint in self.constraints]
         self.bordering = Bordering(self.space, self.model.presymplectic, gradients, self.surface)
@@ -51,7 +53,8 @@ class Chain:
 
     def require_consistent(self, wanted: str) -> None:
         if self.obstruction is not None:
-            shown = self.ring.symbolic(self.obstruction, factored=True)
+            last = (self.ring.symbolic(c.function, factored=True) for c in self.stages[-1])
+            shown = " = ".join(map(str, last))
             raise DegenerateError(
                 f"an inconsistent system has no {wanted}: its equations demand {shown} = 0"
             )
@@ -83,7 +86,7 @@ class Chain:
         """[f⁰; −Bᵀ], the first columns of f."""
         size = len(self.model.variables)
         rows = [*self.model.presymplectic, *self.bordering.rows[size:]]
-        return Elimination(rows, self.surface, rank_bound=size)
+        return Elimination(rows, self.surface)
 
     @cached_property
     def gauge_directions(self) -> list[Vector]:
@@ -131,6 +134,18 @@ class Chain:
                 exponents[factor] = exponents.get(factor, 0) + exponent
         return [factor for factor, exponent in exponents.items() if exponent]
 
+    def _plainest(self, factor: Factor) -> Fraction:
+        """The factor, or its value if that is cheap to find and free of the variables."""
+        value, surface = self.space.tidy(self.ring(factor.polynomial)), self.surface
+        steps = [surface.steps[surface.heights[i]] for i in factor.support if i in surface.heights]
+        if (
+            factor.level == VARIABLE
+            and value.size() <= 12
+            and all(s.degree > 1 or len(s.support) == 1 for s in steps)
+        ):
+            value = min(value, surface.normal_form(value), key=lambda v: v.level() == VARIABLE)
+        return value
+
     @cached_property
     def nonzero(self) -> list[Fraction]:
         """The irreducible expressions that were taken to be nonzero."""
@@ -144,9 +159,9 @@ class Chain:
         if self.obstruction is None:
             groups.append(self.bordering.elimination.pivots)
         else:
-            factors += self.obstruction.powers()[1]
+            factors += [f for f in self.obstruction.powers()[1] if f.level < VARIABLE]
         factors += [factor for pivots in groups for factor in self.minor(pivots)]
-        tidied = (space.tidy(ring(factor.polynomial)) for factor in dict.fromkeys(factors))
+        tidied = filter(None, map(self._plainest, dict.fromkeys(factors)))
         found = dict.fromkeys(factor for value in tidied for factor in value.powers()[1])
         never_zero = {ring.gens[i] for i in ring.atoms("exp")}
         return [
@@ -183,7 +198,7 @@ class Chain:
 def _rank(chain: Chain) -> tuple[int, ...]:
     is_complex = chain.unreal_equation is not None
     negative = chain.space.negative_roots(chain.surface)
-    return -chain.degrees_of_freedom, is_complex, negative, len(chain.constraints)
+    return -chain.degrees_of_freedom, is_complex, negative, chain.status != REGULAR
 
 
 def _ranked(search: Search, nodes: Sequence[Node], conditions: Sequence[Expression]) -> list[Chain]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from .._algebra.decomposition import MAX_COMPONENTS, Decomposer, maximal
-from .._algebra.fractions import Fraction
+from .._algebra.fractions import PARAMETER, Fraction
 from .._algebra.lazy import Lazy
 from .._algebra.surface import Surface
 from .._budget import checkpoint
@@ -35,6 +35,7 @@ class Node:
     stages: list[list[Constraint]] = field(default_factory=list)
     visits: tuple[Visit, ...] = ()
     obstruction: Fraction | None = None
+    clash: Sequence[Fraction] = ()  # the candidates, if none of them is to blame alone
 
     @property
     def constraints(self) -> list[Constraint]:
@@ -100,17 +101,21 @@ class Search:
             stages.append([c for c in chosen if c not in known])
             children.append(replace(node, surface=surface, stages=[s for s in stages if s]))
         if not children:
-            self.dead_ends.append(replace(node, obstruction=self._obstruction(node, candidates)))
+            self.dead_ends.append(self._dead_end(node, candidates))
         return children
 
-    def _obstruction(self, node: Node, candidates: Sequence[Fraction]) -> Fraction:
-        """What has no zero: one candidate if it is to blame alone, or a consequence of several."""
+    def _dead_end(self, node: Node, candidates: Sequence[Fraction]) -> Node:
+        """The obstruction is one candidate if it is to blame alone, or what several imply."""
         space, derived = self.model.space, self._decomposer.obstruction
         forms = [space.tidy(node.surface.normal_form(candidate)) for candidate in candidates]
         for form in forms:
             if space.unknowns.is_unit(form.numerator):
-                return form
-        return forms[0] if derived is None or len(forms) == 1 else self.model.ring(derived)
+                return replace(node, obstruction=form)
+        if len(forms) == 1:
+            return replace(node, obstruction=forms[0])
+        is_condition = derived is not None and space.ring(derived).level() == PARAMETER
+        obstruction = space.ring(derived) if is_condition else forms[-1]
+        return replace(node, obstruction=obstruction, clash=candidates)
 
     def finish(self, nodes: Sequence[Node]) -> list[Node]:
         """The branches that the nodes end in, with none contained in another."""

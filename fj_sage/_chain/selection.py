@@ -18,7 +18,7 @@ def _forms(model: Model, candidate: Fraction, surface: Surface, whole: bool) -> 
 
     With ``whole``, a candidate that has one simple factor to offer stays as it is.
     """
-    ring, (scale, powers) = model.ring, candidate.powers()
+    ring, powers = model.ring, candidate.powers()[1]
     live = [f for f, e in powers.items() if e > 0 and model.space.unknowns.can_vanish(f)]
     if whole and len(live) == 1 and powers[live[0]] == 1:
         yield candidate
@@ -26,15 +26,14 @@ def _forms(model: Model, candidate: Fraction, surface: Surface, whole: bool) -> 
     lower = {f: e for f, e in powers.items() if f.level < VARIABLE}
     for factor in live:
         if len(live) == 1 or surface.vanishes(ring(factor.polynomial)):
-            kept = ring.product({**lower, factor: 1})
-            yield kept.scaled(scale) if len(live) == 1 and powers[factor] == 1 else kept
+            yield ring.product({**lower, factor: 1})
 
 
 def _own_equations(model: Model, surface: Surface, *, from_tower: bool) -> list[Fraction]:
     polynomials = list(surface.equations)
     if from_tower:
         polynomials = [polynomial for step in surface.steps for polynomial in step.polynomials()]
-    polynomials.sort(key=lambda polynomial: polynomial.number_of_terms())
+    polynomials.sort(key=lambda p: (p.number_of_terms(), support(p)[-1] >= model.ring.symbol_count))
     fractions = (model.space.tidy(model.ring(polynomial)) for polynomial in polynomials)
     return [fraction for fraction in fractions if fraction and fraction.level() == VARIABLE]
 
@@ -85,7 +84,9 @@ def is_plainly_empty(model: Model, surface: Surface) -> bool:
             fixed.update(step.bound)
     equations = (p for p in surface.equations if not model.space.base.vanishes(ring(p)))
     present = {i for polynomial in equations for i in support(polynomial)}
-    atoms = present & {*ring.atoms("sin", "cos", "exp", "log", "arcsin", "arctan")}
+    if not present.isdisjoint(ring.atoms("arcsin", "arctan")):
+        return False
+    atoms = present & {*ring.atoms("sin", "cos", "exp", "log")}
     return all(
         is_fixed(surface.normal_form(ring.generators[i].arguments[0]).support()) for i in atoms
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._algebra.fractions import CONSTANT, Fraction
+from .._algebra.fractions import CONSTANT, VARIABLE, Fraction
 from .._chain.chain import Chain
 
 _LONG = 12  # terms past which a summary describes an expression, and does not print it
@@ -40,6 +40,11 @@ def _obstruction(chain: Chain, function: Fraction) -> str:
     lower = [f for f in factors if f.level > CONSTANT and not chain.space.unknowns.can_vanish(f)]
     conditions = {f: 1 for f in lower if f not in chain.ring.poles}
     note = f"the constraint {brief(chain, function)} = 0 cannot hold"
+    if chain.node.clash:
+        listed = ", ".join(f"{brief(chain, c)} = 0" for c in chain.node.clash[:_LONG])
+        more = ", ..." * (len(chain.node.clash) > _LONG)
+        note = f"the constraints {listed}{more} cannot hold together"
+        conditions = conditions if function.level() < VARIABLE else {}
     if conditions:
         note += (
             f", unless the parameters satisfy {brief(chain, chain.ring.product(conditions))} = 0"

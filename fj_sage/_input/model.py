@@ -13,7 +13,7 @@ from .._algebra.sparse import Vector
 from ..errors import InputError
 from .jets import fresh_name, jet_name, split_jet, symbol
 from .lowering import Lowering, positions
-from .reading import Reading, Scope, functions_in
+from .reading import Reading, Scope
 
 
 def names_in(*expressions: Expression) -> set[str]:
@@ -69,8 +69,8 @@ class Model:
             self.orders[name] = max(self.orders[name], order)
         clock = [] if reading.time is None else [repr(reading.time)]
         self.parameters = sorted(held - {*jets, *clock})
-        self.taken = {*held, *self.coordinates, *clock, *(f.name() for f in self.functions)}
-        self.momentum_names = {q: self.claim(f"p_{q}") for q in positions(self.orders)}
+        self.taken = {*held, *self.coordinates, *clock, *(f.name() for f in reading.functions)}
+        self.momentum_names = {q: self._claim(f"p_{q}") for q in positions(self.orders)}
         strangers = sorted(names_in(*relations) - set(self.parameters))
         if strangers:
             raise InputError(
@@ -108,23 +108,19 @@ class Model:
         self.pivots = lowered.pivots
         self._force: Vector = {}
 
-    def claim(self, wanted: str) -> str:
+    def _claim(self, wanted: str) -> str:
         """Reserve a name that collides with no other."""
         name = fresh_name(wanted, self.taken)
         self.taken.add(name)
         return name
 
     @cached_property
-    def functions(self) -> tuple[Expression, ...]:
-        return functions_in(self.reading.lagrangian)
-
-    @cached_property
     def scope(self) -> Scope:
         """What the text of a later argument can refer to."""
         time = None if self.reading.time is None else repr(self.reading.time)
         known = frozenset([*self.names, *self.momentum_names.values(), *self.parameters])
-        functions = frozenset(f.name() for f in self.functions)
-        return Scope(tuple(self.coordinates), functions, time, known, self.functions)
+        functions = frozenset(f.name() for f in self.reading.functions)
+        return Scope(tuple(self.coordinates), functions, time, known, self.reading.functions)
 
     def gradient(self, fraction: Fraction) -> Vector:
         entries = self.ring.gradient(fraction, self.places).items()

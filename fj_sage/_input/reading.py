@@ -42,14 +42,12 @@ from .sources import (
     tree_source,
 )
 from .spelling import Spelling
-from .survey import Survey
 from .text import TextParser
 from .wolfram import WolframParser
 
 __all__ = [
     "Reading",
     "Scope",
-    "functions_in",
     "read_equations",
     "read_expression",
     "read_first_order",
@@ -65,12 +63,14 @@ class Reading:
     """
     A Lagrangian in plain symbols and jets. ``time`` is ``None`` unless it was declared or the
     Lagrangian holds it; ``ring`` is the polynomial ring that the input came from, if any.
+    ``functions`` are its arbitrary functions, by name.
     """
 
     lagrangian: Expression
     coordinates: tuple[Expression, ...]
     time: Expression | None
     ring: Parent | None
+    functions: tuple[Any, ...]
 
 
 def read_lagrangian(
@@ -89,7 +89,8 @@ def read_lagrangian(
     if strict:
         _check_use(source.names, scope, found, "pass time=t")
     time = symbol(declared) if declared else _explicit_time(expression, found, bool(source.calls))
-    return Reading(expression, tuple(map(symbol, names)), time, ring_of(lagrangian))
+    coordinates = tuple(map(symbol, names))
+    return Reading(expression, coordinates, time, ring_of(lagrangian), _functions([source]))
 
 
 def read_first_order(kinetic: Any, potential: Any, variables: Any) -> Reading:
@@ -136,7 +137,9 @@ def _first_order(
     _check_use(names, scope, time, "use LagrangianSystem(L, coordinates, time=t)")
     lagrangian = balanced_sum([*kinetic, -potential])
     explicit = _explicit_time(lagrangian, time, any(source.calls for source in sources))
-    return Reading(lagrangian, tuple(map(symbol, scope.coordinates)), explicit, ring)
+    return Reading(
+        lagrangian, tuple(map(symbol, scope.coordinates)), explicit, ring, _functions(sources)
+    )
 
 
 def _refuse_velocities(expressions: list[Expression], where: str) -> None:
@@ -213,11 +216,9 @@ def _explicit_time(lagrangian: Expression, time: str | None, has_calls: bool) ->
     return symbol(time)
 
 
-def functions_in(expression: Expression) -> tuple[Any, ...]:
-    """The arbitrary functions of an expression, by name: what ``Scope.declared`` takes."""
-    survey = Survey()
-    survey.measure(expression)
-    return tuple(sorted({f for f, _ in survey.calls}, key=lambda f: f.name()))
+def _functions(sources: list[Source]) -> tuple[Any, ...]:
+    called = {function for source in sources for function, _ in source.calls}
+    return tuple(sorted(called, key=lambda function: function.name()))
 
 
 def read_expression(obj: Any, scope: Scope) -> Expression:
