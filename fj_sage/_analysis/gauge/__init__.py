@@ -1,0 +1,1 @@
+"""Gauge transformations, Dirac's classes of constraints, and gauge fixing."""

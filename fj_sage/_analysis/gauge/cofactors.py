@@ -1,0 +1,72 @@
+"""Writing a polynomial as a combination of others."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from sage.libs.singular.function import singular_function
+
+from ..._algebra.elimination import Elimination
+from ..._algebra.fractions import FractionField
+from ..._algebra.polynomials import Polynomial, plain_ring, support, transplant
+from ..._algebra.sparse import Vector
+from ..._algebra.surface import Surface
+from ..._budget import checkpoint, in_child
+
+_MAX_PAIRS = 400_000  # of terms, tried for divisibility
+_MAX_MULTIPLES = 1500  # of the generators, among which a combination is sought
+
+
+def plain_cofactors(
+    target: Polynomial, generators: Sequence[Polynomial], field: FractionField
+) -> Vector | None:
+    """Polynomials c with target = Σ cᵢgᵢ, whose terms divide the target's by those of the gᵢ.
+
+    This is linear algebra over QQ. It can miss a combination, but what it finds is short.
+    """
+    wanted, present = target.exponents(), set(support(target))
+    if len(wanted) * sum(g.number_of_terms() for g in generators) > _MAX_PAIRS:
+        return None
+    multiples = []
+    for i, generator in enumerate(generators):
+        checkpoint()
+        divisors = [e for e in generator.exponents() if present.issuperset(e.nonzero_positions())]
+        quotients = (a.esub(b) for b in divisors for a in wanted if a.emin(b) == b)
+        multiples += [(i, field.polynomials({e: 1})) for e in dict.fromkeys(quotients)]
+    if len(multiples) > _MAX_MULTIPLES:
+        return None
+    multiples.sort(key=lambda pair: pair[1].degree())
+    columns: dict[object, int] = {}
+    rows = [
+        {columns.setdefault(e, len(columns)): field.constant(c) for e, c in p.dict().items()}
+        for p in (*(monomial * generators[i] for i, monomial in multiples), target)
+    ]
+    elimination = Elimination(rows, Surface(field), ordered=True)
+    if len(multiples) not in elimination.dependent:
+        return None
+    found: Vector = {}
+    for row, weight in elimination.relation(len(multiples)).items():
+        if row < len(multiples):
+            i, monomial = multiples[row]
+            found[i] = found.get(i, field.zero) - weight * field(monomial)
+    return found
+
+
+def local_cofactors(
+    target: Polynomial,
+    generators: Sequence[Polynomial],
+    field: FractionField,
+    is_unit: Callable[[Polynomial], bool],
+) -> Vector | None:
+    """Fractions c with target = Σ cᵢgᵢ and a unit for their denominator, if there are any."""
+    polynomials = [target, *generators]
+    present = sorted({i for polynomial in polynomials for i in support(polynomial)})
+    small, places = plain_ring(len(present)), {i: j for j, i in enumerate(present)}
+    ideal = small.ideal([transplant(polynomial, small, places) for polynomial in polynomials])
+    syzygies = in_child(lambda: [list(s) for s in singular_function("syz")(ideal) if s[0]])
+    for syzygy in sorted(syzygies, key=lambda s: sum(p.number_of_terms() for p in s)):
+        first, *others = (transplant(p, field.polynomials, present) for p in syzygy)
+        if is_unit(first):
+            scale = -~field(first)
+            return {i: field(p) * scale for i, p in enumerate(others) if p}
+    return None
