@@ -12,6 +12,7 @@ from typing import Any
 from sage.structure.sage_object import SageObject
 
 from ._algebra.output import Output
+from ._api.strata import Strata
 from ._budget import budget
 from ._chain.chain import branches
 from ._display.text import counted, reality_warning
@@ -282,3 +283,33 @@ class LagrangianSystem(SageObject):
         if warning:
             warnings.warn(warning, stacklevel=2)
         return Reduction(chain)
+
+    def strata(self, parameters: Any = None, *, timeout: float | None = None) -> Strata:
+        r"""
+        Partition the complex values of the parameters into strata, each with its own reduction.
+
+        INPUT:
+
+        - ``parameters`` -- those to split on, the others being generic; by default all, except
+          those like ``k`` in ``sin(k*x)``, whose special values are beyond polynomial equations
+        - ``timeout`` -- seconds after which to raise :class:`LimitError`
+
+        OUTPUT: a sequence of strata, each with ``equations()``, ``inequations()``,
+        ``contains(values)`` and ``reduction()``. Values at which the Lagrangian is undefined belong
+        to none.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: S = LagrangianSystem("(x_dot + y_dot)^2 - a*x^2 - b*y^2", "x y")
+            sage: S.strata()
+            condition          status   constraints  degrees of freedom
+            -----------------  -------  -----------  ------------------
+            a + b != 0         regular  1            1
+            a + b = 0, a != 0  regular  3            0
+            a = 0, b = 0       gauge    0            1
+            sage: S.strata(["a"])[1]
+            Stratum (a + b = 0): regular, 0 degrees of freedom, 3 constraints
+        """
+        with budget("finding the strata", timeout):
+            return Strata(self._model, parameters, Reduction)
