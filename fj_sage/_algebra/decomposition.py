@@ -7,19 +7,28 @@ from collections.abc import Sequence
 from .._budget import checkpoint
 from ..errors import LimitError
 from .fractions import Fraction
+from .lazy import Lazy, minor
 from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns
 from .polynomials import Polynomial, support
 from .primes import Prime, minimal_primes
+from .quadratics import linear_factors
 from .steps import Root
 from .surface import Surface
 
 MAX_COMPONENTS = 300
-_SMALL = 32  # terms: Singular decomposes a system up to this size without being asked to
 _PROBES = 40  # searches for hidden components, beyond four for each equation
 
 
 class _TooHard(Exception):
     """A search for hidden components would need heavy algebra."""
+
+
+class _Entangled(Exception):
+    """New equations cannot go on top of a finished surface: its own must be taken apart too."""
+
+
+def _key(polynomials: Sequence[Polynomial]) -> frozenset[Polynomial]:
+    return frozenset(polynomial * ~polynomial.lc() for polynomial in polynomials)
 
 
 def maximal(surfaces: Sequence[Surface]) -> list[Surface]:
@@ -33,7 +42,11 @@ def maximal(surfaces: Sequence[Surface]) -> list[Surface]:
 
 
 def _is_small(polynomials: Sequence[Polynomial]) -> bool:
-    return sum(polynomial.number_of_terms() for polynomial in polynomials) <= _SMALL
+    """Whether Singular can be trusted to decompose a system quickly."""
+    if sum(polynomial.number_of_terms() for polynomial in polynomials) > 32:
+        return False
+    nonlinear = [polynomial for polynomial in polynomials if polynomial.degree() > 1]
+    return len(nonlinear) <= 4 or len({i for p in nonlinear for i in support(p)}) <= 6
 
 
 class Decomposer:
@@ -51,25 +64,38 @@ class Decomposer:
         self._ring = unknowns.ring
         self._probes = self._depth = 0
         self._primes: dict[tuple[Polynomial, ...], list[Prime]] = {}
+        self._known_primes: dict[frozenset[Polynomial], Surface] = {}
 
-    def components(self, polynomials: Sequence[Polynomial]) -> list[Surface]:
+    def components(
+        self, polynomials: Sequence[Polynomial], over: Surface | None = None
+    ) -> list[Surface]:
+        """The components of the zeros, on the surface ``over`` if one is given."""
+        given, polynomials = polynomials, [*(over.equations if over else ()), *polynomials]
         if not self._depth:
             self._probes = _PROBES + 4 * len(polynomials)
+        was_complete = self.is_complete
+        try:
+            surfaces = self._split(given, over if over and over.equations else None)
+        except _Entangled:
+            self.is_complete = was_complete
+            surfaces = self._split(polynomials)
         found = []
-        for surface in self._split(polynomials):
+        for surface in surfaces:
             poles = (p.polynomial for p in self.unknowns.poles if p.support & surface.support)
             if not any(surface.vanishes(self._ring(pole)) for pole in poles):
                 surface.remember_zeros([*polynomials, *surface.equations])
                 found.append(surface)
         return maximal(found)
 
-    def _split(self, polynomials: Sequence[Polynomial]) -> list[Surface]:
-        peeling = Peeling(self.unknowns, polynomials)
+    def _split(
+        self, polynomials: Sequence[Polynomial], over: Surface | None = None
+    ) -> list[Surface]:
+        peeling = Peeling(self.unknowns, polynomials, over.support if over else frozenset())
         if peeling.obstruction is not None:
             if not self._depth:
                 self.obstruction = peeling.obstruction
             return []
-        surfaces = self._core(peeling.core)
+        surfaces = self._core(peeling.core, over)
         for layer in reversed(peeling.layers):
             checkpoint()
             if isinstance(layer, Solved):
@@ -79,7 +105,7 @@ class Decomposer:
                     if not self._is_on_a_pole(below, layer)
                 ]
             else:
-                surfaces = [s for below in surfaces for s in self._extend(below, layer)]
+                surfaces = [s for below in surfaces for s in self._extend(below, layer, over)]
             self._count(surfaces)
         return surfaces
 
@@ -92,9 +118,9 @@ class Decomposer:
         if len(surfaces) > MAX_COMPONENTS:
             raise LimitError(f"the constraint surface has more than {MAX_COMPONENTS} components")
 
-    def _core(self, core: list[Equation]) -> list[Surface]:
+    def _core(self, core: list[Equation], over: Surface | None) -> list[Surface]:
         if not core:
-            return [self.unknowns.floor.as_floor()]
+            return [over or self.unknowns.floor.as_floor()]
         polynomials = [equation.polynomial for equation in core]
         products = [equation for equation in core if len(equation.factors) > 1]
         if products:
@@ -102,28 +128,64 @@ class Decomposer:
             others = [equation.polynomial for equation in core if equation is not product]
             found = []
             for factor in product.factors:
-                found += self._split([*others, factor.polynomial])
+                found += self._split([*others, factor.polynomial], over)
                 self._count(found)
             return maximal(found)
-        linear = set() if self.thorough or _is_small(polynomials) else self._linear_unknowns(core)
-        return self._solve_generically(core, linear) if linear else self._by_singular(polynomials)
+        if over is None and _key(polynomials) in self._known_primes:
+            return [self._known_primes[_key(polynomials)].extended((), ())]
+        if not _is_small([*polynomials, *(over.equations if over else ())]):
+            linear = self._linear_unknowns(core, over.support if over else frozenset())
+            if linear:
+                return self._solve_generically(core, linear, over)
+            slopes = [slope for equation in core for slope in equation.slopes.values()]
+            if slopes and not self.thorough and over is None:
+                return self._away_from(
+                    min(slopes, key=lambda p: (p.number_of_terms(), p.degree())), polynomials
+                )
+        return self._by_singular(polynomials, over)
 
-    def _linear_unknowns(self, core: list[Equation]) -> set[int]:
+    def _away_from(self, divisor: Polynomial, polynomials: list[Polynomial]) -> list[Surface]:
+        """The components on which a polynomial does not vanish, so that one can divide by it."""
+        own = self.unknowns
+        poles = [*own.poles, *self._ring.factor(divisor)[1]]
+        inner = Decomposer(Unknowns(self._ring, own.level, own.floor, poles), thorough=False)
+        inner._depth, inner._probes = self._depth, self._probes
+        found, self.is_complete = inner.components(polynomials), False
+        telling = [
+            [p for p in surface.equations if not all(other.satisfies([p]) for other in found)]
+            for surface in found
+        ]
+        for surface, equations in zip(found, telling):
+            surface.equations = (*polynomials, *equations)
+        return found
+
+    def _linear_unknowns(self, core: list[Equation], held: frozenset[int]) -> set[int]:
+        """Unknowns in which some of the equations are jointly linear, and enough to solve them."""
+        free = {index for equation in core for index in equation.unknowns} - held
+        holders = {i: {equation for equation in core if i in equation.unknowns} for i in free}
         linear: set[int] = set()
-        for index in sorted({i for e in core for i in e.unknowns}, key=self.unknowns.preference):
-            holders = (equation for equation in core if index in equation.unknowns)
-            if all(equation.is_linear_in(linear | {index}) for equation in holders):
+        rows: set[Equation] = set()
+        for index in sorted(free, key=lambda i: (len(holders[i]), self.unknowns.preference(i))):
+            is_wanted = len(linear) < max(len(rows), 1) or holders[index] <= rows
+            if is_wanted and all(e.is_linear_in(linear | {index}) for e in holders[index]):
                 linear.add(index)
+                rows |= holders[index]
         return linear
 
-    def _solve_generically(self, core: list[Equation], linear: set[int]) -> list[Surface]:
+    def _solve_generically(
+        self, core: list[Equation], linear: set[int], over: Surface | None
+    ) -> list[Surface]:
         """The components on which the linear equations have their generic rank."""
         rows = [equation for equation in core if equation.unknowns & linear]
         polynomials = [equation.polynomial for equation in rows]
-        self.is_complete = False
         found = []
-        for below in self._split([e.polynomial for e in core if not e.unknowns & linear]):
+        for below in self._split([e.polynomial for e in core if not e.unknowns & linear], over):
             system = LinearSystem(self.unknowns, rows, linear, below)
+            if self.thorough and not self._keeps_rank(system, rows, linear):
+                found += self._by_singular([*below.equations, *polynomials], over)
+                continue
+            if not self.thorough and self._varying_pivots(system):
+                self.is_complete = False
             conditions = [c for c in system.conditions() if not below.satisfies([c])]
             if conditions:
                 found += self._split([*below.equations, *conditions, *polynomials])
@@ -131,7 +193,41 @@ class Decomposer:
                 found.append(below.extended([system.block()], polynomials))
         return found
 
-    def _by_singular(self, polynomials: Sequence[Polynomial]) -> list[Surface]:
+    def _varying_pivots(self, system: LinearSystem) -> list[Lazy]:
+        return [pivot for pivot in system.elimination.pivots if pivot.level >= self.unknowns.level]
+
+    def _keeps_rank(self, generic: LinearSystem, rows: list[Equation], linear: set[int]) -> bool:
+        """Whether it is proved that no component lies where independent equations lose rank.
+
+        One over a locus of codimension c would need the rank to fall by c or more.
+        """
+        if generic.elimination.dependent:
+            return not self._varying_pivots(generic)
+        pending, start = [generic], generic.elimination.surface.codimension
+        while pending:
+            system = pending.pop()
+            below = system.elimination.surface
+            depth, fall = below.codimension - start, len(system.elimination.dependent)
+            if fall > depth or (fall == depth > 0 and below.satisfies(system.conditions())):
+                return False
+            factors = minor(self._varying_pivots(system), self._ring) if depth < len(rows) else []
+            for factor in filter(self.unknowns.can_vanish, factors):
+                parts = self._probe([factor.polynomial], below)
+                pending += [LinearSystem(self.unknowns, rows, linear, part) for part in parts]
+        return True
+
+    def _probe(self, polynomials: Sequence[Polynomial], below: Surface) -> list[Surface]:
+        self._depth += 1
+        try:
+            return self.components([*below.equations, *polynomials])
+        finally:
+            self._depth -= 1
+
+    def _by_singular(
+        self, polynomials: Sequence[Polynomial], over: Surface | None
+    ) -> list[Surface]:
+        if over is not None:
+            raise _Entangled
         if self._depth and not self.thorough and not _is_small(polynomials):
             raise _TooHard
         unknowns, floor, key = self.unknowns, self.unknowns.floor, tuple(polynomials)
@@ -141,15 +237,17 @@ class Decomposer:
             relations = [p for step in floor.steps for p in step.polynomials()]
             order = [*sorted(own, key=unknowns.preference), *lower]
             self._primes[key] = minimal_primes([*polynomials, *relations], order)
-        return [
+        found = [
             floor.as_floor().extended(
                 [Root(self._ring, p, index) for p, index in tower if index not in floor.heights],
                 [g for g in generators if unknowns.among(support(g))],
             )
             for generators, tower in self._primes[key]
         ]
+        self._known_primes.update((_key(s.equations), s.extended((), ())) for s in found)
+        return found
 
-    def _extend(self, below: Surface, layer: Private) -> list[Surface]:
+    def _extend(self, below: Surface, layer: Private, over: Surface | None) -> list[Surface]:
         """The components over ``below`` of one equation with unknowns of its own."""
         ring, equation, own = self._ring, layer.equation, layer.own
         everything = [*below.equations, equation.polynomial]
@@ -167,9 +265,21 @@ class Decomposer:
             if below.vanishes(parts[-1]):
                 leading = step.coefficients[-1] * ring.gens[step.index] ** step.degree
                 return self._cut(below, equation.polynomial - leading)
-        if not below.keeps_irreducible(step) or self._hides_a_component(below, parts):
-            return self._by_singular(everything)
-        return [below.extended([step], [equation.polynomial])]
+        is_irreducible = below.keeps_irreducible(step)
+        hidden = self._hidden_components(below, parts) if is_irreducible else []
+        if is_irreducible and not hidden:
+            return [below.extended([step], [equation.polynomial])]
+        if not self.thorough and not _is_small(everything):
+            factors = [equation.polynomial] if is_irreducible else linear_factors(step, below)
+            if factors is not None:
+                self.is_complete = False  # the equations of each part hold on others too
+                return hidden + [
+                    below.extended(
+                        [Root(ring, f, step.index)], list({equation.polynomial: 0, f: 0})
+                    )
+                    for f in factors
+                ]
+        return self._by_singular(everything, over)
 
     def _cut(self, below: Surface, polynomial: Polynomial) -> list[Surface]:
         if below.satisfies([polynomial]):
@@ -182,21 +292,18 @@ class Decomposer:
         preference = self.unknowns.preference(step.index)
         return not is_unit, step.degree, initial.number_of_terms(), preference
 
-    def _hides_a_component(self, below: Surface, parts: list[Fraction]) -> bool:
-        """Whether all the coefficients of an equation vanish on some hypersurface of ``below``."""
+    def _hidden_components(self, below: Surface, parts: list[Fraction]) -> list[Surface]:
+        """The hypersurfaces of ``below`` on which all the coefficients of an equation vanish."""
         coefficients = [part.numerator for part in parts if part]
         if any(map(self.unknowns.is_unit, coefficients)):
-            return False
+            return []
         if all(below.support.isdisjoint(support(c)) for c in coefficients):
-            return False  # they are coprime, since the equation is irreducible
+            return []  # they are coprime, since the equation is irreducible
         self._probes -= 1
-        self._depth += 1
         try:
             if self._probes < 0 and not self.thorough:
                 raise _TooHard
-            common = self.components([*below.equations, *coefficients])
+            common = self._probe(coefficients, below)
         except _TooHard:
             self.is_complete, common = False, []
-        finally:
-            self._depth -= 1
-        return any(surface.codimension <= below.codimension + 1 for surface in common)
+        return [surface for surface in common if surface.codimension <= below.codimension + 1]

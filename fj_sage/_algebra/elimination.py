@@ -40,8 +40,7 @@ class Elimination:
     Entries that vanish only on the surface are carried along, so the solution of a regular
     system holds off the surface too. With ``ordered``, rows are taken in their order, and the
     independent ones are the earliest. ``preference`` ranks the columns, the best pivot lowest.
-    Where only the rank matters, a known ``rank_bound`` spares the proof that further rows are
-    dependent, and pivots are chosen for sparsity alone.
+    A known ``rank_bound`` spares the proof that further rows are dependent.
     """
 
     def __init__(
@@ -115,8 +114,6 @@ class Elimination:
 
     def _choose(self, row: LazyVector, holders: dict[int, set[int]]) -> int | None:
         def cost(j: int) -> tuple[Any, ...]:
-            if self._rank_bound is not None:
-                return len(holders[j]), _kind(row[j]), j
             size = row[j].size.bit_length()
             return _kind(row[j]), self._preference(j), len(holders[j]) + size, j
 
@@ -211,3 +208,27 @@ class Elimination:
         vector = dict(self._sources.get(row, ()))
         self._sweep(vector, -1, lambda turn, value: (value, self._sources.get(self.rows[turn], [])))
         return worked_out({**vector, row: lazy.one()}, self.field)
+
+
+class _Sieve(Elimination):
+    """Only the choice of rows matters here, so pivots are chosen for sparsity alone."""
+
+    def __init__(self, rows: Sequence[Vector], surface: Surface, count: int, exactly: bool) -> None:
+        self._exactly = exactly or surface.point is None
+        super().__init__(rows, surface, ordered=True, rank_bound=count)
+
+    def _choose(self, row: LazyVector, holders: dict[int, set[int]]) -> int | None:
+        columns = sorted(row, key=lambda j: len(holders[j]))
+        if self._exactly:
+            return next((j for j in columns if not self.surface.is_zero(row[j])), None)
+        return next((j for j in columns if self.surface.is_plainly_nonzero(row[j])), None)
+
+
+def independent_rows(
+    rows: Sequence[Vector], surface: Surface, count: int, *, exactly: bool = False
+) -> list[int]:
+    """Up to ``count`` early rows that are proved independent.
+
+    Unless ``exactly``, a row is passed over with no proof that it depends on those before.
+    """
+    return _Sieve(rows, surface, count, exactly).rows

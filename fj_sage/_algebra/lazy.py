@@ -6,12 +6,13 @@ are computed only where a proof of zero or an answer needs them.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from sage.rings.rational_field import QQ
 
 from .._budget import checkpoint
-from .fractions import CONSTANT, Fraction, FractionField
+from .fractions import CONSTANT, Factor, Fraction, FractionField
 from .modular import Point
 
 _SUM, _PRODUCT, _INVERSE = range(3)
@@ -141,5 +142,10 @@ def one() -> Lazy:
     return Lazy(QQ.one())
 
 
-def zero() -> Lazy:
-    return Lazy(QQ.zero())
+def minor(pivots: Iterable[Lazy], field: FractionField) -> list[Factor]:
+    """The factors of the product of an elimination's pivots, which is a minor of its matrix."""
+    exponents: dict[Factor, int] = {}
+    for pivot in pivots:
+        for factor, exponent in pivot.value(field).powers()[1].items():
+            exponents[factor] = exponents.get(factor, 0) + exponent
+    return [factor for factor, exponent in exponents.items() if exponent]

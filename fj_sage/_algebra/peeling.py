@@ -33,6 +33,10 @@ class Unknowns:
         self.poles = dict.fromkeys(poles)
         self._equations: dict[Polynomial, Equation | None] = {}
 
+    def avoid(self, poles: Iterable[Factor]) -> None:
+        self.poles.update(dict.fromkeys(poles))
+        self._equations.clear()
+
     def among(self, indices: Iterable[int]) -> set[int]:
         return {i for i in indices if self.ring.levels[i] == self.level}
 
@@ -148,9 +152,15 @@ Layer = Union[Solved, Private]
 
 
 class Peeling:
-    """``layers`` from the top down, the ``core`` under them, or an ``obstruction``."""
+    """``layers`` from the top down, the ``core`` under them, or an ``obstruction``.
 
-    def __init__(self, unknowns: Unknowns, polynomials: Iterable[Polynomial]) -> None:
+    The ``held`` unknowns belong to a surface further down, and are not solved for.
+    """
+
+    def __init__(
+        self, unknowns: Unknowns, polynomials: Iterable[Polynomial], held: frozenset[int]
+    ) -> None:
+        self._held = held
         self.layers: list[Layer] = []
         self.obstruction: Polynomial | None = None
         self._unknowns = unknowns
@@ -174,13 +184,13 @@ class Peeling:
                 return
             self._seen.add(tuple(equation.factors))
             self._left[equation] = None
-            for index in equation.unknowns:
+            for index in equation.unknowns - self._held:
                 self._holders[index][equation] = None
 
     def _remove(self, equation: Equation) -> None:
         del self._left[equation]
         self._seen.discard(tuple(equation.factors))
-        for index in equation.unknowns:
+        for index in equation.unknowns - self._held:
             del self._holders[index][equation]
 
     def _solve(self, equation: Equation, index: int) -> None:
@@ -224,10 +234,9 @@ class Peeling:
         return True
 
     def _substitute(self) -> bool:
-        choices = [equation for equation in self._left if equation.solvable]
+        choices = [(e, i) for e in self._left for i in e.solvable if i not in self._held]
         if choices:
-            shortest = min(choices, key=lambda e: e.polynomial.number_of_terms())
-            self._solve(shortest, shortest.solvable[0])
+            self._solve(*min(choices, key=lambda pair: pair[0].polynomial.number_of_terms()))
         return bool(choices)
 
     def _set_aside(self) -> bool:

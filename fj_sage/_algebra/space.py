@@ -109,12 +109,12 @@ class Space:
         return found[0]
 
     def components(
-        self, decomposer: Decomposer, equations: Sequence[Polynomial]
+        self, decomposer: Decomposer, equations: Sequence[Polynomial], over: Surface | None = None
     ) -> list[Component]:
         """The components of some equations, with the coincidences among atoms on each."""
         ring, level = self.ring, decomposer.unknowns.level
         found: dict[Surface, int] = {}
-        for surface in decomposer.components(equations):
+        for surface in decomposer.components(equations, over):
             if not ring.atoms():
                 found[surface] = 0
             elif not self.negative_roots(surface, plainly=True):

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
-from .._algebra.lazy import Lazy
+from .._algebra.lazy import Lazy, minor
 from .._algebra.polynomials import Polynomial
 from .._algebra.reality import unreal_equation
 from .._algebra.ring import Expression
@@ -16,7 +16,6 @@ from .._algebra.sparse import Vector, inner
 from .._algebra.steps import Block
 from .._input.model import Model
 from ..errors import DegenerateError, UnsupportedError
-from .bordering import Bordering
 from .core import Constraint
 from .search import Node, Search
 
@@ -42,8 +41,7 @@ class Chain:
             last = [node.obstruction] if is_alone else node.clash
             self.stages.append([Constraint(self.model, function) for function in last])
         self.constraints = [constraint for stage in self.stages for constraint in stage]
-        gradients = [constraint.gradient for constraint in self.constraints]
-        self.bordering = Bordering(self.space, self.model.presymplectic, gradients, self.surface)
+        self.bordering = search.bordering(replace(node, stages=self.stages))
 
     @property
     def status(self) -> str:
@@ -128,11 +126,7 @@ class Chain:
 
     def minor(self, pivots: Iterable[Lazy]) -> list[Factor]:
         """The factors of the product of an elimination's pivots, which is a minor of its matrix."""
-        exponents: dict[Factor, int] = {}
-        for pivot in pivots:
-            for factor, exponent in pivot.value(self.ring).powers()[1].items():
-                exponents[factor] = exponents.get(factor, 0) + exponent
-        return [factor for factor, exponent in exponents.items() if exponent]
+        return minor(pivots, self.ring)
 
     def _plainest(self, factor: Factor) -> Fraction:
         """The factor, or its value if that is cheap to find and free of the variables."""
@@ -151,7 +145,11 @@ class Chain:
         """The irreducible expressions that were taken to be nonzero."""
         ring, space = self.ring, self.space
         groups = [self.model.pivots, *(step.pivots for step in space.floor.steps)]
-        groups += [step.pivots for step in self.surface.steps if isinstance(step, Block)]
+        groups += [
+            step.pivots
+            for step in self.surface.steps
+            if isinstance(step, Block) or not self.is_complete
+        ]
         factors = list(ring.poles)
         for visit in self.node.visits:
             groups += [visit.core_pivots, visit.gamma_pivots]
@@ -218,6 +216,12 @@ def branches(model: Model, *, thorough: bool = False, max_stages: int | None = N
     chains = _ranked(search, [search.root()], ())
     if chains[0].status == INCONSISTENT and not search.is_complete and not thorough:
         return branches(model, thorough=True, max_stages=max_stages)
+    if chains[0].status == INCONSISTENT and model.divisors:
+        # Solutions may remain where the velocities cannot be eliminated.
+        general = Model(replace(model.reading, keeps_velocities=True), model.relations)
+        others = branches(general, thorough=thorough, max_stages=max_stages)
+        if others[0].status != INCONSISTENT:
+            return others
     for chain in chains:
         chain.siblings = chains
     return chains

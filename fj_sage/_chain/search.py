@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from .._algebra.decomposition import MAX_COMPONENTS, Decomposer, maximal
@@ -12,8 +12,11 @@ from .._algebra.surface import Surface
 from .._budget import checkpoint
 from .._input.model import Model
 from ..errors import LimitError, UnsupportedError
+from .bordering import Bordering
 from .core import Constraint, Core
-from .selection import is_plainly_empty, select
+from .selection import distinguished, is_plainly_empty, select
+
+_CHEAP = 16  # terms in the candidates of a lesser branch, up to which it is followed unasked
 
 
 @dataclass(frozen=True)
@@ -54,17 +57,20 @@ class Search:
         self.undecided: list[Fraction] = []  # candidates whose common zeros could not be found
         self._decomposer = Decomposer(model.space.unknowns, thorough)
         self._max_stages = max_stages
+        self._has_skipped = False
+        self._borderings: dict[tuple[object, ...], Bordering] = {}
 
     @property
     def is_complete(self) -> bool:
         """Whether no branch can have been missed."""
-        return self._decomposer.is_complete and not self.undecided
+        return self._decomposer.is_complete and not self.undecided and not self._has_skipped
 
     def root(self) -> Node:
         base = self.model.space.base
         return Node(base, Core(self.model, base))
 
     def _visit(self, node: Node) -> Node:
+        checkpoint(f"stage {len(node.visits) + 1}, {len(node.constraints)} constraints so far")
         model, surface, core = self.model, node.surface, node.core
         if not core.is_valid_on(surface):
             core = Core(model, surface)
@@ -82,16 +88,15 @@ class Search:
     def impose(self, node: Node, candidates: Sequence[Fraction]) -> list[Node]:
         """One node for each component on which the candidates vanish."""
         model, decomposer, old = self.model, self._decomposer, node.constraints
-        equations = [*node.surface.equations, *(c.numerator for c in candidates)]
+        equations = [candidate.numerator for candidate in candidates]
         decomposer.obstruction = None
-        components = model.space.components(decomposer, equations)
+        components = model.space.components(decomposer, equations, node.surface)
         children = []
         for component in components:
             surface = component.surface
             surface.inherit_zeros(node.surface)
             surface.remember_zeros(equations)
-            siblings = [other.surface for other in components if other is not component]
-            chosen = select(model, component, siblings, old, candidates)
+            chosen = select(model, component, old, candidates)
             if chosen is None:
                 if not is_plainly_empty(model, surface):
                     self.undecided += candidates
@@ -117,19 +122,49 @@ class Search:
         obstruction = space.ring(derived) if is_condition else forms[-1]
         return replace(node, obstruction=obstruction, clash=candidates)
 
+    def bordering(self, node: Node) -> Bordering:
+        """The extended matrix of a finished branch."""
+        key = (node.surface, *node.constraints)
+        if key not in self._borderings:
+            model, gradients = self.model, [constraint.gradient for constraint in node.constraints]
+            self._borderings[key] = Bordering(
+                model.space, model.presymplectic, gradients, node.surface
+            )
+        return self._borderings[key]
+
+    def _is_outdone(self, node: Node, ended: Iterable[Node]) -> bool:
+        """Whether a branch is costly to follow, and too small already to have the most freedom."""
+        sizes = [candidate.size() for candidate in node.visits[-1].candidates]
+        if self._decomposer.thorough or sum(sizes) <= _CHEAP:
+            return False
+        count = len(node.constraints) + 1
+        most = (len(self.model.variables) - count) // 2
+        return any(
+            len(best.constraints) <= count
+            and self.bordering(best).elimination.rank // 2 - len(best.constraints) >= most
+            for best in ended
+        )
+
+    def _advance(self, node: Node, ended: Iterable[Node]) -> list[Node]:
+        if self._is_outdone(node, ended):
+            self._has_skipped = True
+            return []
+        if self._max_stages is not None and len(node.visits) > self._max_stages:
+            raise LimitError(f"the chain of constraints goes on past {self._max_stages} stages")
+        return self.impose(node, node.visits[-1].candidates)
+
     def finish(self, nodes: Sequence[Node]) -> list[Node]:
         """The branches that the nodes end in, with none contained in another."""
-        pending, ended = list(reversed(nodes)), {}
-        while pending:
-            node = pending.pop()
-            checkpoint(f"stage {len(node.visits) + 1}, {len(node.constraints)} constraints so far")
-            node = self._visit(node)
-            if not node.visits[-1].candidates:
-                ended[node.surface] = node
-                continue
-            if self._max_stages is not None and len(node.visits) > self._max_stages:
-                raise LimitError(f"the chain of constraints goes on past {self._max_stages} stages")
-            pending += reversed(self.impose(node, node.visits[-1].candidates))
+        pending: list[Node] = []
+        ended: dict[Surface, Node] = {}
+        while nodes or pending:
+            for node in map(self._visit, nodes):
+                if node.visits[-1].candidates:
+                    pending.append(node)
+                else:
+                    ended[node.surface] = node
+            pending.sort(key=lambda node: len(node.constraints))
+            nodes = self._advance(pending.pop(0), ended.values()) if pending else []
             if len(pending) + len(ended) > MAX_COMPONENTS:
                 raise LimitError(f"the constraint surface has more than {MAX_COMPONENTS} branches")
         if self.undecided and not ended:
@@ -138,4 +173,9 @@ class Search:
                 f"cannot decide whether the transcendental equations {shown} = 0 have a solution "
                 "on the constraint surface"
             )
-        return [ended[surface] for surface in maximal(list(ended))]
+        kept = maximal(list(ended))
+        return [self._told_apart(ended[s], [o for o in kept if o is not s]) for s in kept]
+
+    def _told_apart(self, node: Node, others: list[Surface]) -> Node:
+        chosen = iter(distinguished(self.model, node.surface, node.constraints, others))
+        return replace(node, stages=[[next(chosen) for _ in stage] for stage in node.stages])

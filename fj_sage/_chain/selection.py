@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from .._algebra.elimination import Elimination
+from .._algebra.elimination import independent_rows
 from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.polynomials import support
 from .._algebra.space import Component
@@ -41,7 +41,6 @@ def _own_equations(model: Model, surface: Surface, *, from_tower: bool) -> list[
 def select(
     model: Model,
     component: Component,
-    siblings: Sequence[Surface],
     old: list[Constraint],
     candidates: Sequence[Fraction],
 ) -> list[Constraint] | None:
@@ -52,20 +51,35 @@ def select(
     space, surface = model.space, component.surface
     wanted = surface.codimension - space.base.codimension - (component.tied - space.tied)
     new = [form for c in candidates for form in _forms(model, c, surface, whole=not old)]
-    if siblings:  # prefer what tells this component from the others
-        new += _own_equations(model, surface, from_tower=False)
-        new.sort(key=lambda f: sum(sibling.vanishes(f) for sibling in siblings))
     pool = old + [Constraint(model, function) for function in new]
-    for from_tower in (False, True, None):
-        gradients = [constraint.gradient for constraint in pool]
-        independent = Elimination(gradients, surface, ordered=True, rank_bound=wanted).rows
-        pool = [pool[i] for i in independent]
+    for source in ("candidates", "equations", "tower"):
+        if source != "candidates":
+            spare = _own_equations(model, surface, from_tower=source == "tower")
+            pool += [Constraint(model, function) for function in spare]
+        rows = independent_rows(
+            [c.gradient for c in pool], surface, wanted, exactly=source == "tower"
+        )
+        pool = [pool[i] for i in rows]
         if len(pool) == wanted:
             return pool
-        if from_tower is not None:
-            spare = _own_equations(model, surface, from_tower=from_tower)
-            pool += [Constraint(model, function) for function in spare]
     return None
+
+
+def distinguished(
+    model: Model, surface: Surface, constraints: list[Constraint], others: Sequence[Surface]
+) -> list[Constraint]:
+    """The constraints, with some exchanged where they all vanish on another branch too."""
+    for other in others:
+        if all(other.vanishes(constraint.function) for constraint in constraints):
+            for function in _own_equations(model, surface, from_tower=False):
+                new = Constraint(model, function)
+                gradients = [c.gradient for c in (new, *constraints)]
+                rows = independent_rows(gradients, surface, len(constraints))
+                if not other.vanishes(function) and len(rows) == len(constraints) and 0 in rows:
+                    place = min(set(range(len(gradients))) - set(rows)) - 1
+                    constraints = [*constraints[:place], new, *constraints[place + 1 :]]
+                    break
+    return constraints
 
 
 def is_plainly_empty(model: Model, surface: Surface) -> bool:

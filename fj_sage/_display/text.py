@@ -64,7 +64,7 @@ def notes(chain: Chain) -> list[str]:
     if chain.branch_count > 1:
         found.append(f"one of {chain.branch_count} branches: see branches()")
     if not chain.is_complete:
-        found.append("other branches may lie where an assumption fails: branches() looks there")
+        found.append("special cases were not searched for other branches: branches() searches them")
     if chain.ring.positive or chain.space.doubtful_atoms():
         found.append("signs or independence of functions were assumed: see assumptions()")
     warning = reality_warning(chain)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from .._algebra.elimination import Elimination, postponed, worked_out
-from .._algebra.fractions import Fraction
+from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.lazy import Lazy
 from .._algebra.space import Space
 from .._algebra.sparse import Vector, inner
@@ -61,9 +61,9 @@ class Lowering:
     def needs_momenta(self) -> bool:
         return bool(self.lower or self.hessian)
 
-    def first_order(self, names: dict[str, str]) -> FirstOrder | None:
+    def first_order(self, names: dict[str, str], keeps_velocities: bool) -> FirstOrder | None:
         """``names`` names the momenta. None if a velocity cancels in a way that stays hidden."""
-        result = self._quadratic(names) or self._general(names)
+        result = (not keeps_velocities and self._quadratic(names)) or self._general(names)
         if result is None:
             return None
         for position in self.lower:
@@ -89,7 +89,7 @@ class Lowering:
         if not self._is_free(potential, *linear.values()):
             return None
         # Rows with a plain diagonal come first, so that no needless division is made.
-        order = sorted(hessian, key=lambda i: (hessian[i].get(i, ring.one).level() == 2, i))
+        order = sorted(hessian, key=lambda i: (hessian[i].get(i, ring.one).level() == VARIABLE, i))
         ranks = Elimination([hessian[i] for i in order], self.space.base, ordered=True)
         chosen = sorted(order[row] for row in ranks.rows)
         block = [{j: w for j, w in hessian[i].items() if j in chosen} for i in chosen]

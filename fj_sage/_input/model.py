@@ -7,6 +7,7 @@ from functools import cached_property
 
 from .._algebra.atoms import NotInRing
 from .._algebra.fractions import Fraction
+from .._algebra.lazy import minor
 from .._algebra.ring import Expression
 from .._algebra.space import OnAPole, Space
 from .._algebra.sparse import Vector
@@ -64,20 +65,23 @@ class Model:
         held = names_in(reading.lagrangian)
         self.coordinates = [repr(q) for q in reading.coordinates]
         self.orders = dict.fromkeys(self.coordinates, 1)
-        jets = [name for name in held if split_jet(name)[0] in self.orders]
-        for name, order in map(split_jet, jets):
-            self.orders[name] = max(self.orders[name], order)
+        jets = {name for name in held if split_jet(name)[0] in self.orders}
         clock = [] if reading.time is None else [repr(reading.time)]
         self.parameters = sorted(held - {*jets, *clock})
-        self.taken = {*held, *self.coordinates, *clock, *(f.name() for f in reading.functions)}
-        self.momentum_names = {q: self._claim(f"p_{q}") for q in positions(self.orders)}
         strangers = sorted(names_in(*relations) - set(self.parameters))
         if strangers:
             raise InputError(
                 f"only relations among the parameters can be assumed, and {strangers[0]} is not one"
             )
         self.solved = _solve(relations) if relations else {}
-        self._lower(substituted(reading.lagrangian, self.solved), set(jets), clock)
+        lagrangian = substituted(reading.lagrangian, self.solved)
+        if self.solved:
+            jets &= names_in(lagrangian)
+        for name, order in map(split_jet, jets):
+            self.orders[name] = max(self.orders[name], order)
+        self.taken = {*held, *self.coordinates, *clock, *(f.name() for f in reading.functions)}
+        self.momentum_names = {q: self._claim(f"p_{q}") for q in positions(self.orders)}
+        self._lower(lagrangian, jets, clock)
 
     def _lower(self, lagrangian: Expression, jets: set[str], clock: list[str]) -> None:
         names, places = self.momentum_names, positions(self.orders)
@@ -91,9 +95,10 @@ class Model:
             variables = [symbol(name) for name in (*unknowns, *momenta)]
             self.space = Space([lagrangian, *self._extra], variables, parameters, self.relations)
             lowering = Lowering(self.space, self.space.elements[0], self.orders)
-            lowered = lowering.first_order(names) if momenta or not lowering.needs_momenta else None
-            if lowered is not None:
-                break
+            if momenta or not lowering.needs_momenta:
+                lowered = lowering.first_order(names, self.reading.keeps_velocities)
+                if lowered is not None:
+                    break
         assert lowered is not None
         self.ring = self.space.ring
         self.extra = self.space.elements[1:]
@@ -106,6 +111,11 @@ class Model:
         self.one_form = {i: self.momenta[q] for i, q in enumerate(places) if self.momenta[q]}
         self.potential = lowered.potential
         self.pivots = lowered.pivots
+        # The lowered form says nothing of where these vanish: the velocities' Hessian degenerates.
+        self.divisors = [
+            f for f in minor(self.pivots, self.ring) if self.space.unknowns.can_vanish(f)
+        ]
+        self.space.unknowns.avoid(self.divisors)
         self._force: Vector = {}
 
     def _claim(self, wanted: str) -> str:

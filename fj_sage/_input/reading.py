@@ -63,7 +63,8 @@ class Reading:
     """
     A Lagrangian in plain symbols and jets. ``time`` is ``None`` unless it was declared or the
     Lagrangian holds it; ``ring`` is the polynomial ring that the input came from, if any.
-    ``functions`` are its arbitrary functions, by name.
+    ``functions`` are its arbitrary functions, by name. With ``keeps_velocities``, the lowering
+    eliminates none.
     """
 
     lagrangian: Expression
@@ -71,6 +72,7 @@ class Reading:
     time: Expression | None
     ring: Parent | None
     functions: tuple[Any, ...]
+    keeps_velocities: bool = False
 
 
 def read_lagrangian(
