@@ -8,11 +8,14 @@ from typing import Any
 
 from sage.structure.sage_object import SageObject
 
+from ._analysis.loci.definitions import matrix_locus
 from ._api.checks import LemmaCheck
+from ._api.locus import Locus
 from ._budget import budget
 from ._chain.bordering import Bordering
 from ._chain.lemma import factorization
 from ._input.matrices import read_blocks
+from ._input.reading import Scope
 from .errors import DegenerateError
 
 __all__ = ["BorderedMatrix"]
@@ -139,6 +142,25 @@ class BorderedMatrix(SageObject):
                 rank = bordering.elimination.rank
                 raise DegenerateError(f"the matrix has size {bordering.size} but rank {rank}")
             return self._output.matrix(bordering.inverse(bordering.size), bordering.size)
+
+    def degeneracy_locus(self, *, timeout: float | None = None) -> Locus:
+        r"""
+        Return where the rank of `f` is less than its generic value, away from the poles.
+
+        For an invertible `f`, these are the zeros of the Pfaffian.
+
+        EXAMPLES::
+
+            sage: from fj_sage import BorderedMatrix
+            sage: BorderedMatrix(matrix(2, 2), [["a", "b"], ["c", "d"]]).degeneracy_locus()
+            Degeneracy locus in (a, b, c, d): 1 component
+              b*c - a*d = 0
+            sage: BorderedMatrix(matrix(2, 2), [["a"], ["b"]]).degeneracy_locus()
+            Degeneracy locus in (a, b): 1 component
+              a = 0, b = 0
+        """
+        with budget("finding the degeneracy locus", timeout):
+            return Locus(matrix_locus(self._bordering), Scope(), (self, "degeneracy_locus", ()))
 
     def check_lemma(self, *, timeout: float | None = None) -> LemmaCheck:
         r"""

@@ -1,0 +1,1 @@
+"""Loci: where a reduction degenerates or bifurcates, as unions of irreducible varieties."""

@@ -1,0 +1,192 @@
+"""The loci of a branch and of a bordered matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from ..._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
+from ..._algebra.sparse import Vector, combination, transposed
+from ..._budget import checkpoint, in_child
+from ..._chain.bordering import Bordering
+from ..._chain.chain import Chain
+from ...errors import DegenerateError, UnsupportedError
+from .ideals import Ideal, largest, occurring
+from .images import Image, closure, floor, is_possible, missed
+from .pieces import Piece, primes
+from .ranks import below_rank, cleared, dense, rank_drop
+from .result import Result, finished, listing
+from .setting import Setting
+from .stages import Stages
+
+WHERE = ("everywhere", "somewhere", "equilibria")
+
+
+def _components(setting: Setting, pieces: Iterable[Piece]) -> Image:
+    found = largest(prime for piece in pieces for prime in primes(setting, piece))
+    return Image([prime for prime in found if is_possible(setting, prime)], [])
+
+
+def matrix_locus(bordering: Bordering) -> Result:
+    """Where the rank of a bordered matrix is less than its generic value."""
+    denominators = [
+        f for row in bordering.rows for entry in row.values() for f in entry.denominator
+    ]
+    setting = Setting(bordering.space, None, denominators)
+    if bordering.is_regular:
+        ideals = [[factor] for factor in setting.factors(bordering.pfaffian)]
+    else:
+        ideals = rank_drop(setting, bordering.rows, bordering.surface)
+
+    def work() -> Image:
+        whole = Piece(floor(setting), setting.avoided)
+        return _components(setting, map(whole.cut, ideals))
+
+    return finished(setting, "degeneracy", range(setting.ring.symbol_count), work, [])
+
+
+class Loci:
+    """The loci of a consistent chain. They share the search for its degenerate points."""
+
+    def __init__(self, chain: Chain) -> None:
+        chain, conditions = chain.holding(chain.conditions)
+        model, ring = chain.model, chain.ring
+        self._chain = chain
+        self._forces = [model.force(i) for i in range(len(model.variables))]
+        entries = [*self._forces, *(e for row in model.presymplectic for e in row.values())]
+        entries += [*conditions, model.potential, *model.one_form.values()]
+        self._legendre = [f for f in chain.minor(model.pivots) if f not in ring.poles]
+        divisors = [factor for entry in entries for factor in entry.denominator]
+        self._setting = Setting(chain.space, model.time, [*self._legendre, *divisors])
+        for pole in self._setting.poles:
+            if chain.surface.vanishes(ring(pole.polynomial)):
+                raise UnsupportedError(
+                    f"the branch lies where {self._listing([pole])} = 0, which is a pole of the "
+                    "first-order Lagrangian"
+                )
+        self._stages = Stages(self._setting, chain, conditions)
+
+    def _listing(self, factors: Iterable[Factor]) -> str:
+        ring = self._chain.ring
+        return listing([ring.symbolic(ring(factor.polynomial)) for factor in factors], "or")
+
+    @cached_property
+    def _notes(self) -> list[str]:
+        chain, notes = self._chain, []
+        legendre = [factor for factor in self._legendre if factor.level > CONSTANT]
+        if legendre:
+            notes.append(
+                f"not examined where {self._listing(legendre)} is 0: "
+                "the momenta do not give the velocities there"
+            )
+        if chain.model.relations:
+            poles = [p for p in self._setting.poles if CONSTANT < p.level < VARIABLE]
+            divided = [pole for pole in poles if pole not in legendre]
+            if divided:
+                notes.append(
+                    f"not examined where {self._listing(divided)} is 0: the Lagrangian has a pole "
+                    "there, once the assumed relations are solved"
+                )
+        return notes
+
+    @property
+    def _parameters(self) -> list[int]:
+        return list(filter(self._setting.is_parameter, range(self._chain.ring.symbol_count)))
+
+    def _branch(self) -> Piece:
+        return Piece(self._setting.prime(self._chain.surface), self._setting.avoided)
+
+    def _regular(self) -> Piece:
+        branch = self._branch()
+        return branch._replace(avoided=[*branch.avoided, *self._stages.degenerate])
+
+    def _degenerate(self, equations: Iterable[Fraction] = ()) -> list[Piece]:
+        if not self._stages.degenerate:
+            return []
+        whole = self._branch().cut([equation.numerator for equation in equations])
+        return [whole.cut(ideal) for ideal in self._stages.degenerate]
+
+    def _projection(self, kind: str, pieces: Callable[[], list[Piece]]) -> Result:
+        setting = self._setting
+        checkpoint("eliminating the variables")
+        return finished(
+            setting, kind, self._parameters, lambda: closure(setting, pieces()), self._notes, pieces
+        )
+
+    def degeneracy(self) -> Result:
+        setting, model = self._setting, self._chain.model
+        clock = [] if model.time is None else [model.time]
+        symbols = [*model.variables, *self._parameters, *clock]
+        checkpoint("finding the components")
+        return finished(
+            setting,
+            "degeneracy",
+            symbols,
+            lambda: _components(setting, self._degenerate()),
+            self._notes,
+        )
+
+    def somewhere(self) -> Result:
+        return self._projection("somewhere", self._degenerate)
+
+    def equilibria(self) -> Result:
+        return self._projection("equilibria", lambda: self._degenerate(self._forces))
+
+    def everywhere(self) -> Result:
+        setting, ideals = self._setting, self._stages.degenerate
+        is_plain = self._is_always_solvable()
+
+        def work() -> Image:
+            if not is_plain:
+                return missed(setting, self._regular())
+            return _components(setting, map(Piece(floor(setting), setting.avoided).cut, ideals))
+
+        checkpoint("eliminating the variables")
+        return finished(setting, "everywhere", self._parameters, work, self._notes)
+
+    def _is_always_solvable(self) -> bool:
+        """Whether only parameters decide degeneracy, and the surface plainly has points elsewhere.
+
+        It has if the constraints are affine, or affine with full rank along a constant kernel.
+        """
+        setting, stages, chain = self._setting, self._stages, self._chain
+
+        def is_constant(rows: Iterable[Vector]) -> bool:
+            entries = (entry for row in rows for entry in row.values())
+            return all(setting.is_parameter(i) for entry in entries for i in entry.support())
+
+        present = occurring(g for ideal in (*stages.degenerate, *setting.avoided) for g in ideal)
+        if not all(map(setting.is_parameter, present)):
+            return False
+        if is_constant(stages.border):
+            return len(stages.border) == len(chain.constraints)
+        if stages.pfaffian is None or not is_constant(chain.model.presymplectic):
+            return False
+        kernel = chain.bordering.kernel
+        columns = transposed(stages.border, len(chain.model.variables))
+        gamma = (combination(vector, columns, chain.ring) for vector in kernel)
+        return len(kernel) == len(stages.border) and is_constant(gamma)
+
+    def bifurcation(self) -> Result:
+        """At an equilibrium, the Hessian of V on the tangent space has a smaller rank than f⁰ there."""
+        setting, stages, chain = self._setting, self._stages, self._chain
+        if chain.model.time is not None:
+            raise DegenerateError("a system that depends on time has no bifurcation locus")
+        checkpoint("the Hessian of the potential")
+        size = len(self._forces)
+        columns = transposed(stages.border, size)
+        rows = [
+            {**stages.gradient(force), **{size + k: entry for k, entry in column.items()}}
+            for force, column in zip(self._forces, columns)
+        ]
+        count, left = cleared(setting, [*rows, *stages.border], chain.surface)
+        rank, entries = chain.bordering.elimination.rank - count, dense(setting, left)
+
+        def pieces() -> list[Piece]:
+            if rank <= 0 or not chain.degrees_of_freedom:
+                return []
+            resting = self._regular().cut([force.numerator for force in self._forces])
+            ideals: list[Ideal] = below_rank(setting, entries, rank, resting)
+            return [resting.cut(ideal) for ideal in ideals]
+
+        return self._projection("bifurcation", pieces)
