@@ -28,21 +28,25 @@ _PR_SET_PDEATHSIG = 1
 
 class _State(threading.local):
     def __init__(self) -> None:
+        self.is_child = False
+        self.reset()
+
+    def reset(self) -> None:
         self.task = ""
         self.note = ""
         self.start = 0.0
         self.deadline = math.inf
         self.next_report = math.inf
         self.shown = 0
-        self.is_child = False
 
 
 _state = _State()
+os.register_at_fork(after_in_child=_state.reset)  # a pool's worker must not inherit a deadline
 
 
 def _is_watched() -> bool:
     """Whether a person is looking: at a terminal or a notebook, and not in a doctest."""
-    if getattr(sys.modules.get("sage.doctest"), "DOCTEST_MODE", False):
+    if _state.is_child or getattr(sys.modules.get("sage.doctest"), "DOCTEST_MODE", False):
         return False
     ipython = sys.modules.get("IPython")
     if ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
@@ -120,7 +124,7 @@ def budget(task: str, timeout: Any = None) -> Iterator[None]:
 
 
 def _serve(work: Callable[[], Any], pipe: int) -> None:
-    _state.is_child, _state.next_report = True, math.inf
+    _state.is_child = True
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     sink = open(os.devnull, "w")  # noqa: SIM115

@@ -1,26 +1,31 @@
-"""The irreducible components of a system of equations, with Gröbner bases as the last resort."""
+"""The irreducible components of a system of equations, as towers.
+
+What peeling leaves is triangularized by pseudo-division, after Wu and Ritt. Singular's minimal
+primes are the last resort: they stall even on a four-bar linkage.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from .._budget import checkpoint
 from ..errors import LimitError
-from .fractions import Fraction
+from .fractions import Factor, Fraction
 from .lazy import Lazy, minor
 from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns
 from .polynomials import Polynomial, support
-from .primes import Prime, minimal_primes
+from .primes import minimal_primes, saturations
 from .quadratics import linear_factors
 from .steps import Root
 from .surface import Surface
 
 MAX_COMPONENTS = 300
-_PROBES = 40  # searches for hidden components, beyond four for each equation
-
-
-class _TooHard(Exception):
-    """A search for hidden components would need heavy algebra."""
+# Special cases are searched unasked in systems of up to this many terms,
+_SMALL = 32
+# and no more often than this, beyond four times for each equation.
+_PROBES = 60
+_MAX_DEPTH = 60  # of nested cases, past which Singular takes over
 
 
 class _Entangled(Exception):
@@ -31,8 +36,14 @@ def _key(polynomials: Sequence[Polynomial]) -> frozenset[Polynomial]:
     return frozenset(polynomial * ~polynomial.lc() for polynomial in polynomials)
 
 
+def _is_small(polynomials: Sequence[Polynomial]) -> bool:
+    return sum(polynomial.number_of_terms() for polynomial in polynomials) <= _SMALL
+
+
 def maximal(surfaces: Sequence[Surface]) -> list[Surface]:
     """The surfaces that lie in no other one, each once, the largest first."""
+    if len(surfaces) > MAX_COMPONENTS:
+        raise LimitError(f"the constraint surface has more than {MAX_COMPONENTS} components")
     kept: list[Surface] = []
     for surface in sorted(surfaces, key=lambda s: s.codimension):
         checkpoint()
@@ -41,82 +52,89 @@ def maximal(surfaces: Sequence[Surface]) -> list[Surface]:
     return kept
 
 
-def _is_small(polynomials: Sequence[Polynomial]) -> bool:
-    """Whether Singular can be trusted to decompose a system quickly."""
-    if sum(polynomial.number_of_terms() for polynomial in polynomials) > 32:
-        return False
-    nonlinear = [polynomial for polynomial in polynomials if polynomial.degree() > 1]
-    return len(nonlinear) <= 4 or len({i for p in nonlinear for i in support(p)}) <= 6
-
-
 class Decomposer:
     """Finds components for generic values of the lower levels, away from the poles.
 
-    A component can hide where the leading coefficient of a step vanishes. Unless the decomposer
-    is ``thorough``, it looks there only where that is cheap, and else clears ``is_complete``.
+    A component can hide where something that was divided by vanishes. Unless the decomposer is
+    ``thorough``, it looks there only where that is cheap, and else clears ``is_complete``. While
+    that holds, the equations of each component have no other zeros.
     """
 
     def __init__(self, unknowns: Unknowns, thorough: bool) -> None:
         self.unknowns = unknowns
         self.thorough = thorough
         self.is_complete = True
-        self.obstruction: Polynomial | None = None  # the last equation met that has no solution
+        self.obstruction: Polynomial | None = None  # the first equation met that has no solution
         self._ring = unknowns.ring
         self._probes = self._depth = 0
-        self._primes: dict[tuple[Polynomial, ...], list[Prime]] = {}
-        self._known_primes: dict[frozenset[Polynomial], Surface] = {}
+        self._is_probing = False  # then only the largest components matter
+        self._primes: dict[frozenset[Polynomial], Surface] = {}
 
     def components(
         self, polynomials: Sequence[Polynomial], over: Surface | None = None
     ) -> list[Surface]:
         """The components of the zeros, on the surface ``over`` if one is given."""
-        given, polynomials = polynomials, [*(over.equations if over else ()), *polynomials]
-        if not self._depth:
-            self._probes = _PROBES + 4 * len(polynomials)
-        was_complete = self.is_complete
+        everything = [*(over.equations if over else ()), *polynomials]
+        self._probes, was_complete = _PROBES + 4 * len(everything), self.is_complete
         try:
-            surfaces = self._split(given, over if over and over.equations else None)
+            found = self._off_the_poles(polynomials, over if over and over.equations else None)
         except _Entangled:
             self.is_complete = was_complete
-            surfaces = self._split(polynomials)
-        found = []
-        for surface in surfaces:
-            poles = (p.polynomial for p in self.unknowns.poles if p.support & surface.support)
-            if not any(surface.vanishes(self._ring(pole)) for pole in poles):
-                surface.remember_zeros([*polynomials, *surface.equations])
-                found.append(surface)
-        return maximal(found)
+            found = self._off_the_poles(everything)
+        for surface in found:
+            surface.remember_zeros([*everything, *surface.equations])
+        return found
+
+    def _off_the_poles(
+        self, polynomials: Sequence[Polynomial], over: Surface | None = None
+    ) -> list[Surface]:
+        def is_on_a_pole(surface: Surface) -> bool:
+            poles = (p for p in self.unknowns.poles if not p.support.isdisjoint(surface.heights))
+            return any(surface.satisfies([pole.polynomial]) for pole in poles)
+
+        return maximal([s for s in self._split(polynomials, over) if not is_on_a_pole(s)])
 
     def _split(
         self, polynomials: Sequence[Polynomial], over: Surface | None = None
     ) -> list[Surface]:
         peeling = Peeling(self.unknowns, polynomials, over.support if over else frozenset())
         if peeling.obstruction is not None:
-            if not self._depth:
+            if not self._is_probing and self.obstruction is None:
                 self.obstruction = peeling.obstruction
             return []
-        surfaces = self._core(peeling.core, over)
+        self._depth += 1
+        try:
+            surfaces = self._core(peeling.core, over)
+        finally:
+            self._depth -= 1
         for layer in reversed(peeling.layers):
             checkpoint()
             if isinstance(layer, Solved):
-                surfaces = [
-                    below.extended([layer.step], layer.equations)
-                    for below in surfaces
-                    if not self._is_on_a_pole(below, layer)
-                ]
+                pivots = self._varying(layer.step.pivots)  # poles, if any
+                usable = (s for s in surfaces if not any(map(s.is_zero, pivots)))
+                surfaces = [below.extended([layer.step], layer.equations) for below in usable]
             else:
-                surfaces = [s for below in surfaces for s in self._extend(below, layer, over)]
-            self._count(surfaces)
+                parts = [self._extend(below, layer, over) for below in surfaces]
+                surfaces = [surface for part in parts for surface in part]
         return surfaces
 
-    def _is_on_a_pole(self, below: Surface, layer: Solved) -> bool:
-        pivots = (pivot for pivot in layer.step.pivots if pivot.level >= self.unknowns.level)
-        return any(below.is_zero(pivot) for pivot in pivots)
+    def _varying(self, pivots: Sequence[Lazy]) -> list[Lazy]:
+        return [pivot for pivot in pivots if pivot.level >= self.unknowns.level]
 
-    @staticmethod
-    def _count(surfaces: list[Surface]) -> None:
-        if len(surfaces) > MAX_COMPONENTS:
-            raise LimitError(f"the constraint surface has more than {MAX_COMPONENTS} components")
+    def _may_search(self, polynomials: Sequence[Polynomial]) -> bool:
+        """Whether to look into a special case of these equations. If not, that is recorded."""
+        self._probes -= 1
+        allowed = self.thorough or (self._probes >= 0 and _is_small(polynomials))
+        self.is_complete &= allowed
+        return allowed
+
+    @contextmanager
+    def _probing(self) -> Iterator[None]:
+        before, self._is_probing = self._is_probing, True
+        try:
+            yield
+        finally:
+            self._is_probing = before
 
     def _core(self, core: list[Equation], over: Surface | None) -> list[Surface]:
         if not core:
@@ -126,38 +144,73 @@ class Decomposer:
         if products:
             product = min(products, key=lambda equation: equation.polynomial.number_of_terms())
             others = [equation.polynomial for equation in core if equation is not product]
-            found = []
-            for factor in product.factors:
-                found += self._split([*others, factor.polynomial], over)
-                self._count(found)
-            return maximal(found)
-        if over is None and _key(polynomials) in self._known_primes:
-            return [self._known_primes[_key(polynomials)].extended((), ())]
+            parts = [self._split([*others, f.polynomial], over) for f in product.factors]
+            return maximal([surface for part in parts for surface in part])
+        if over is None and _key(polynomials) in self._primes:
+            return [self._primes[_key(polynomials)].extended((), ())]
+        if over is None and self._depth > _MAX_DEPTH:
+            return self._by_singular(polynomials)
         if not _is_small([*polynomials, *(over.equations if over else ())]):
             linear = self._linear_unknowns(core, over.support if over else frozenset())
             if linear:
                 return self._solve_generically(core, linear, over)
-            slopes = [slope for equation in core for slope in equation.slopes.values()]
-            if slopes and not self.thorough and over is None:
-                return self._away_from(
-                    min(slopes, key=lambda p: (p.number_of_terms(), p.degree())), polynomials
-                )
-        return self._by_singular(polynomials, over)
+        if over is not None:
+            raise _Entangled
+        return self._divide(core)
 
-    def _away_from(self, divisor: Polynomial, polynomials: list[Polynomial]) -> list[Surface]:
-        """The components on which a polynomial does not vanish, so that one can divide by it."""
-        own = self.unknowns
-        poles = [*own.poles, *self._ring.factor(divisor)[1]]
-        inner = Decomposer(Unknowns(self._ring, own.level, own.floor, poles), thorough=False)
-        inner._depth, inner._probes = self._depth, self._probes
-        found, self.is_complete = inner.components(polynomials), False
-        telling = [
-            [p for p in surface.equations if not all(other.satisfies([p]) for other in found)]
-            for surface in found
-        ]
-        for surface, equations in zip(found, telling):
-            surface.equations = (*polynomials, *equations)
-        return found
+    def _divide(self, core: list[Equation]) -> list[Surface]:
+        """Divide by the equation of lowest degree in the unknown that is nearest to being gone."""
+        polynomials = [equation.polynomial for equation in core]
+        degrees: dict[int, list[int]] = {}
+        for equation in core:
+            for index, degree in equation.degrees.items():
+                degrees.setdefault(index, []).append(degree)
+        index = min(degrees, key=lambda i: (sum(degrees[i]), self.unknowns.preference(i)))
+        steps = [Root(self._ring, e.polynomial, index) for e in core if index in e.unknowns]
+        step = min(steps, key=lambda s: (s.degree, self._awkwardness(s)))
+        reduced = [p if p is step.polynomial else step.reduce(p).numerator for p in polynomials]
+        divisors = self._vanishing_factors(step.coefficients[-1])
+        if not divisors:
+            return self._split(reduced)
+        own, self.unknowns = self.unknowns, self.unknowns.avoiding(divisors)
+        try:
+            generic = self._off_the_poles(reduced)
+        finally:
+            self.unknowns = own
+        special = []
+        if self._may_search(polynomials):
+            shortened = [step.reductum() if p is step.polynomial else p for p in polynomials]
+            for divisor in divisors:
+                parts = self._split([*shortened, divisor.polynomial])
+                # No component has a greater codimension than there are equations.
+                special += [s for s in parts if s.codimension <= own.floor.codimension + len(core)]
+        for surface in generic:
+            telling = (p for p in surface.equations if not all(s.satisfies([p]) for s in generic))
+            surface.equations = (*polynomials, *telling)
+        return self._told_apart(generic, special, polynomials)
+
+    def _vanishing_factors(self, polynomial: Polynomial) -> list[Factor]:
+        return list(filter(self.unknowns.can_vanish, self._ring.factor(polynomial)[1]))
+
+    def _told_apart(
+        self, rough: list[Surface], others: list[Surface], polynomials: Sequence[Polynomial]
+    ) -> list[Surface]:
+        """The components, where the equations of the ``rough`` ones may hold on others too."""
+        if len(rough) + len(others) > 1 and not self._is_probing and self._may_search(polynomials):
+            towers = [
+                (
+                    [*s.equations, *(p for step in s.steps for p in step.polynomials())],
+                    [f.polynomial for step in s.steps for f in minor(step.pivots, self._ring)],
+                )
+                for s in rough
+            ]
+            for surface, generators in zip(rough, saturations(towers)):
+                self._set_prime(surface, generators)
+        return maximal(rough + others)
+
+    def _set_prime(self, surface: Surface, generators: Sequence[Polynomial]) -> None:
+        surface.equations = tuple(g for g in generators if self.unknowns.among(support(g)))
+        self._primes[_key(surface.equations)] = surface.extended((), ())
 
     def _linear_unknowns(self, core: list[Equation], held: frozenset[int]) -> set[int]:
         """Unknowns in which some of the equations are jointly linear, and enough to solve them."""
@@ -170,22 +223,23 @@ class Decomposer:
             if is_wanted and all(e.is_linear_in(linear | {index}) for e in holders[index]):
                 linear.add(index)
                 rows |= holders[index]
-        return linear
+        return linear if len(linear) >= len(rows) else set()
 
     def _solve_generically(
         self, core: list[Equation], linear: set[int], over: Surface | None
     ) -> list[Surface]:
-        """The components on which the linear equations have their generic rank."""
+        """Solve linear equations as one block, which is worked out only on demand."""
         rows = [equation for equation in core if equation.unknowns & linear]
         polynomials = [equation.polynomial for equation in rows]
         found = []
         for below in self._split([e.polynomial for e in core if not e.unknowns & linear], over):
             system = LinearSystem(self.unknowns, rows, linear, below)
-            if self.thorough and not self._keeps_rank(system, rows, linear):
-                found += self._by_singular([*below.equations, *polynomials], over)
-                continue
-            if not self.thorough and self._varying_pivots(system):
-                self.is_complete = False
+            if self._varying(system.elimination.pivots):
+                if self.thorough and not self._keeps_rank(system, rows, linear):
+                    if over is not None:
+                        raise _Entangled
+                    return self._divide(core)
+                self.is_complete &= self.thorough
             conditions = [c for c in system.conditions() if not below.satisfies([c])]
             if conditions:
                 found += self._split([*below.equations, *conditions, *polynomials])
@@ -193,16 +247,11 @@ class Decomposer:
                 found.append(below.extended([system.block()], polynomials))
         return found
 
-    def _varying_pivots(self, system: LinearSystem) -> list[Lazy]:
-        return [pivot for pivot in system.elimination.pivots if pivot.level >= self.unknowns.level]
-
     def _keeps_rank(self, generic: LinearSystem, rows: list[Equation], linear: set[int]) -> bool:
         """Whether it is proved that no component lies where independent equations lose rank.
 
         One over a locus of codimension c would need the rank to fall by c or more.
         """
-        if generic.elimination.dependent:
-            return not self._varying_pivots(generic)
         pending, start = [generic], generic.elimination.surface.codimension
         while pending:
             system = pending.pop()
@@ -210,76 +259,43 @@ class Decomposer:
             depth, fall = below.codimension - start, len(system.elimination.dependent)
             if fall > depth or (fall == depth > 0 and below.satisfies(system.conditions())):
                 return False
-            factors = minor(self._varying_pivots(system), self._ring) if depth < len(rows) else []
-            for factor in filter(self.unknowns.can_vanish, factors):
-                parts = self._probe([factor.polynomial], below)
+            pivots = self._varying(system.elimination.pivots) if depth < len(rows) else []
+            for factor in filter(self.unknowns.can_vanish, minor(pivots, self._ring)):
+                with self._probing():
+                    parts = self._off_the_poles([*below.equations, factor.polynomial])
                 pending += [LinearSystem(self.unknowns, rows, linear, part) for part in parts]
         return True
-
-    def _probe(self, polynomials: Sequence[Polynomial], below: Surface) -> list[Surface]:
-        self._depth += 1
-        try:
-            return self.components([*below.equations, *polynomials])
-        finally:
-            self._depth -= 1
-
-    def _by_singular(
-        self, polynomials: Sequence[Polynomial], over: Surface | None
-    ) -> list[Surface]:
-        if over is not None:
-            raise _Entangled
-        if self._depth and not self.thorough and not _is_small(polynomials):
-            raise _TooHard
-        unknowns, floor, key = self.unknowns, self.unknowns.floor, tuple(polynomials)
-        if key not in self._primes:
-            own = unknowns.among(i for polynomial in polynomials for i in support(polynomial))
-            lower = sorted(floor.heights, key=lambda i: -floor.heights[i])
-            relations = [p for step in floor.steps for p in step.polynomials()]
-            order = [*sorted(own, key=unknowns.preference), *lower]
-            self._primes[key] = minimal_primes([*polynomials, *relations], order)
-        found = [
-            floor.as_floor().extended(
-                [Root(self._ring, p, index) for p, index in tower if index not in floor.heights],
-                [g for g in generators if unknowns.among(support(g))],
-            )
-            for generators, tower in self._primes[key]
-        ]
-        self._known_primes.update((_key(s.equations), s.extended((), ())) for s in found)
-        return found
 
     def _extend(self, below: Surface, layer: Private, over: Surface | None) -> list[Surface]:
         """The components over ``below`` of one equation with unknowns of its own."""
         ring, equation, own = self._ring, layer.equation, layer.own
-        everything = [*below.equations, equation.polynomial]
+        polynomial = equation.polynomial
         if equation.is_linear_in(own):
             row, constant = equation.affine(own)
             usable = [i for i, slope in row.items() if not below.vanishes(slope)]
             if not usable:
                 return self._cut(below, constant.numerator)
             index = min(usable, key=lambda i: (row[i].size(), self.unknowns.preference(i)))
-            step, parts = Root(ring, equation.polynomial, index), [*row.values(), constant]
+            step, parts = Root(ring, polynomial, index), [*row.values(), constant]
         else:
-            steps = [Root(ring, equation.polynomial, i) for i in sorted(own)]
-            step = min(steps, key=self._awkwardness)
+            step = min((Root(ring, polynomial, i) for i in sorted(own)), key=self._awkwardness)
             parts = [ring(coefficient) for coefficient in step.coefficients]
             if below.vanishes(parts[-1]):
-                leading = step.coefficients[-1] * ring.gens[step.index] ** step.degree
-                return self._cut(below, equation.polynomial - leading)
+                return self._cut(below, step.reductum())
         is_irreducible = below.keeps_irreducible(step)
-        hidden = self._hidden_components(below, parts) if is_irreducible else []
+        hidden = self._hidden_components(below, parts)
         if is_irreducible and not hidden:
-            return [below.extended([step], [equation.polynomial])]
-        if not self.thorough and not _is_small(everything):
-            factors = [equation.polynomial] if is_irreducible else linear_factors(step, below)
-            if factors is not None:
-                self.is_complete = False  # the equations of each part hold on others too
-                return hidden + [
-                    below.extended(
-                        [Root(ring, f, step.index)], list({equation.polynomial: 0, f: 0})
-                    )
-                    for f in factors
-                ]
-        return self._by_singular(everything, over)
+            return [below.extended([step], [polynomial])]
+        if over is not None:
+            raise _Entangled
+        factors = [polynomial] if is_irreducible else linear_factors(step, below)
+        if factors is None:
+            return self._by_singular([*below.equations, polynomial])
+        rough = [
+            below.extended([Root(ring, f, step.index)], list(dict.fromkeys([polynomial, f])))
+            for f in factors
+        ]
+        return self._told_apart(rough, hidden, [*below.equations, polynomial])
 
     def _cut(self, below: Surface, polynomial: Polynomial) -> list[Surface]:
         if below.satisfies([polynomial]):
@@ -288,9 +304,13 @@ class Decomposer:
 
     def _awkwardness(self, step: Root) -> tuple[object, ...]:
         initial = step.coefficients[-1]
-        is_unit = self.unknowns.is_unit(initial)
         preference = self.unknowns.preference(step.index)
-        return not is_unit, step.degree, initial.number_of_terms(), preference
+        return (
+            not self.unknowns.is_unit(initial),
+            step.degree,
+            initial.number_of_terms(),
+            preference,
+        )
 
     def _hidden_components(self, below: Surface, parts: list[Fraction]) -> list[Surface]:
         """The hypersurfaces of ``below`` on which all the coefficients of an equation vanish."""
@@ -299,11 +319,26 @@ class Decomposer:
             return []
         if all(below.support.isdisjoint(support(c)) for c in coefficients):
             return []  # they are coprime, since the equation is irreducible
-        self._probes -= 1
-        try:
-            if self._probes < 0 and not self.thorough:
-                raise _TooHard
-            common = self._probe(coefficients, below)
-        except _TooHard:
-            self.is_complete, common = False, []
+        if not self._may_search(sorted(coefficients, key=lambda c: c.number_of_terms())[:2]):
+            return []
+        with self._probing():
+            common = self._off_the_poles([*below.equations, *coefficients])
+        if all(surface.codimension > below.codimension + 1 for surface in common):
+            return []
+        common = (
+            common if self._is_probing else self._off_the_poles([*below.equations, *coefficients])
+        )
         return [surface for surface in common if surface.codimension <= below.codimension + 1]
+
+    def _by_singular(self, polynomials: Sequence[Polynomial]) -> list[Surface]:
+        unknowns, floor = self.unknowns, self.unknowns.floor
+        own = unknowns.among(i for polynomial in polynomials for i in support(polynomial))
+        lower = sorted(floor.heights, key=lambda i: -floor.heights[i])
+        relations = [p for step in floor.steps for p in step.polynomials()]
+        order = [*sorted(own, key=unknowns.preference), *lower]
+        found = []
+        for generators, tower in minimal_primes([*polynomials, *relations], order):
+            steps = [Root(self._ring, p, i) for p, i in tower if i not in floor.heights]
+            found.append(floor.as_floor().extended(steps, ()))
+            self._set_prime(found[-1], generators)
+        return found

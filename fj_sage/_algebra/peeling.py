@@ -33,9 +33,8 @@ class Unknowns:
         self.poles = dict.fromkeys(poles)
         self._equations: dict[Polynomial, Equation | None] = {}
 
-    def avoid(self, poles: Iterable[Factor]) -> None:
-        self.poles.update(dict.fromkeys(poles))
-        self._equations.clear()
+    def avoiding(self, poles: Iterable[Factor]) -> Unknowns:
+        return Unknowns(self.ring, self.level, self.floor, [*self.poles, *poles])
 
     def among(self, indices: Iterable[int]) -> set[int]:
         return {i for i in indices if self.ring.levels[i] == self.level}

@@ -1,4 +1,4 @@
-"""The last resort: minimal primes from Singular, each with a triangular description."""
+"""What Singular supplies: saturations, and minimal primes with a triangular description."""
 
 from __future__ import annotations
 
@@ -101,3 +101,28 @@ def minimal_primes(polynomials: Sequence[Polynomial], unknowns: Sequence[int]) -
         )
         for generators, tower in primes
     ]
+
+
+def _saturate(polynomials: list[Polynomial], divisors: list[Polynomial]) -> list[Polynomial]:
+    ring = polynomials[0].parent()
+    ideal = ring.ideal(polynomials)
+    for divisor in divisors:
+        ideal = ideal.saturation(ring.ideal(divisor))[0]
+    basis = (g * ~content(g) for g in ideal.groebner_basis("libsingular:std"))
+    return sorted(basis, key=lambda g: (g.degree(), g.number_of_terms(), str(g)))
+
+
+def saturations(
+    towers: Sequence[tuple[Sequence[Polynomial], Sequence[Polynomial]]],
+) -> list[list[Polynomial]]:
+    """For equations and divisors: generators for the components on which no divisor vanishes."""
+    if not towers:
+        return []
+    ring = towers[0][0][0].parent()
+    present = sorted({i for tower in towers for part in tower for p in part for i in support(p)})
+    small, places = plain_ring(len(present)), {index: i for i, index in enumerate(present)}
+    moved = [
+        [[transplant(p, small, places) for p in dict.fromkeys(part)] for part in t] for t in towers
+    ]
+    found = in_child(lambda: [_saturate(*tower) for tower in moved])
+    return [[transplant(g, ring, present) for g in generators] for generators in found]

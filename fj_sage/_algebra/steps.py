@@ -52,6 +52,10 @@ class Root:
     def polynomials(self) -> list[Polynomial]:
         return [self.polynomial]
 
+    def reductum(self) -> Polynomial:
+        """The polynomial without its leading term."""
+        return self.polynomial - self.coefficients[-1] * self.field.gens[self.index] ** self.degree
+
     def reduce(self, polynomial: Polynomial) -> Fraction:
         field, generator = self.field, self.field.gens[self.index]
         if polynomial.degree(generator) < self.degree:

@@ -201,12 +201,12 @@ def _rank(chain: Chain) -> tuple[int, ...]:
 
 def _ranked(search: Search, nodes: Sequence[Node], conditions: Sequence[Expression]) -> list[Chain]:
     ended = search.finish(nodes)
-    if not ended:
+    if not ended and not search.unwanted:
         return [Chain(search, search.dead_ends[0], conditions)]
-    chains = [Chain(search, node, conditions) for node in ended]
+    chains = sorted((Chain(search, node, conditions) for node in ended), key=_rank)
+    chains = [c for c in chains if c.degrees_of_freedom >= search.least_freedom] or chains
     for chain in chains:
         chain.branch_count = len(chains)
-    chains.sort(key=_rank)
     return chains
 
 
@@ -234,8 +234,14 @@ def all_branches(chain: Chain) -> list[Chain]:
         found = branches(chain.model, thorough=True)
         if chain.conditions:
             consistent = (c for c in found if c.status != INCONSISTENT)
-            fixed = [f for c in consistent for f in constrain(c, chain.conditions, thorough=True)]
-            found = sorted((f for f in fixed if f.status != INCONSISTENT), key=_rank)
+            fixed = [
+                part
+                for whole in consistent
+                for part in constrain(whole, chain.conditions, thorough=True)
+                if part.status != INCONSISTENT
+                and part.degrees_of_freedom == whole.degrees_of_freedom
+            ]
+            found = sorted(fixed, key=_rank)
         if any(not branch.is_complete for branch in found):
             raise UnsupportedError(
                 "cannot decide whether transcendental equations give further branches"
@@ -246,13 +252,17 @@ def all_branches(chain: Chain) -> list[Chain]:
 def constrain(
     chain: Chain, conditions: Sequence[Expression], *, thorough: bool = False
 ) -> list[Chain]:
-    """The branches that follow from imposing further conditions on a consistent chain."""
+    """The branches that follow from imposing further conditions on a consistent chain.
+
+    Those that lose degrees of freedom are listed only if all do, and then only those that came
+    cheaply: there may be none.
+    """
     chain, functions = chain.holding(conditions)
-    search = Search(chain.model, thorough=thorough)
+    search = Search(chain.model, thorough=thorough, least_freedom=chain.degrees_of_freedom)
     new = [function for function in functions if not chain.surface.vanishes(function)]
     nodes = search.impose(chain.node, new) if new else [chain.node]
     chains = _ranked(search, nodes, [*chain.conditions, *conditions])
-    if chains[0].status == INCONSISTENT and not search.is_complete and not thorough:
+    if chains and chains[0].status == INCONSISTENT and not search.is_complete and not thorough:
         return constrain(chain, conditions, thorough=True)
     return chains
 

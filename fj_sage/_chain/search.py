@@ -46,10 +46,19 @@ class Node:
 
 
 class Search:
-    """``visits`` lists every pass, on all branches, the empty ones included."""
+    """``visits`` lists every pass, on all branches, the empty ones included.
+
+    Branches with fewer degrees of freedom than ``least_freedom`` are not wanted, and costly ones
+    are dropped into ``unwanted`` unfinished.
+    """
 
     def __init__(
-        self, model: Model, *, thorough: bool = False, max_stages: int | None = None
+        self,
+        model: Model,
+        *,
+        thorough: bool = False,
+        max_stages: int | None = None,
+        least_freedom: int = 0,
     ) -> None:
         self.model = model
         self.visits: list[Visit] = []
@@ -57,6 +66,8 @@ class Search:
         self.undecided: list[Fraction] = []  # candidates whose common zeros could not be found
         self._decomposer = Decomposer(model.space.unknowns, thorough)
         self._max_stages = max_stages
+        self.least_freedom = least_freedom
+        self.unwanted: list[Node] = []
         self._has_skipped = False
         self._borderings: dict[tuple[object, ...], Bordering] = {}
 
@@ -123,7 +134,7 @@ class Search:
         return replace(node, obstruction=obstruction, clash=candidates)
 
     def bordering(self, node: Node) -> Bordering:
-        """The extended matrix of a finished branch."""
+        """The extended matrix on a node's surface."""
         key = (node.surface, *node.constraints)
         if key not in self._borderings:
             model, gradients = self.model, [constraint.gradient for constraint in node.constraints]
@@ -132,21 +143,22 @@ class Search:
             )
         return self._borderings[key]
 
+    def _freedom(self, node: Node) -> int:
+        """The degrees of freedom on a surface. Further constraints can only lower them."""
+        return self.bordering(node).elimination.rank // 2 - len(node.constraints)
+
     def _is_outdone(self, node: Node, ended: Iterable[Node]) -> bool:
-        """Whether a branch is costly to follow, and too small already to have the most freedom."""
-        sizes = [candidate.size() for candidate in node.visits[-1].candidates]
-        if self._decomposer.thorough or sum(sizes) <= _CHEAP:
-            return False
+        """Whether a branch is too small already to have more freedom than a finished one."""
         count = len(node.constraints) + 1
         most = (len(self.model.variables) - count) // 2
-        return any(
-            len(best.constraints) <= count
-            and self.bordering(best).elimination.rank // 2 - len(best.constraints) >= most
-            for best in ended
-        )
+        return any(len(best.constraints) <= count and self._freedom(best) >= most for best in ended)
 
     def _advance(self, node: Node, ended: Iterable[Node]) -> list[Node]:
-        if self._is_outdone(node, ended):
+        is_costly = sum(candidate.size() for candidate in node.visits[-1].candidates) > _CHEAP
+        if is_costly and self.least_freedom and self._freedom(node) < self.least_freedom:
+            self.unwanted.append(node)
+            return []
+        if is_costly and not self._decomposer.thorough and self._is_outdone(node, ended):
             self._has_skipped = True
             return []
         if self._max_stages is not None and len(node.visits) > self._max_stages:

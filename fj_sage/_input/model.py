@@ -115,7 +115,7 @@ class Model:
         self.divisors = [
             f for f in minor(self.pivots, self.ring) if self.space.unknowns.can_vanish(f)
         ]
-        self.space.unknowns.avoid(self.divisors)
+        self.space.unknowns = self.space.unknowns.avoiding(self.divisors)
         self._force: Vector = {}
 
     def _claim(self, wanted: str) -> str:
