@@ -1,0 +1,1 @@
+"""The motion on a constraint surface: its equations, equilibria, bifurcations and paths."""

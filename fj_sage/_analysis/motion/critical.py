@@ -1,0 +1,86 @@
+"""The exact points of a curve of equilibria at which the linearized motion degenerates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from sage.libs.singular.function import lib
+from sage.matrix.constructor import matrix
+
+from ..._algebra.polynomials import Polynomial, coefficients, plain_ring, transplant
+from ..._algebra.sparse import Vector
+from ..._budget import checkpoint, in_child
+from .exact import NotAlgebraic, Solver
+from .frame import Frame
+from .ideals import Prime
+from .rest import Rest
+
+Condition = Callable[[Solver, Prime], Polynomial]
+
+
+def _cleared(
+    solver: Solver, prime: Prime, rows: Sequence[Vector], width: int
+) -> list[list[Polynomial]]:
+    """The rows on a component, each multiplied by its denominators."""
+    result = []
+    for row in rows:
+        numerators, _ = solver.ring.over_common_denominator(list(row.values()))
+        entries = {j: prime.reduce(solver.lowered(p)) for j, p in zip(row, numerators)}
+        result.append([entries.get(j, solver.small.zero()) for j in range(width)])
+    return result
+
+
+def _bordered_hessian(frame: Frame) -> list[Vector]:
+    rows, n = frame.bordering.rows, frame.size
+    border = ({j: entry for j, entry in row.items() if j >= n} for row in rows)
+    return [{**h, **b} for h, b in zip(frame.hessian, border)] + rows[n:]
+
+
+def fold(solver: Solver, prime: Prime) -> Polynomial:
+    """det f."""
+    rows = solver.frame.bordering.rows
+    return matrix(solver.small, _cleared(solver, prime, rows, len(rows))).determinant()
+
+
+def zero_eigenvalue(solver: Solver, prime: Prime) -> Polynomial:
+    """The determinant of the Hessian on the tangent space."""
+    rows = _bordered_hessian(solver.frame)
+    return matrix(solver.small, _cleared(solver, prime, rows, len(rows))).determinant()
+
+
+def collision(solver: Solver, prime: Prime) -> Polynomial:
+    """The discriminant, in s², of the characteristic polynomial."""
+    frame, count = solver.frame, solver.small.ngens()
+    hessian, larger = _bordered_hessian(frame), plain_ring(count + 1)
+    size, s = len(hessian), larger.gen(count)
+    anchor = [{size + j: entry for j, entry in row.items()} for row in frame.bordering.anchor]
+    pairs = [{**h, **a} for h, a in zip(hessian, anchor + [{}] * size)]
+    rows = [
+        [transplant(p, larger, range(count)) for p in row]
+        for row in _cleared(solver, prime, pairs, 2 * size)
+    ]
+    pencil = matrix(larger, [[row[j] - s * row[size + j] for j in range(size)] for row in rows])
+    even = sum(c * s**k for k, c in enumerate(coefficients(pencil.determinant(), s)[::2]))
+    if even.degree(s) < 2:
+        return solver.small.one()
+    return transplant(even.resultant(even.derivative(s), s), solver.small, range(count))
+
+
+def _solve(frame: Frame, conditions: Sequence[Condition]) -> list[list[Rest]]:
+    solver = Solver(frame, frame.size + 1)
+    found: list[list[Rest]] = [[] for _ in conditions]
+    for prime in solver.components():
+        for condition, rests in zip(conditions, found):
+            polynomial = prime.reduce(condition(solver, prime))
+            for part in prime.cut(polynomial) if polynomial else ():
+                with suppress(NotAlgebraic):
+                    rests += [r for r in solver.rests([part], linearize=False) if not r.dimension]
+    return found
+
+
+def critical_points(frame: Frame, *conditions: Condition) -> list[list[Rest]]:
+    """For each condition, the isolated points that meet it, as far as they are algebraic."""
+    checkpoint("locating the bifurcations")
+    lib("primdec.lib")
+    return in_child(lambda: _solve(frame, conditions))

@@ -1,0 +1,185 @@
+"""The equations of a reduction at given values, read anew into an exact ring.
+
+Reading them anew matters: x^n is a polynomial at n = 4, and sin(w x) shares its angle with sin x
+at w = 2.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from ..._algebra.atoms import IMAGINARY
+from ..._algebra.fractions import VARIABLE, Fraction
+from ..._algebra.ring import Expression
+from ..._algebra.space import Space
+from ..._algebra.sparse import Vector
+from ..._chain.bordering import Bordering
+from ..._chain.chain import Chain
+from ..._input.jets import fresh_name, symbol
+from ..._input.model import names_in
+from ..._input.plain import from_plain, to_plain
+from ...errors import DegenerateError, UnsupportedError
+from .values import Values, at, require_definite
+
+
+def depends_on_time(chain: Chain) -> bool:
+    """Whether the equations of motion or the constraints hold the time."""
+    time = chain.model.time
+    if time is None:
+        return False
+    entries = [entry for row in (*chain.bordering.rows, chain.right_side) for entry in row.values()]
+    entries += [constraint.function for constraint in chain.constraints]
+    return any(time in chain.ring.symbols_of(entry) for entry in entries)
+
+
+def require_autonomous(chain: Chain, wanted: str) -> None:
+    if depends_on_time(chain):
+        raise DegenerateError(
+            f"a system that depends on the time {chain.model.reading.time} has no {wanted}: "
+            "follow its motion with integrate()"
+        )
+
+
+def branch_equations(chain: Chain) -> list[Expression]:
+    """What vanishes on this branch, beside the constraints, and tells it from others."""
+    if chain.branch_count == 1 and chain.is_complete:
+        return []
+    ring, numerators = chain.ring, (c.function.numerator for c in chain.constraints)
+    known = {polynomial / polynomial.lc() for polynomial in numerators}
+    others = (ring(p) for p in chain.surface.equations if p / p.lc() not in known)
+    return [ring.symbolic(e) for e in others if not chain.space.base.vanishes(e)]
+
+
+@dataclass(frozen=True)
+class Equations:
+    """A first-order system in symbolic form.
+
+    ``parts`` lists the Lagrangian, which is kept for its domain, the potential, the one-form, the
+    ``count`` constraints, and any further equations that single out the branch. ``axis`` names
+    the one other symbol that numerical work varies: the time, or a swept parameter.
+    """
+
+    names: tuple[str, ...]
+    axis: str
+    count: int
+    parts: tuple[Expression, ...]
+    time: str | None = None
+
+    @classmethod
+    def of(cls, chain: Chain, values: Values, swept: str | None = None) -> Equations:
+        model, ring = chain.model, chain.ring
+        one_form = (model.one_form.get(i, ring.zero) for i in range(len(model.names)))
+        functions = [model.potential, *one_form, *(c.function for c in chain.constraints)]
+        parts = [model.reading.lagrangian, *map(ring.symbolic, functions)]
+        parts += branch_equations(chain)
+        time = None if model.reading.time is None else repr(model.reading.time)
+        axis = swept or time or fresh_name("t", {*model.taken, *ring.indices})
+        return cls(tuple(model.names), axis, len(chain.constraints), tuple(parts), time).at(values)
+
+    def at(self, values: Values) -> Equations:
+        return replace(self, parts=tuple(at(part, values) for part in self.parts))
+
+    def plain(self) -> list[Any]:
+        return [self.names, self.axis, self.count, [to_plain(p) for p in self.parts], self.time]
+
+    @classmethod
+    def from_plain(cls, data: list[Any]) -> Equations:
+        names, axis, count, parts, time = data
+        return cls(tuple(names), axis, count, tuple(map(from_plain, parts)), time)
+
+
+class Frame:
+    """The generators of the ring begin with the ``size`` variables, and the axis follows them."""
+
+    def __init__(self, equations: Equations, extra: Sequence[Expression] = ()) -> None:
+        self.equations, self.names, self.size = equations, equations.names, len(equations.names)
+        own, parts = [*self.names, equations.axis], [*equations.parts, *extra]
+        others = sorted(names_in(*parts) - set(own))
+        self.space = Space(parts, [symbol(n) for n in own], [symbol(n) for n in others])
+        self.ring = self.space.ring
+        require_definite(self.ring)
+        if IMAGINARY in self.ring.indices:
+            raise UnsupportedError("numerical work needs real expressions, and these are complex")
+        _, self.potential, *rest = self.space.elements[: len(equations.parts)]
+        self.extra = self.space.elements[len(equations.parts) :]
+        self.one_form, self.surface_equations = rest[: self.size], rest[self.size :]
+        self.constraints = self.surface_equations[: equations.count]
+        self._time = self.ring.indices.get(equations.time or "")
+
+    def gradient(self, function: Fraction, with_axis: bool = False) -> Vector:
+        return self.ring.gradient(function, range(self.size + with_axis))
+
+    def rate(self, function: Fraction) -> Fraction:
+        """The partial derivative by time."""
+        return self.ring.zero if self._time is None else self.ring.derivative(function, self._time)
+
+    @cached_property
+    def force(self) -> list[Fraction]:
+        """∇V + ∂a/∂t."""
+        slopes, zero = self.gradient(self.potential), self.ring.zero
+        return [
+            self.ring.tidy(slopes.get(i, zero) + self.rate(a)) for i, a in enumerate(self.one_form)
+        ]
+
+    @cached_property
+    def bordering(self) -> Bordering:
+        ring, slopes = self.ring, [self.gradient(a) for a in self.one_form]
+        anchor: list[Vector] = [{} for _ in slopes]
+        for j, gradient in enumerate(slopes):
+            for i, slope in gradient.items():
+                entry = ring.tidy(slope - slopes[i].get(j, ring.zero))
+                if entry:
+                    anchor[i][j], anchor[j][i] = entry, -entry
+        border = [self.gradient(constraint) for constraint in self.constraints]
+        return Bordering(self.space, anchor, border, self.space.base)
+
+    @cached_property
+    def hessian(self) -> list[Vector]:
+        return [self.gradient(entry) for entry in self.force]
+
+    @cached_property
+    def rest_equations(self) -> list[Fraction]:
+        """What vanishes at an equilibrium on this branch."""
+        return [
+            e for e in (*self.force, *self.surface_equations) if not self.space.base.vanishes(e)
+        ]
+
+    @cached_property
+    def atoms(self) -> list[int]:
+        """Those that a point and a value on the axis determine."""
+        generators = self.ring.generators
+        return [i for i in self.ring.atoms() if max(generators[i].symbols, default=0) <= self.size]
+
+    @cached_property
+    def poles(self) -> list[Fraction]:
+        """What must not vanish, and might."""
+        ring = self.ring
+        never_zero = {ring.gens[i] for i in ring.atoms("exp", "root")}
+        factors = (f for f in ring.poles if f.level == VARIABLE and f.polynomial not in never_zero)
+        poles = (ring(factor.polynomial) for factor in factors)
+        return [pole for pole in poles if max(ring.symbols_of(pole)) <= self.size]
+
+    def bare(self, fractions: Sequence[Fraction]) -> set[int]:
+        """The symbols that some fractions depend on otherwise than through an angle."""
+        ring, found = self.ring, set()
+        pending = {i for fraction in fractions for i in fraction.support()}
+        while pending:
+            index = pending.pop()
+            generator = ring.generators[index]
+            if generator.kind == "symbol":
+                found.add(index)
+            elif generator.kind in ("cos", "sin"):
+                slopes = self.gradient(generator.arguments[0], with_axis=True)
+                if any(ring.symbols_of(slope) for slope in slopes.values()):
+                    found |= generator.symbols
+            else:
+                pending.update(i for argument in generator.arguments for i in argument.support())
+        return found
+
+    @cached_property
+    def linear_entries(self) -> list[Fraction]:
+        """All that the linearized motion is made of."""
+        return [entry for row in (*self.bordering.rows, *self.hessian) for entry in row.values()]
