@@ -99,7 +99,7 @@ class DiracAnalysis(SageObject):
 
     def second_class(self) -> list[Any]:
         r"""
-        Return the other constraints. Their brackets form a matrix that is invertible on the surface.
+        Return the other constraints, whose matrix of brackets is invertible on the surface.
 
         EXAMPLES::
 

@@ -118,10 +118,10 @@ class GaugeMethods(ReductionState):
               in the gauge theta = 0
             sage: R.fix_gauge("z = 0").status()
             'gauge'
-            sage: R.fix_gauge("r = 1")
+            sage: R.fix_gauge("p_r = 0")
             Traceback (most recent call last):
             ...
-            InputError: the gauge r - 1 = 0 is not admissible: it removes physical freedom, ...
+            InputError: the gauge p_r = 0 is not admissible: it removes physical freedom, ...
 
         A reparametrization is fixed by a clock::
 

@@ -22,13 +22,14 @@ class GaugeTransformation(SageObject):
 
     EXAMPLES::
 
-        sage: from fj_sage import catalog
+        sage: from fj_sage import LagrangianSystem, catalog
         sage: (T,) = catalog.christ_lee().reduce().gauge_transformations(); T
         Gauge transformation: δtheta = epsilon, δz = epsilon_dot
+        sage: (T,) = LagrangianSystem("(x_dot + y_dot)^2", "x y").reduce().gauge_transformations()
         sage: latex(T)
         \begin{array}{rcl}
-        \delta \theta & = & \epsilon \\
-        \delta z & = & {\dot{\epsilon}} \\
+        \delta x & = & \epsilon \\
+        \delta y & = & -\epsilon \\
         \end{array}
     """
 

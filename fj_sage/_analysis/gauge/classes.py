@@ -63,7 +63,7 @@ def _recombined(
     chain: Chain, projection: Projection, weights: Vector, constraints: Sequence[Fraction]
 ) -> Fraction:
     """A combination of constraints, shortened by what does not change its gradient's direction."""
-    ring, surface = chain.ring, chain.surface
+    model, ring, surface = chain.model, chain.ring, chain.surface
     weights = restricted(weights, surface)
     if len(weights) == 1:
         return constraints[min(weights)]
@@ -73,7 +73,10 @@ def _recombined(
             weights[i] = min(weight, reduced, key=Fraction.size)
     total = ring.sum(w * constraints[i] for i, w in primitive(weights, ring).items())
     powers = chain.space.tidy(total).powers()[1]
-    return ring.product({f: e for f, e in powers.items() if surface.satisfies([f.polynomial])})
+    # The surface knows nothing of the dependent momenta, so a factor that holds one stays.
+    dependent = {ring.indices[p] for p in model.momentum_names.values()} - {*model.variables}
+    kept = (f for f in powers if f.support & dependent or surface.satisfies([f.polynomial]))
+    return ring.product({factor: powers[factor] for factor in kept})
 
 
 def classes(chain: Chain) -> Classes:

@@ -159,21 +159,17 @@ def fix(chain: Chain, conditions: Sequence[Expression]) -> Chain:
     """The best admissible branch under further conditions. InputError if there is none."""
     refusal = f"the gauge {', '.join(f'{c} = 0' for c in conditions)} is not admissible"
     chain, prepared = _prepared(chain, conditions)
-    free = _unfixed(chain)
-    for thorough in (False, True):
-        found = constrain(chain, prepared, thorough=thorough)
-        obstruction = found[0].obstruction
-        if obstruction is not None:
-            demand = found[0].ring.symbolic(obstruction, factored=True)
-            raise InputError(
-                f"{refusal}: it contradicts the constraints or the equations of motion, "
-                f"which then demand {demand} = 0"
-            )
-        faults = []
-        for branch in found:
-            faults.append(_fault(free, branch))
-            if faults[-1] is None:
-                return branch
-        if found[0].is_complete:
-            break
-    raise InputError(f"{refusal}: {faults[0]}")
+    free, found = _unfixed(chain), constrain(chain, prepared)
+    if found[0].obstruction is not None:
+        demand = found[0].ring.symbolic(found[0].obstruction, factored=True)
+        raise InputError(
+            f"{refusal}: it contradicts the constraints or the equations of motion, "
+            f"which then demand {demand} = 0"
+        )
+    faults = []
+    for branch in found:
+        faults.append(_fault(free, branch))
+        if faults[-1] is None:
+            return branch
+    where = "" if found[0].is_complete else " on any branch that was found"
+    raise InputError(f"{refusal}{where}: {faults[0]}")

@@ -100,7 +100,7 @@ class Projection:
     def _image(
         self, known: list[Fraction], equations: Sequence[Fraction], is_final: bool
     ) -> list[Fraction]:
-        """Constraints in q and p, beginning with the known ones, for the image of some equations."""
+        """Constraints in q and p, the known ones first, for the image of some equations."""
         chain, ring = self._chain, self._ring
         surface = chain.surface if is_final else chain.space.base
         slopes = [ring.gradient(equation, self.velocities) for equation in equations]
@@ -160,8 +160,9 @@ class Projection:
 
     def _with_roots(self, polynomial: Fraction, roots: dict[int, Expression]) -> Expression:
         ring = self._ring
+        values = {i: generator.expression for i, generator in enumerate(ring.generators)} | roots
         result = ring.symbolic(ring.zero)
         for monomial, coefficient in terms(polynomial.numerator):
-            powers = (roots.get(i, ring.generators[i].expression) ** e for i, e in monomial)
+            powers = (values[i] ** e for i, e in monomial)
             result += prod(powers, start=coefficient)
         return result
