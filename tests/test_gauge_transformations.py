@@ -158,11 +158,11 @@ def test_systems_that_have_none():
         LagrangianSystem("x_dot^2 + y", "x y").reduce().gauge_transformations()
 
 
-def test_a_shortfall_is_never_silent(monkeypatch):
-    monkeypatch.setattr(identities, "_MAX_INEFFECTIVE", 0)
+def test_a_shortfall_is_never_silent():
+    ineffective = "(z_dot - y*z)^2 + (y_dot + 2*y)^2 + x*y^2"
     with pytest.raises(UnsupportedError, match="none of them"):
-        catalog.cawley().reduce().gauge_transformations()
-    mixed = LagrangianSystem("x_dot*z_dot + y*z^2/2 + (u_dot - w)^2", "x y z u w").reduce()
+        LagrangianSystem(ineffective, "x y z").reduce().gauge_transformations()
+    mixed = LagrangianSystem(f"{ineffective} + (u_dot - w)^2", "x y z u w").reduce()
     with pytest.warns(UserWarning, match="2 arbitrary functions.* for 1 of them"):
         (t,) = mixed.gauge_transformations()
     assert set(changes(t)) == {"u", "w"}

@@ -9,6 +9,7 @@ from ..._algebra.elimination import Elimination
 from ..._algebra.fractions import Fraction
 from ..._algebra.ring import Expression
 from ..._algebra.sparse import Vector, combination, primitive, restricted, transposed
+from ..._algebra.steps import substitute
 from ..._budget import checkpoint
 from ..._chain.chain import Chain, resume
 from ..._input.jets import symbol
@@ -39,8 +40,19 @@ def _with_all_momenta(chain: Chain) -> Chain:
     return resume(Model(model.reading, model.relations, held), stages, equations, chain.conditions)
 
 
+def _on_primary_surface(chain: Chain, function: Fraction) -> Fraction:
+    """A function with the dependent momenta replaced, since the surface knows nothing of them."""
+    model, ring = chain.model, chain.ring
+    for index in sorted(function.support() - {*model.variables}):
+        for q, name in model.momentum_names.items():
+            if ring.indices[name] == index:
+                below = Fraction(ring, ring.one.numerator, function.denominator)
+                function = substitute(function.numerator, index, model.momenta[q]) * below
+    return function
+
+
 def _bracket_rows(chain: Chain, constraints: Sequence[Fraction]) -> list[Vector]:
-    """The Poisson brackets that do not vanish on the surface. They hold no dependent momentum."""
+    """The Poisson brackets that do not vanish on the surface."""
     ring, names = chain.ring, chain.model.momentum_names
     momenta = {ring.indices[q]: ring.indices[p] for q, p in names.items()}
     positions = {p: q for q, p in momenta.items()}
@@ -53,8 +65,9 @@ def _bracket_rows(chain: Chain, constraints: Sequence[Fraction]) -> list[Vector]
         turned = {momenta[i]: slope for i, slope in gradient.items() if i in momenta}
         turned.update((positions[i], -slope) for i, slope in gradient.items() if i in positions)
         for b, entry in combination(turned, columns, ring).items():
-            if a < b and not chain.surface.vanishes(entry):
-                rows[a][b] = chain.space.tidy(entry)
+            value = _on_primary_surface(chain, entry) if a < b else ring.zero
+            if not chain.surface.vanishes(value):
+                rows[a][b] = chain.space.tidy(value)
                 rows[b][a] = -rows[a][b]
     return rows
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from sage.libs.singular.function import singular_function
+from sage.libs.singular.option import opt_ctx
 
 from ..._algebra.elimination import Elimination
 from ..._algebra.fractions import FractionField
@@ -15,6 +17,7 @@ from ..._budget import checkpoint, in_child
 
 _MAX_PAIRS = 400_000  # of terms, tried for divisibility
 _MAX_MULTIPLES = 1500  # of the generators, among which a combination is sought
+_EXTRA_DEGREE = 4  # above that of the polynomials, at which Singular stops
 
 
 def plain_cofactors(
@@ -52,18 +55,25 @@ def plain_cofactors(
     return found
 
 
+def _syzygies(ideal: Any, degree: int) -> list[list[Polynomial]]:
+    """Relations that hold the first generator. The bound keeps the search from running away."""
+    with opt_ctx(deg_bound=degree):
+        return [list(syzygy) for syzygy in singular_function("syz")(ideal) if syzygy[0]]
+
+
 def local_cofactors(
     target: Polynomial,
     generators: Sequence[Polynomial],
     field: FractionField,
     is_unit: Callable[[Polynomial], bool],
 ) -> Vector | None:
-    """Fractions c with target = Σ cᵢgᵢ and a unit for their denominator, if there are any."""
+    """Fractions c with target = Σ cᵢgᵢ and a unit for their denominator, if some are found."""
     polynomials = [target, *generators]
     present = sorted({i for polynomial in polynomials for i in support(polynomial)})
     small, places = plain_ring(len(present)), {i: j for j, i in enumerate(present)}
     ideal = small.ideal([transplant(polynomial, small, places) for polynomial in polynomials])
-    syzygies = in_child(lambda: [list(s) for s in singular_function("syz")(ideal) if s[0]])
+    degree = max(polynomial.degree() for polynomial in polynomials) + _EXTRA_DEGREE
+    syzygies = in_child(lambda: _syzygies(ideal, degree))
     for syzygy in sorted(syzygies, key=lambda s: sum(p.number_of_terms() for p in s)):
         first, *others = (transplant(p, field.polynomials, present) for p in syzygy)
         if is_unit(first):

@@ -20,7 +20,8 @@ from .cofactors import local_cofactors, plain_cofactors
 from .jet_space import JetSpace
 from .solution import Solution, Span
 
-_MAX_INEFFECTIVE = 8  # rows of one line that are kept although they bring no new derivative
+_MAX_INEFFECTIVE = 6  # rows of one line that are kept although they bring no new derivative
+_MAX_GROWTH = 12  # terms of such a row, the first apart, at which its line is given up
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,8 @@ class IdentitySearch:
         """Go on with a row such as z², whose gradient adds nothing on the solutions."""
         row = min(self._stuck, key=lambda r: (self._jets.order(r.function), r.function.size()))
         self._stuck.remove(row)
-        if row.ineffective < _MAX_INEFFECTIVE:
+        is_swollen = row.ineffective and row.function.size() > _MAX_GROWTH
+        if row.ineffective < _MAX_INEFFECTIVE and not is_swollen:
             order = self._jets.order(row.function)
             if order == self._top:
                 self._top += 1
