@@ -14,7 +14,7 @@ from .markup import MAX_ROWS, html_box, html_latex, html_table, html_text, latex
 from .text import counted
 
 _HEADER = ("condition", "status", "constraints", "degrees of freedom")
-_EVERYWHERE = "all values"
+_EVERYWHERE = "no condition"
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ..._algebra.atoms import NotInRing
@@ -74,7 +75,10 @@ class Specialization:
 
 
 def specialize(general: Chain, chains: Sequence[Chain], values: Values) -> Specialization | None:
-    """A consistent chain at the ``values``, if it describes one of the best branches there."""
+    """A consistent chain at the ``values``, if it describes one of the best branches there.
+
+    NotInRing if its constraints hold an atom that has left the Lagrangian.
+    """
     ring, model = general.ring, chains[0].model
     if general.model.names != model.names:
         return None
@@ -88,8 +92,11 @@ def specialize(general: Chain, chains: Sequence[Chain], values: Values) -> Speci
     try:
         divisors = moved(ring(f.polynomial) for f in dict.fromkeys(below) if f not in ring.poles)
         constraints = moved(functions)
-        surface = moved(e for e in equations if not general.space.base.vanishes(e))
-    except (InputError, NotInRing):  # a pole, or a function that has left the Lagrangian
+        surface = []
+        for equation in equations:
+            with suppress(NotInRing):  # it only gave the value of such an atom
+                surface += [] if general.space.base.vanishes(equation) else moved([equation])
+    except InputError:  # a pole
         return None
     alike = (chain for chain in leaders(chains) if signature(chain) == signature(general))
     found = (Specialization(chain, constraints, divisors, surface) for chain in alike)

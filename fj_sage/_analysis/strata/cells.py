@@ -13,8 +13,8 @@ from functools import cached_property
 from ..._algebra.atoms import NotInRing
 from ..._algebra.decomposition import Decomposer
 from ..._algebra.elimination import Elimination
-from ..._algebra.fractions import CONSTANT, PARAMETER, VARIABLE
-from ..._algebra.peeling import Unknowns
+from ..._algebra.fractions import CONSTANT, PARAMETER, VARIABLE, Factor
+from ..._algebra.peeling import Equation, Unknowns
 from ..._algebra.polynomials import Polynomial, content, support
 from ..._algebra.ring import Expression
 from ..._algebra.space import Space
@@ -22,7 +22,7 @@ from ..._algebra.sparse import Vector
 from ..._algebra.steps import substitute
 from ..._algebra.surface import Surface
 from ..._input.jets import symbol
-from ..._input.model import Model, names_in
+from ..._input.model import Model, names_in, substituted
 
 Closed = tuple[Polynomial, ...]  # the common zeros of some polynomials
 
@@ -69,7 +69,7 @@ class Cell:
 
     @cached_property
     def equations(self) -> list[Polynomial]:
-        """Polynomials that cut the cell out, solved for a parameter where that needs no division."""
+        """Polynomials that cut the cell out, solved where that needs no division."""
         ring, surface = self._space.ring, self.surface
         values = {i: surface.normal_form(ring.gen(i)) for i in sorted(surface.heights)}
         solved = {
@@ -100,6 +100,23 @@ class Cell:
         return self.surface.lies_in(other.surface)
 
 
+class _Coordinates(Unknowns):
+    """An equation loses the factors that hold none of the ``live`` generators."""
+
+    def __init__(self, space: Space, poles: Iterable[Factor], live: set[int]) -> None:
+        ring = space.ring
+        numbers = (step for step in space.floor.steps if ring.levels[step.bound[0]] == CONSTANT)
+        super().__init__(ring, PARAMETER, Surface(ring, tuple(numbers)), poles)
+        self._live, self._generic = live, space.base
+
+    def equation(self, polynomial: Polynomial) -> Equation | None:
+        ring = self.ring
+        if polynomial and not self._generic.vanishes(ring(polynomial)):
+            factors = (f for f in ring.factor(polynomial)[1] if f.support & self._live)
+            polynomial = ring.product(dict.fromkeys(factors, 1)).numerator
+        return super().equation(polynomial)
+
+
 class ParameterSpace:
     """That of a model with no relations. The parameters outside ``split`` are generic."""
 
@@ -114,13 +131,12 @@ class ParameterSpace:
         ring = self.ring = self.space.ring
         own = {ring.indices[name] for name in split}
         self._live = {i for i, generator in enumerate(ring.generators) if generator.symbols & own}
+        self._generic_codimension = len(self.space.base.heights.keys() - self._live)
         # Other poles stay, since the equations of a cell must describe it with no help from them.
         units = [f for i in ring.atoms("exp") for f in ring.gen(i).powers()[1]]
         logs = [f for i in ring.atoms("log") for f in ring.generators[i].arguments[0].powers()[1]]
-        numbers = [s for s in self.space.floor.steps if ring.levels[s.bound[0]] == CONSTANT]
-        floor = Surface(ring, tuple(numbers))
-        self._unknowns = Unknowns(ring, PARAMETER, floor, [*units, *logs])
-        self._unrestricted = Unknowns(ring, PARAMETER, floor, units) if logs else None
+        self._unknowns = _Coordinates(self.space, [*units, *logs], self._live)
+        self._unrestricted = _Coordinates(self.space, units, self._live) if logs else None
         self._relations = [r.polynomial for r in ring.relations if ring.levels[r.index] > CONSTANT]
         self._cells: dict[int, list[Cell]] = defaultdict(list)
         self._components: dict[frozenset[Polynomial], list[Cell]] = {}
@@ -140,6 +156,20 @@ class ParameterSpace:
     def show(self, closed: Iterable[Polynomial]) -> list[Expression]:
         return [self.ring.symbolic(self.ring(polynomial)) for polynomial in closed]
 
+    def relations(self, cell: Cell) -> list[Expression]:
+        """The equations of a cell, without those that evaluate an atom at a fixed parameter."""
+        ring, values = self.ring, {}
+        for index in range(ring.symbol_count):
+            value = cell.surface.normal_form(ring.gen(index)).as_rational()
+            if value is not None and ring.is_inside_atom(index):
+                values[ring.generators[index].expression] = value
+        return [
+            shown
+            for polynomial, shown in zip(cell.equations, self.show(cell.equations))
+            if max(support(polynomial)) < ring.symbol_count
+            or not substituted(shown, values).is_trivial_zero()
+        ]
+
     def inside_atoms(self) -> set[str]:
         return {name for name in self.split if self.ring.is_inside_atom(self.ring.indices[name])}
 
@@ -149,7 +179,7 @@ class ParameterSpace:
 
     def is_point(self, cell: Cell) -> bool:
         """Whether no parameter is left to split on."""
-        return cell.surface.codimension - self.whole.surface.codimension == len(self.split)
+        return cell.surface.codimension - self._generic_codimension == len(self._live)
 
     def _leaves_generic(self, surface: Surface) -> bool:
         """Whether the surface projects onto the space of the generic parameters."""
@@ -157,7 +187,7 @@ class ParameterSpace:
             return True
         polynomials = [p for step in surface.steps for p in step.polynomials()]
         rank = Elimination(jacobian(surface, polynomials, self._live), surface).rank
-        return surface.codimension - rank == len(self.space.base.heights.keys() - self._live)
+        return surface.codimension - rank == self._generic_codimension
 
     def _cell(self, surface: Surface) -> Cell:
         known = self._cells[surface.codimension]

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+from sage.matrix.constructor import matrix
 from sage.rings.polynomial.polydict import ETuple
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.polynomial.term_order import TermOrder
@@ -24,6 +25,8 @@ from .cells import Closed
 
 System = tuple[Polynomial, ...]
 
+_SMALL = 32  # terms: up to here a Gröbner basis is cheap, and excludes less than scaling does
+
 
 def collect(polynomial: Polynomial, outer: Collection[int]) -> dict[Monomial, Polynomial]:
     """The coefficient of each monomial in the ``outer`` generators."""
@@ -33,6 +36,17 @@ def collect(polynomial: Polynomial, outer: Collection[int]) -> dict[Monomial, Po
         inner = ETuple({i: e for i, e in monomial if i not in outer}, ring.ngens())
         groups[tuple((i, e) for i, e in monomial if i in outer)][inner] = coefficient
     return {monomial: ring(group) for monomial, group in groups.items()}
+
+
+def _scales(polynomials: System, parameters: set[int]) -> bool:
+    """Whether rescaling the variables makes all nonzero values of the parameters alike."""
+    others = sorted({i for p in polynomials for i in support(p)} - parameters)
+    columns, rows = [*others, *parameters], []
+    for polynomial in polynomials:
+        first, *rest = polynomial.dict()
+        rows += [[exponents[i] - first[i] for i in columns] for exponents in rest]
+    differences = matrix(QQ, len(rows), len(columns), rows)
+    return bool(differences.rank() == differences[:, : len(others)].rank())
 
 
 class _Core:
@@ -145,6 +159,7 @@ class Flatness:
         cores = [_Core(self, *core) for core in self._cores]
         self._cores = {}
         if cores:
+            checkpoint("a Gröbner basis that finds special values of the parameters")
             for core, found in zip(cores, in_child(lambda: [c.leading_terms() for c in cores])):
                 for closed in core.exceptions(found):
                     self.exclude(closed)
@@ -257,4 +272,15 @@ class Flatness:
                 for factor in factors:
                     self._peel(others, [factor.polynomial], inverted)
                 return
-        self._cores[system, inverted] = None
+        present = {i for polynomial in (*system, *inverted) for i in support(polynomial)}
+        lower = present - self.variables
+        is_large = sum(polynomial.number_of_terms() for polynomial in system) > _SMALL
+        if (
+            is_large
+            and lower.isdisjoint(self._floor.heights)
+            and _scales((*system, *inverted), lower)
+        ):
+            for index in sorted(lower):
+                self.exclude([self._ring.gens[index]])
+        else:
+            self._cores[system, inverted] = None

@@ -46,7 +46,8 @@ def denominators(model: Model) -> list[Factor]:
 
 def conditions(model: Model, polynomials: Iterable[Polynomial]) -> list[Expression]:
     """Expressions in the parameters that all vanish where the polynomials do identically."""
-    ring, found = model.ring, []
+    ring = model.ring
+    found: list[Polynomial] = []
     for polynomial in polynomials:
         reduced = model.space.base.reduce(polynomial).numerator
         outer = {i for i in support(reduced) if not is_coordinate(model, i)}

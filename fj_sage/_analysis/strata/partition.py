@@ -7,10 +7,12 @@ parts hold. What is removed is then partitioned in the same way.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from typing import Any
 
+from ..._algebra.atoms import NotInRing
 from ..._algebra.polynomials import content
 from ..._algebra.ring import Expression
 from ..._budget import checkpoint
@@ -105,7 +107,7 @@ class _Partitioner:
             pending.add(self._removed[cell])
         parts = [
             Part(
-                space.show(cell.equations),
+                space.relations(cell),
                 [space.show(closed) for closed in self._inequations(cell)],
                 self._chains[cell][0],
             )
@@ -124,7 +126,7 @@ class _Partitioner:
     def _branches(self, cell: Cell) -> list[Chain]:
         if cell not in self._chains:
             checkpoint(f"{len(self._removed)} strata so far, {len(self._chains)} cases reduced")
-            relations = self._space.show(cell.equations)
+            relations = self._space.relations(cell)
             try:
                 model = Model(self._model.reading, relations) if relations else self._model
                 self._chains[cell] = all_chains(model)
@@ -170,7 +172,9 @@ class _Partitioner:
                 failures.append(suspect)
                 continue
             if general.status != INCONSISTENT:
-                found = specialize(general, chains, chains[0].model.solved)
+                found = None
+                with suppress(NotInRing):
+                    found = specialize(general, chains, chains[0].model.solved)
                 if found is None or not found.is_whole():
                     failures.append(suspect)
                     continue
@@ -224,7 +228,7 @@ class _Partitioner:
 
 
 def _hidden(model: Model) -> Iterator[NotAlgebraic]:
-    """The parameters that share an atom with a variable or time, or are in an arbitrary function."""
+    """The parameters in an arbitrary function, or in one atom with a variable or time."""
     for index in model.ring.atoms():
         if not is_coordinate(model, index):
             yield NotAlgebraic(

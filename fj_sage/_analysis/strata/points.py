@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from ..._algebra.atoms import NotInRing
 from ..._algebra.ring import Expression
 from ..._algebra.space import OnAPole, Space
 from ..._chain.chain import INCONSISTENT, Chain, branches
@@ -23,7 +24,7 @@ def _vanishes(expression: Expression, values: Values) -> bool:
 
 
 def _is_confirmed(chain: Chain, values: Values) -> bool:
-    """Whether reducing afresh at the values gives this chain."""
+    """Whether reducing afresh at the values gives this chain, as far as the two can be compared."""
     reading = chain.model.reading
     lagrangian = substituted(reading.lagrangian, values)
     fresh = read_lagrangian(lagrangian, reading.coordinates, reading.time, strict=False)
@@ -32,7 +33,10 @@ def _is_confirmed(chain: Chain, values: Values) -> bool:
         return False
     if chain.status == INCONSISTENT or chains[0].model.names != chain.model.names:
         return True
-    return specialize(chain, chains, values) is not None
+    try:
+        return specialize(chain, chains, values) is not None
+    except NotInRing:
+        return True
 
 
 def lies_in(
