@@ -15,6 +15,8 @@ from ._api.matrices import MatrixMethods
 from ._api.motion import MotionMethods
 from ._budget import budget
 from ._chain.chain import REGULAR, all_branches
+from ._chain.saved import chain_from_text, chain_to_text
+from ._display.reduction import reduction_html, reduction_latex
 from ._display.text import summary
 from .errors import InputError
 
@@ -37,6 +39,29 @@ class Reduction(BracketMethods, MatrixMethods, LocusMethods, GaugeMethods, Motio
 
     def _repr_(self) -> str:
         return summary(self._chain)
+
+    def _latex_(self) -> str:
+        return reduction_latex(self._chain)
+
+    def _repr_html_(self) -> str:
+        return reduction_html(self._chain)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _load, (chain_to_text(self._chain),)
+
+    def plot(self) -> Any:
+        r"""
+        Return a picture of the stages as a graph, beside the block pattern of the extended matrix.
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: catalog.particle_on_sphere().reduce().plot()
+            Graphics object consisting of ... graphics primitives
+        """
+        from ._display.stages_plot import stages_plot
+
+        return stages_plot(self._chain)
 
     def status(self) -> str:
         r"""
@@ -177,3 +202,9 @@ class Reduction(BracketMethods, MatrixMethods, LocusMethods, GaugeMethods, Motio
                 f"{key!r} is not a key: use Properties, or one of {', '.join(readers)}"
             )
         return list(readers) if key == "Properties" else readers[key]()
+
+
+def _load(text: str) -> Reduction:
+    """Saved files name this function, so it stays here, under this name."""
+    with budget("loading the reduction"):
+        return Reduction(chain_from_text(text))

@@ -9,12 +9,12 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-from sage.structure.sage_object import SageObject
-
 from ._algebra.output import Output
+from ._api.result import Immutable
 from ._api.strata import Strata
 from ._budget import budget
 from ._chain.chain import branches
+from ._display.reduction import system_html, system_latex
 from ._display.text import counted, reality_warning
 from ._input.jets import symbol
 from ._input.model import Model, substituted
@@ -26,13 +26,14 @@ from ._input.reading import (
     read_values,
     read_wolfram,
 )
+from ._input.saved import from_text, to_text
 from .errors import InputError
 from .reduction import Reduction
 
 __all__ = ["LagrangianSystem"]
 
 
-class LagrangianSystem(SageObject):
+class LagrangianSystem(Immutable):
     r"""
     A Lagrangian with its coordinates, lowered to the first order `L = a_i \dot\xi^i - V`.
 
@@ -124,6 +125,15 @@ class LagrangianSystem(SageObject):
             word = "parameter " if len(model.parameters) == 1 else word
             text += f" with {word}{listed(model.parameters, 'parameter')}"
         return text
+
+    def _latex_(self) -> str:
+        return system_latex(self._model)
+
+    def _repr_html_(self) -> str:
+        return system_html(self._model)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _load, (to_text(self._model.reading),)
 
     def _symbols(self, names: list[str]) -> list[Any]:
         return [self._output.symbol(symbol(name)) for name in names]
@@ -313,3 +323,8 @@ class LagrangianSystem(SageObject):
         """
         with budget("finding the strata", timeout):
             return Strata(self._model, parameters, Reduction)
+
+
+def _load(text: str) -> LagrangianSystem:
+    """Saved files name this function, so it stays here, under this name."""
+    return LagrangianSystem._from_reading(from_text(text)[0])

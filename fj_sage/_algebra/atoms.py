@@ -189,6 +189,8 @@ class Atoms:
 
         special, bases = self._summands("angle", angle, is_special)
         steps = [(self._base_rotation(base), multiple) for base, multiple in bases]
+        if not self.finished and sum(abs(multiple) for _, multiple in bases) > 1:
+            ring.symbolic.combines_angles = True
         for atom, multiple in special:
             if atom.label == PI:
                 steps.append((self._twelfths(int(12 * multiple)), 1))

@@ -121,7 +121,7 @@ class Coincidences:
     def is_false(self) -> bool:
         """Whether the surface gives a constant a value that intervals prove it does not have."""
         ring, surface = self._ring, self._surface
-        residues = []
+        residues: list[Expression] = []
         for step in surface.steps:
             unknown = {i for i in step.support if ring.levels[i] > CONSTANT}
             if unknown and unknown <= self._constants.keys():

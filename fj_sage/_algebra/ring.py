@@ -7,36 +7,18 @@ derivative and, if it is algebraic, its relation.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Sequence
-from dataclasses import dataclass, field
-from typing import Any
-
-from sage.symbolic.ring import SR
+from collections.abc import Container, Sequence
 
 from ..errors import LimitError
-from .fractions import CONSTANT, PARAMETER, VARIABLE, Factor, Fraction, FractionField, Powers
-from .polynomials import Monomial, Polynomial, content, degrees, monomial_content, support, terms
+from .fractions import CONSTANT, PARAMETER, VARIABLE, Factor, Fraction, FractionField
+from .generators import Expression, Generator
+from .polynomials import Polynomial, degrees, support, terms
+from .rendering import Renderer
 from .steps import Root
-
-Expression = Any
 
 
 class RingIsFull(LimitError):
     """There is no spare generator left for a new atom."""
-
-
-@dataclass
-class Generator:
-    """``label`` identifies it across rings; ``slope(k)`` is its derivative by argument k."""
-
-    kind: str  # symbol, constant, sin, cos, exp, log, root, arcsin, arctan or function
-    label: str
-    expression: Expression
-    arguments: tuple[Fraction, ...] = ()
-    slope: Callable[[int], Fraction] | None = None
-    symbols: frozenset[int] = frozenset()  # those that it depends on
-    detail: Any = None  # a root's index; a function's name and orders of derivation
-    partials: dict[int, Fraction] = field(default_factory=dict)
 
 
 class ExactRing(FractionField):
@@ -52,8 +34,7 @@ class ExactRing(FractionField):
         self.poles: dict[Factor, None] = {}  # where the expressions read so far are not smooth
         self.positive: dict[Fraction, None] = {}  # what splitting a root or a logarithm assumed
         self._dependents: dict[int, list[int]] = defaultdict(list)
-        self._monomials: dict[Monomial, Expression] = {}
-        self._expressions: dict[Polynomial, Expression] = {}
+        self.symbolic = Renderer(self, self.generators)
         self._mirrored: dict[int, Root] = {}
         for symbols, level in ((variables, VARIABLE), (parameters, PARAMETER)):
             for symbol in symbols:
@@ -162,41 +143,6 @@ class ExactRing(FractionField):
                 other = best.with_numerator(self._mirrored[index].reduce(best.numerator))
                 best = min(best, other, key=Fraction.size)
         return min(best, fraction, key=Fraction.size)
-
-    def _monomial(self, monomial: Monomial) -> Expression:
-        if monomial not in self._monomials:
-            powers = [(self.generators[i].expression, e) for i, e in monomial]
-            self._monomials[monomial] = SR.one().mul(*(g if e == 1 else g**e for g, e in powers))
-        return self._monomials[monomial]
-
-    def _expression(self, polynomial: Polynomial) -> Expression:
-        """A polynomial with its monomial factor taken out."""
-        found = self._expressions.get(polynomial)
-        if found is None:
-            common, rest = monomial_content(polynomial), polynomial
-            for index, exponent in common:
-                rest //= self.gens[index] ** exponent
-            summands = [
-                self._monomial(m) if c == 1 else self._monomial(m) * c for m, c in terms(rest)
-            ]
-            found = SR.zero().add(*summands) * self._monomial(common)
-            self._expressions[polynomial] = found
-        return found
-
-    def symbolic(self, fraction: Fraction, *, factored: bool = False) -> Expression:
-        """The fraction in the symbolic ring."""
-        if not fraction:
-            return SR.zero()
-        powers: Powers
-        if factored:
-            scale, powers = fraction.powers()
-            parts = []
-        else:
-            scale, powers = content(fraction.numerator), {}
-            parts = [self._expression(fraction.numerator * ~scale)]
-            powers.update((factor, -e) for factor, e in fraction.denominator.items())
-        parts += [self._expression(factor.polynomial) ** e for factor, e in powers.items()]
-        return SR(scale).mul(*parts)
 
     def label(self, fraction: Fraction) -> str:
         """A name for a fraction that does not depend on where its generators stand."""

@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from .._analysis.brackets import bracket, on_shell
+from .._analysis.poisson import poisson_tensor
 from .._budget import budget
 from .state import ReductionState
+from .table import BracketTable
 
 
 class BracketMethods(ReductionState):
@@ -60,3 +62,46 @@ class BracketMethods(ReductionState):
         with budget("reducing on the surface", timeout):
             chain, output, (function,) = self._read(expression)
             return output.scalar(on_shell(chain, function))
+
+    def bracket_table(self, *, timeout: float | None = None) -> BracketTable:
+        r"""
+        Return the brackets among all the variables of a regular system, as a labelled table.
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: catalog.benchmark_1().reduce().bracket_table()
+            {,} | q1 q2 q3
+            ----+---------
+             q1 |  0  0  1
+             q2 |  0  0  0
+             q3 | -1  0  0
+        """
+        chain = self._chain
+        chain.require_regular("table of brackets")
+        with budget("computing the brackets", timeout):
+            rows = chain.bordering.inverse(len(chain.model.names))
+        return BracketTable(chain.model, rows, self._output)
+
+    def poisson_tensor(self, *, timeout: float | None = None) -> Any:
+        r"""
+        Return the brackets of a regular system as a Poisson tensor of SageManifolds.
+
+        Its manifold has the variables as coordinates, and the constraints are Casimir functions.
+        Its ``poisson_bracket`` has our sign, `\{q, p\} = 1`. Like every chart of SageManifolds,
+        this one declares its coordinates real. It needs Sage 9.6 or later.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem, UnsupportedError
+            sage: R = LagrangianSystem("B*v*u_dot - u^2 - v^2", "u v").reduce()
+            sage: try:
+            ....:     component = R.poisson_tensor()[0, 1].expr()
+            ....: except UnsupportedError:  # before Sage 9.6
+            ....:     component = R.bracket("u", "v")
+            sage: component
+            1/B
+        """
+        self._chain.require_regular("Poisson tensor")
+        with budget("computing the brackets", timeout):
+            return poisson_tensor(self._chain)

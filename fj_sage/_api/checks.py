@@ -4,15 +4,26 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.structure.sage_object import SageObject
+from sage.misc.latex import latex
 
 from .._algebra.output import Output
 from .._algebra.sparse import Vector
 from .._chain.lemma import Factorization
+from .._display.markup import html_box, html_latex, html_table, latex_array
 from ..errors import DegenerateError
+from .result import Derived
 
 
-class LemmaCheck(SageObject):
+def _latex(equations: list[tuple[str, Any]]) -> str:
+    return latex_array([[name, "=", str(latex(value))] for name, value in equations], "rcl")
+
+
+def _html(title: str, equations: list[tuple[str, Any]]) -> str:
+    rows = [[html_latex(name), html_latex(str(latex(value)))] for name, value in equations]
+    return html_box(title, html_table(rows))
+
+
+class LemmaCheck(Derived):
     r"""
     The determinant of a bordered matrix beside its factorization.
 
@@ -54,6 +65,25 @@ class LemmaCheck(SageObject):
             f"The Lemma {verdict}: det f = {self.determinant()} {sign} {formula} = "
             f"({self._show(sides.first)}) * ({self._show(sides.second)})"
         )
+
+    def _equations(self) -> list[tuple[str, Any]]:
+        sides = self._sides
+        first, second = r"\prod\mu^2", r"\det(\Gamma)^2"
+        if not sides.is_square:
+            first = r"\det J"
+            second = r"\det\begin{pmatrix} 0 & \Gamma \\ -\Gamma^T & M \end{pmatrix}"
+        return [
+            (r"\det f", self.lhs()),
+            (first, self._show(sides.first)),
+            (second, self._show(sides.second)),
+            (rf"{first} \cdot {second}", self.rhs()),
+        ]
+
+    def _latex_(self) -> str:
+        return _latex(self._equations())
+
+    def _repr_html_(self) -> str:
+        return _html(f"The Lemma {'holds' if self else 'fails'}", self._equations())
 
     def __bool__(self) -> bool:
         return self.holds()
@@ -136,7 +166,7 @@ class LemmaCheck(SageObject):
         return self._show(self._sides.second)
 
 
-class KernelHessianCheck(SageObject):
+class KernelHessianCheck(Derived):
     r"""
     The matrix `\Gamma` of the constraints `\Omega = N^T \nabla V`, beside `N^T (\text{Hess}\,V) N`.
 
@@ -161,6 +191,17 @@ class KernelHessianCheck(SageObject):
         return (
             f"Gamma is not the Hessian of V on the kernel; the extra term is\n{self.extra_term()}"
         )
+
+    def _equations(self) -> list[tuple[str, Any]]:
+        names = r"\Gamma", r"N^T (\mathrm{Hess}\,V) N", r"N^i (\partial_i N^j) \partial_j V"
+        return list(zip(names, self._matrices))
+
+    def _latex_(self) -> str:
+        return _latex(self._equations())
+
+    def _repr_html_(self) -> str:
+        verdict = "is" if self else "is not"
+        return _html(f"Γ {verdict} the Hessian of V on the kernel", self._equations())
 
     def __bool__(self) -> bool:
         return self.holds()

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
-from sage.structure.sage_object import SageObject
-
 from .._algebra.fractions import Fraction
 from .._algebra.output import Output
 from .._analysis.brackets import on_phase_space
 from .._chain.chain import Chain
 from .._input.reading import read_expression
+from .result import Immutable
 
 Self = TypeVar("Self", bound="ReductionState")
 
@@ -20,7 +19,7 @@ def output_for(chain: Chain) -> Output:
     return Output(model.space, model.reading.ring, model.names)
 
 
-class ReductionState(SageObject):
+class ReductionState(Immutable):
     """A finished chain, and the conversion of its results into the user's terms."""
 
     def __init__(self, chain: Chain) -> None:

@@ -23,6 +23,7 @@ class Bordering:
         self.space, self.ring, self.surface = space, space.ring, surface
         self.anchor, self.border = anchor, border
         self.size = len(anchor) + len(border)
+        self.known_inverse: list[Vector] = []  # the largest block that has been asked for
         self._columns: dict[int, LazyVector] = {}
 
     @cached_property
@@ -81,11 +82,14 @@ class Bordering:
 
     def inverse(self, size: int) -> list[Vector]:
         """The leading principal block of the inverse of a regular f."""
+        if size <= len(self.known_inverse):
+            return [{j: e for j, e in row.items() if j < size} for row in self.known_inverse[:size]]
         rows: list[Vector] = [{} for _ in range(size)]
         for j in range(size):
             checkpoint(f"column {j + 1} of {size}")
             for i in self._column(j):
                 entry = self.inverse_entry(i, j) if i < j else None
-                if entry:
+                if entry and not self.space.base.vanishes(entry):
                     rows[i][j], rows[j][i] = entry, -entry
+        self.known_inverse = rows
         return rows

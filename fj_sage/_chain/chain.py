@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from .._algebra.decomposition import maximal
 from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
 from .._algebra.lazy import Lazy, minor
@@ -277,13 +278,26 @@ def resume(
     listed = [function for stage in stages for function in stage]
     model, elements = model.holding([*listed, *equations])
     search, supply = Search(model), iter(elements)
-    nodes = [search.root()]
-    if elements:
-        rebuilt = [[Constraint(model, next(supply)) for _ in stage] for stage in stages]
-        nodes = search.impose(replace(nodes[0], stages=rebuilt), [e for e in elements if e])
-    if len(nodes) != 1:
+    rebuilt = [[Constraint(model, next(supply)) for _ in stage] for stage in stages]
+    nodes, further = [search.root()], list(supply)
+    for stage in rebuilt:
+        nodes = _step(search, nodes, [constraint.function for constraint in stage])
+    # The equations choose among the surfaces, or else cut them further.
+    nodes = [n for n in nodes if all(map(n.surface.vanishes, further))] or _step(
+        search, nodes, further
+    )
+    found = {node.surface: node for node in nodes if len(node.constraints) == len(listed)}
+    if len(maximal(list(found))) != 1:
         raise UnsupportedError(
             "the branch is not one surface in terms of the functions asked for: "
             "the sign of a half angle or of a root is open on it"
         )
-    return _ranked(search, nodes, conditions)[0]
+    return _ranked(search, [replace(next(iter(found.values())), stages=rebuilt)], conditions)[0]
+
+
+def _step(search: Search, nodes: Sequence[Node], functions: Sequence[Fraction]) -> list[Node]:
+    children = []
+    for node in nodes:
+        new = [function for function in functions if not node.surface.vanishes(function)]
+        children += search.impose(search.visit(node), new) if new else [node]
+    return children

@@ -27,6 +27,7 @@ class Visit:
     core_pivots: list[Lazy]
     gamma_pivots: list[Lazy]
     candidates: list[Fraction]
+    constraint_count: int
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class Search:
         base = self.model.space.base
         return Node(base, Core(self.model, base))
 
-    def _visit(self, node: Node) -> Node:
+    def visit(self, node: Node) -> Node:
         checkpoint(f"stage {len(node.visits) + 1}, {len(node.constraints)} constraints so far")
         model, surface, core = self.model, node.surface, node.core
         if not core.is_valid_on(surface):
@@ -92,7 +93,7 @@ class Search:
             basis = model.space.normal_basis(core.kernel, surface)
             found, pivots = [core.contract(vector) for vector in basis], []
         candidates = [candidate for candidate in found if not surface.vanishes(candidate)]
-        visit = Visit(surface, core.elimination.pivots, pivots, candidates)
+        visit = Visit(surface, core.elimination.pivots, pivots, candidates, len(node.constraints))
         self.visits.append(visit)
         return replace(node, core=core, visits=(*node.visits, visit))
 
@@ -170,7 +171,7 @@ class Search:
         pending: list[Node] = []
         ended: dict[Surface, Node] = {}
         while nodes or pending:
-            for node in map(self._visit, nodes):
+            for node in map(self.visit, nodes):
                 if node.visits[-1].candidates:
                     pending.append(node)
                 else:

@@ -31,7 +31,7 @@ def report(chain: Chain, *, as_latex: bool) -> str:
             (f"{left}{name(i)}, {name(j)}{right}", show(row[j]))
             for i, row in enumerate(chain.bordering.inverse(len(names)))
             for j in sorted(row)
-            if i < j and not chain.space.base.vanishes(row[j])
+            if i < j
         ]
     elif chain.status == GAUGE:
         for number, direction in enumerate(chain.gauge_directions, 1):

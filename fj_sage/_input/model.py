@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
+from sage.symbolic.ring import SR
+
 from .._algebra.atoms import NotInRing
 from .._algebra.fractions import Fraction
 from .._algebra.lazy import minor
@@ -81,6 +83,9 @@ class Model:
             self.orders[name] = max(self.orders[name], order)
         self.taken = {*held, *self.coordinates, *clock, *(f.name() for f in reading.functions)}
         self.momentum_names = {q: self._claim(f"p_{q}") for q in positions(self.orders)}
+        for position, name in self.momentum_names.items():
+            if split_jet(position)[1]:  # or p_x_dot would be typeset as the velocity of p_x
+                SR.symbol(name, latex_name=f"p_{{{symbol(position)._latex_()}}}")
         self._lower(lagrangian, jets, clock)
 
     def _lower(self, lagrangian: Expression, jets: set[str], clock: list[str]) -> None:
