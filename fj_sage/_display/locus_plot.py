@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from sage.ext.fast_callable import fast_callable
 from sage.misc.latex import latex
 from sage.rings.real_double import RDF
 
 from .._algebra.ring import Expression
 from .._analysis.loci.points import evaluated, read_point, scope_of, symbols_of
 from .._analysis.loci.result import Result, listing
-from .._analysis.loci.sections import Section, Window, real_function, section
+from .._analysis.loci.sections import Section, Window, section
 from .._budget import checkpoint
 from .._input.jets import symbol
 from .._input.model import names_in
@@ -23,6 +24,7 @@ from .locus_text import title
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 _DEFAULT_RANGE = (-2.0, 2.0)
 _MAX_LABEL = 48
+_EDGES = ((0, -0.15, -0.1), (1.15, 0, -0.1), (-0.1, -0.1, 0))  # where each axis is labelled
 
 Part = tuple[str, str, Section]  # a label, a color, and what to draw
 
@@ -70,7 +72,7 @@ def _window(
 
 
 def _label(result: Result, count: int, typeset: bool) -> str:
-    prime = result.components[count]
+    prime = result.telling(result.components[count])
     words = ", ".join(f"{result.named(polynomial)} = 0" for polynomial in prime)
     if not prime or len(words) > _MAX_LABEL:
         return "the whole space" if result.is_everything else f"component {count + 1}"
@@ -92,6 +94,19 @@ def _mathtext(expression: Expression) -> str:
     return code
 
 
+def _compiled(expression: Expression, axes: Sequence[Expression]) -> Callable[..., float]:
+    """A function that is NaN where the expression has no real value."""
+    compiled = fast_callable(expression, vars=list(axes), domain=RDF)
+
+    def value(*point: float) -> float:
+        try:
+            return float(compiled(*point))
+        except (ArithmeticError, TypeError, ValueError):
+            return math.nan
+
+    return value
+
+
 def _flat(parts: Sequence[Part], window: Window, caption: str, resolution: int) -> Any:
     from sage.plot.contour_plot import implicit_plot
     from sage.plot.line import line2d
@@ -108,7 +123,7 @@ def _flat(parts: Sequence[Part], window: Window, caption: str, resolution: int) 
             picture += polygon2d(corners, color=color, alpha=0.2, legend_label=label)
         for sheet in sheets:
             checkpoint()
-            function = real_function(sheet, axes)
+            function = _compiled(sheet, axes)
             picture += implicit_plot(
                 function,
                 (left, right),
@@ -149,20 +164,24 @@ def _solid(parts: Sequence[Part], window: Window, caption: str, resolution: int)
     for label, color, (is_everything, sheets, points) in parts:
         for sheet in sheets:
             checkpoint()
-            function = real_function(sheet, axes)
+            function = _compiled(sheet, axes)
             picture += implicit_plot3d(
                 function, *ends, color=color, opacity=0.7, plot_points=resolution
             )
         if points:
             picture += point3d(points, color=color, size=30 if len(points) < 12 else 10)
         legend.append((label + " (all of this box)" * is_everything, color))
-    middle, height = [(a + b) / 2 for a, b in ends], high[2] - low[2]
+
+    def write(words: str, place: Sequence[float], color: str = "black") -> Any:
+        return text3d(words, [a + t * (b - a) for t, (a, b) in zip(place, ends)], color=color)
+
+    for k, edge in enumerate(_EDGES):
+        for along, words in ((0.08, f"{low[k]:g}"), (0.5, repr(axes[k])), (0.92, f"{high[k]:g}")):
+            picture += write(words, [*edge[:k], along, *edge[k + 1 :]])
     for row, (words, color) in enumerate(reversed(legend)):
-        picture += text3d(words, (*middle[:2], high[2] + (0.25 + 0.09 * row) * height), color=color)
-    picture._extra_kwds = {
-        "axes_labels": [repr(axis) for axis in axes],
-        "aspect_ratio": [1 / (b - a) * (high[0] - low[0]) for a, b in ends],
-    }
+        picture += write(words, (0.5, 0.5, 1.45 + 0.13 * row), color)
+    ratios = [(high[0] - low[0]) / (b - a) for a, b in ends]
+    picture._extra_kwds = {"frame": False, "aspect_ratio": ratios, "zoom": 1.9}
     return picture
 
 
@@ -176,9 +195,10 @@ def plot(result: Result, scope: Scope, ranges: Sequence[Any], values: Any, resol
     held = names_in(*(equation for system in systems for equation in system))
     window = _window(result, scope, ranges, held, set(point))
     is_flat, parts = len(window) < 3, []
+    samples = int(resolution or (250 if is_flat else 50))
     for count, system in enumerate(systems):
         checkpoint(f"component {count + 1} of {len(systems)}")
-        found = section(system, window)
+        found = section(system, window, samples)
         if any(found):
             parts.append((_label(result, count, is_flat), _COLORS[count % len(_COLORS)], found))
     caption = title(result)
@@ -186,6 +206,4 @@ def plot(result: Result, scope: Scope, ranges: Sequence[Any], values: Any, resol
         caption += " at " + ", ".join(f"{name} = {value}" for name, value in point.items())
     if not parts:
         caption += ": no point"
-    if is_flat:
-        return _flat(parts, window, caption, int(resolution or 300))
-    return _solid(parts, window, caption, int(resolution or 50))
+    return (_flat if is_flat else _solid)(parts, window, caption, samples)

@@ -37,7 +37,7 @@ def heading(result: Result) -> str:
 
 
 def _listed(result: Result) -> list[Ideal]:
-    return [] if result.is_everything else result.components
+    return [] if result.is_everything else list(map(result.telling, result.components))
 
 
 def _equations(prime: Ideal, show: Callable[[Any], str], words: Callable[[str], str]) -> list[str]:
@@ -80,7 +80,7 @@ def as_latex(result: Result) -> str:
         return latex_text("the whole space")
     if not result.components:
         return r"\emptyset"
-    sets = [rf"\left\{{{_formula(result, prime)}\right\}}" for prime in result.components]
+    sets = [rf"\left\{{{_formula(result, prime)}\right\}}" for prime in _listed(result)]
     if len(sets) <= 3:
         return r" \cup ".join(sets)
     return latex_array([[r"\cup" if count else "", part] for count, part in enumerate(sets)], "rl")

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cache, cached_property
 
+from ..._algebra.decomposition import Decomposer
 from ..._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
+from ..._algebra.lazy import minor
 from ..._algebra.sparse import Vector, combination, transposed
-from ..._budget import checkpoint, in_child
+from ..._budget import checkpoint
 from ..._chain.bordering import Bordering
 from ..._chain.chain import Chain
 from ...errors import DegenerateError, UnsupportedError
-from .ideals import Ideal, largest, occurring
-from .images import Image, closure, floor, is_possible, missed
+from .ideals import Ideal, eliminate, holds, largest, occurring
+from .images import Charted, Image, closure, downstairs, floor, is_possible, missed
 from .pieces import Piece, primes
 from .ranks import below_rank, cleared, dense, rank_drop
 from .result import Result, finished, listing
@@ -22,9 +24,9 @@ from .stages import Stages
 WHERE = ("everywhere", "somewhere", "equilibria")
 
 
-def _components(setting: Setting, pieces: Iterable[Piece]) -> Image:
-    found = largest(prime for piece in pieces for prime in primes(setting, piece))
-    return Image([prime for prime in found if is_possible(setting, prime)], [])
+def _in_parameters(setting: Setting, ideals: Iterable[Ideal]) -> Image:
+    found = (prime for ideal in ideals for prime in downstairs(setting, [*floor(setting), *ideal]))
+    return Image(largest(found), [])
 
 
 def matrix_locus(bordering: Bordering) -> Result:
@@ -38,11 +40,8 @@ def matrix_locus(bordering: Bordering) -> Result:
     else:
         ideals = rank_drop(setting, bordering.rows, bordering.surface)
 
-    def work() -> Image:
-        whole = Piece(floor(setting), setting.avoided)
-        return _components(setting, map(whole.cut, ideals))
-
-    return finished(setting, "degeneracy", range(setting.ring.symbol_count), work, [])
+    symbols = range(setting.ring.symbol_count)
+    return finished(setting, "degeneracy", symbols, lambda: _in_parameters(setting, ideals), [])
 
 
 class Loci:
@@ -55,7 +54,7 @@ class Loci:
         self._forces = [model.force(i) for i in range(len(model.variables))]
         entries = [*self._forces, *(e for row in model.presymplectic for e in row.values())]
         entries += [*conditions, model.potential, *model.one_form.values()]
-        self._legendre = [f for f in chain.minor(model.pivots) if f not in ring.poles]
+        self._legendre = [f for f in minor(model.pivots, ring) if f not in ring.poles]
         divisors = [factor for entry in entries for factor in entry.denominator]
         self._setting = Setting(chain.space, model.time, [*self._legendre, *divisors])
         for pole in self._setting.poles:
@@ -94,17 +93,58 @@ class Loci:
         return list(filter(self._setting.is_parameter, range(self._chain.ring.symbol_count)))
 
     def _branch(self) -> Piece:
-        return Piece(self._setting.prime(self._chain.surface), self._setting.avoided)
+        return Piece(self._setting.equations(self._chain.surface), self._setting.avoided)
+
+    def _zeros(self, functions: Iterable[Fraction] | None = None) -> Piece:
+        """The zeros of the constraints: the branch, others, and more over special parameters."""
+        setting = self._setting
+        constraints = self._stages.constraints if functions is None else functions
+        base = setting.equations(self._chain.space.base)
+        return Piece([*base, *(function.numerator for function in constraints)], setting.avoided)
 
     def _regular(self) -> Piece:
-        branch = self._branch()
-        return branch._replace(avoided=[*branch.avoided, *self._stages.degenerate])
+        """The points of the branch that are not degenerate."""
+        stages, chain = self._stages, self._chain
+        if stages.is_pfaffian and chain.is_complete:
+            whole = self._zeros().cut(chain.surface.equations)  # no more, where Pf f is not zero
+        else:
+            whole = self._branch()
+        return whole._replace(avoided=[*whole.avoided, *stages.degenerate])
+
+    def _is_alone(self) -> bool:
+        """Whether the constraints have no other zeros than the branch, for generic parameters."""
+        space = self._chain.space
+        decomposer = Decomposer(space.unknowns, thorough=False)
+        equations = [*space.base.equations, *(c.numerator for c in self._stages.constraints)]
+        return len(space.components(decomposer, equations)) == 1 and decomposer.is_complete
+
+    def _special(self) -> list[Piece]:
+        """The components of the constraints' zeros that exist for special parameters only.
+
+        Those that lie in another branch of some stage are left to that branch.
+        """
+        setting, ring, branch = self._setting, self._chain.ring, self._chain.surface
+        lower = {i for i in range(len(ring.generators)) if ring.levels[i] < VARIABLE}
+        if lower.isdisjoint(occurring(c.numerator for c in self._stages.constraints)):
+            return []
+        everywhere = setting.prime(setting.space.floor)
+        others: list[Ideal] = []
+        for functions in self._stages.so_far:
+            found = primes(setting, self._zeros(functions))
+            special = [p for p in found if not holds(everywhere, eliminate(p, [], lower))]
+            others += [p for p in found if p not in special and not branch.satisfies(p)]
+        own = (prime for prime in special if not any(holds(prime, other) for other in others))
+        return [Piece(prime, setting.avoided) for prime in own]
 
     def _degenerate(self, equations: Iterable[Fraction] = ()) -> list[Piece]:
-        if not self._stages.degenerate:
-            return []
-        whole = self._branch().cut([equation.numerator for equation in equations])
-        return [whole.cut(ideal) for ideal in self._stages.degenerate]
+        """The degenerate points at which some further equations hold."""
+        stages = self._stages
+        if stages.is_pfaffian and (not stages.degenerate or self._is_alone()):
+            found = [self._zeros().cut(ideal) for ideal in stages.degenerate]
+        else:
+            found = [*(self._branch().cut(ideal) for ideal in stages.degenerate), *self._special()]
+        further = [equation.numerator for equation in equations]
+        return [piece.cut(further) for piece in found]
 
     def _projection(self, kind: str, pieces: Callable[[], list[Piece]]) -> Result:
         setting = self._setting
@@ -117,14 +157,15 @@ class Loci:
         setting, model = self._setting, self._chain.model
         clock = [] if model.time is None else [model.time]
         symbols = [*model.variables, *self._parameters, *clock]
+        familiar = [constraint.numerator for constraint in self._stages.constraints]
+        familiar += [g for ideal in self._stages.degenerate for g in ideal]
+
+        def work() -> Image:
+            found = largest(p for piece in self._degenerate() for p in primes(setting, piece))
+            return Image([prime for prime in found if is_possible(setting, prime)], [])
+
         checkpoint("finding the components")
-        return finished(
-            setting,
-            "degeneracy",
-            symbols,
-            lambda: _components(setting, self._degenerate()),
-            self._notes,
-        )
+        return finished(setting, "degeneracy", symbols, work, self._notes, familiar=familiar)
 
     def somewhere(self) -> Result:
         return self._projection("somewhere", self._degenerate)
@@ -133,13 +174,15 @@ class Loci:
         return self._projection("equilibria", lambda: self._degenerate(self._forces))
 
     def everywhere(self) -> Result:
-        setting, ideals = self._setting, self._stages.degenerate
+        setting, ideals, surface = self._setting, self._stages.degenerate, self._chain.surface
         is_plain = self._is_always_solvable()
 
         def work() -> Image:
             if not is_plain:
-                return missed(setting, self._regular())
-            return _components(setting, map(Piece(floor(setting), setting.avoided).cut, ideals))
+                equations, divisors = setting.tower(surface)
+                part = Piece(equations, [*setting.avoided, *ideals, *([g] for g in divisors)])
+                return missed(setting, Charted(part, surface.heights, cache(self._regular)))
+            return _in_parameters(setting, ideals)
 
         checkpoint("eliminating the variables")
         return finished(setting, "everywhere", self._parameters, work, self._notes)
@@ -160,7 +203,7 @@ class Loci:
             return False
         if is_constant(stages.border):
             return len(stages.border) == len(chain.constraints)
-        if stages.pfaffian is None or not is_constant(chain.model.presymplectic):
+        if not stages.is_pfaffian or not is_constant(chain.model.presymplectic):
             return False
         kernel = chain.bordering.kernel
         columns = transposed(stages.border, len(chain.model.variables))
@@ -168,7 +211,7 @@ class Loci:
         return len(kernel) == len(stages.border) and is_constant(gamma)
 
     def bifurcation(self) -> Result:
-        """At an equilibrium, the Hessian of V on the tangent space has a smaller rank than f⁰ there."""
+        """Equilibria where, on the tangent space, the Hessian of V has a lower rank than f⁰."""
         setting, stages, chain = self._setting, self._stages, self._chain
         if chain.model.time is not None:
             raise DegenerateError("a system that depends on time has no bifurcation locus")

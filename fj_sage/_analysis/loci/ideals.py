@@ -152,6 +152,22 @@ def needed(polynomials: Sequence[Polynomial], ideal: Ideal) -> Ideal:
     return kept
 
 
+def pruned(prime: Ideal, familiar: Sequence[Polynomial]) -> Ideal:
+    """Few generators for the ideal of a basis; its linear ones first, and then familiar ones."""
+    leading = [index for g in prime for index in support(g.lm())]
+    if len(leading) == len(set(leading)):
+        return prime  # a complete intersection
+    linear = [g for g in prime if g.degree() == 1]
+    shortened = (remainder(g, linear) for g in familiar if holds(prime, [g]))
+    kept = needed([g * ~content(g) for g in shortened if g], linear)
+    kept += needed(prime, basis([*linear, *kept]))
+    for g in reversed(kept[:]):
+        others = [other for other in kept if other is not g]
+        if holds(basis([*linear, *others]), [g]):
+            kept = others
+    return [*linear, *kept]
+
+
 def contractions(rows: Sequence[Sequence[Polynomial]], prime: Ideal) -> Ideal:
     """Generators of the ideal of all w·b, where w·M = 0 modulo the prime and rows = [M | b]."""
     small = Subring([*(entry for row in rows for entry in row), *prime])

@@ -6,13 +6,17 @@ Everything here runs in a child.
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import count
 from typing import Any, NamedTuple
 
-from ..._algebra.polynomials import Polynomial, support, terms
+from ..._algebra.polynomials import Polynomial, coefficients, support, terms
 from .ideals import Ideal, Subring, block_basis, eliminate, holds, largest, occurring
 from .pieces import Piece, consequences, primes, split
 from .setting import Setting
+
+_FEW_VARIABLES = 5  # with more, slices are tried before the whole fibre
+_SLICES = 4
 
 
 class Image(NamedTuple):
@@ -39,7 +43,8 @@ def is_possible(setting: Setting, prime: Ideal) -> bool:
 def used(setting: Setting, piece: Piece) -> set[int]:
     """The generators that a piece restricts: not those of an equation that a free symbol solves."""
     ring = setting.ring
-    tied = [s for s in piece.solved if s.index >= ring.symbol_count or ring.is_inside_atom(s.index)]
+    plain = {i for i in range(ring.symbol_count) if not ring.is_inside_atom(i)}
+    tied = [solution for solution in piece.solved if solution.unknown not in plain]
     return setting.in_use([*piece.equations, *(solution.equation for solution in tied)])
 
 
@@ -62,9 +67,13 @@ def parts(setting: Setting, whole: Piece, kept: set[int]) -> Iterator[tuple[Piec
             yield piece, used(setting, piece) - fixed
 
 
-def _downstairs(setting: Setting, equations: Ideal) -> list[Ideal]:
+def downstairs(setting: Setting, equations: Ideal) -> list[Ideal]:
+    """The components of some equations in parameter space."""
     poles = [g for g in setting.avoided if all(map(setting.is_parameter, support(g[0])))]
-    found = primes(setting, Piece(equations, poles))
+    ties = [
+        tie for tie in setting.ties if all(map(setting.is_parameter, occurring(tie.consequences)))
+    ]
+    found = primes(setting, Piece(equations, poles), ties)
     return [prime for prime in found if is_possible(setting, prime)]
 
 
@@ -74,7 +83,7 @@ def closure(setting: Setting, pieces: Sequence[Piece]) -> Image:
     exact: list[Ideal] = []
     doubtful: list[tuple[Ideal, list[int]]] = []
     for piece, present in (part for whole in pieces for part in parts(setting, whole, parameters)):
-        found = _downstairs(setting, eliminate(piece.equations, piece.avoided, parameters))
+        found = downstairs(setting, eliminate(piece.equations, piece.avoided, parameters))
         relaxed = _relaxed(setting, present)
         if relaxed:
             doubtful += [(prime, relaxed) for prime in found]
@@ -123,27 +132,75 @@ def _exceptions(setting: Setting, piece: Piece, prime: Ideal) -> list[Ideal] | N
     return below + [leading[monomial] for monomial in minimal]
 
 
-def missed(setting: Setting, whole: Piece) -> Image:
+class Charted(NamedTuple):
+    """A dense ``part`` of a piece that is cheap to describe, and the ``whole`` on demand.
+
+    In that part, the ``bound`` generators are algebraic functions of the others.
+    """
+
+    part: Piece
+    bound: Collection[int]
+    whole: Callable[[], Piece]
+
+
+def _trials(setting: Setting, charted: Charted, fixed: Ideal) -> Iterator[tuple[Piece, Piece]]:
+    """Pieces of a fibre that together cover it, each with the piece that it is a slice of.
+
+    A large fibre is first tried at small values of its free generators: one point is enough.
+    """
+    parameters, part = setting.parameters, charted.part.cut(fixed)
+    first = next(split(setting, part, parameters), None)
+    if first is not None and len(occurring(first.equations) - parameters) > _FEW_VARIABLES:
+        free = sorted(occurring(part.equations) - parameters - {*charted.bound})
+        for turn in range(_SLICES):
+            values = (turn and (turn * k * k + k + turn) % 11 - 3 for k in count())
+            cut = part.cut([setting.ring.gens[i] - value for i, value in zip(free, values)])
+            yield from ((piece, first) for piece in split(setting, cut, parameters))
+    yield from ((piece, piece) for piece in split(setting, charted.whole().cut(fixed), parameters))
+
+
+def _resonances(setting: Setting, piece: Piece) -> tuple[list[Ideal], list[int]]:
+    """Where parameters tie atoms of phase space, as ω = 0 does cos ωt; and those not all so found.
+
+    Two atoms with parameters in their arguments are related at countably many values.
+    """
+    ring, parameters = setting.ring, setting.parameters
+    present = setting.in_use([*piece.equations, *(g for group in piece.avoided for g in group)])
+    found = []
+    for tie in setting.ties:
+        if not present.isdisjoint(tie.atoms) and parameters.isdisjoint(tie.atoms):
+            group = [tie.condition]
+            for index in occurring(group) - parameters:
+                group = [c for g in group for c in coefficients(g, ring.gens[index]) if c]
+            if not any(g.is_constant() for g in group):
+                found.append(group)
+    waves = [g[0] for g in setting.groups if g[0] not in parameters and present.intersection(g)]
+    waves = [i for i in waves if ring.generators[i].kind in ("cos", "exp")]
+    tuned = [i for i in waves if ring.generators[i].symbols & parameters]
+    moving = {i: ring.generators[i].symbols - parameters for i in waves}
+    return found, [i for i in tuned if any(j != i and moving[j] & moving[i] for j in waves)]
+
+
+def missed(setting: Setting, charted: Charted) -> Image:
     """The closure of the parameter values, off the poles, over which a piece has no point."""
-    parameters = setting.parameters
     found: list[Ideal] = []
-    relaxed: set[int] = set()
+    resonances, tuned = _resonances(setting, charted.part)
+    relaxed = set(tuned)
     pending, seen = deque([floor(setting)]), set()
     while pending:
         prime = pending.popleft()
         if any(holds(prime, other) for other in found):
             continue
-        fibre = whole.cut([*prime, *consequences(setting, prime)])
-        for piece in split(setting, fibre, parameters):
-            exceptions = _exceptions(setting, piece, prime)
+        for trial, piece in _trials(setting, charted, [*prime, *consequences(setting.ties, prime)]):
+            exceptions = _exceptions(setting, trial, prime)
             if exceptions is not None:
                 relaxed.update(_relaxed(setting, used(setting, piece)))
                 break
         else:
             found.append(prime)
             continue
-        for group in exceptions:
-            for smaller in _downstairs(setting, [*prime, *group]):
+        for group in [*exceptions, *(g for g in resonances if not holds(prime, g))]:
+            for smaller in downstairs(setting, [*prime, *group]):
                 if tuple(smaller) not in seen:
                     seen.add(tuple(smaller))
                     pending.append(smaller)

@@ -39,7 +39,8 @@ def _spelled(text: str) -> str:
     return "_".join(re.findall("[A-Za-z0-9]+", letters))
 
 
-def _wanted(generator: Generator) -> str:
+def _wanted(generator: Generator, count: int) -> str:
+    """``count`` numbers the atoms of one kind, for an argument that is too long to name."""
     if generator.kind == "symbol":
         name = _spelled(generator.label)
     elif generator.kind == "function":
@@ -55,18 +56,19 @@ def _wanted(generator: Generator) -> str:
         elif operands and (operands[0].is_symbol() or operands[0].is_integer()):
             name = _spelled(f"{head} {operands[0]}")
         else:
-            name = head
+            name = f"{head}{count}"
     return name[:_LONGEST] if name[:1].isalpha() else "u" + name[:_LONGEST]
 
 
 def coordinate_names(generators: Sequence[Generator], symbols: Sequence[str]) -> list[str]:
     """A name for each generator. A new one is none of the user's ``symbols``."""
     taken, names = set(symbols), []
-    for generator in generators:
+    for place, generator in enumerate(generators):
         if generator.kind == "symbol" and _is_safe(generator.label):
             names.append(generator.label)
             continue
-        wanted = _wanted(generator)
+        count = sum(other.kind == generator.kind for other in generators[: place + 1])
+        wanted = _wanted(generator, count)
         if not _is_safe(wanted):
             wanted += "_"
         names.append(fresh_name(wanted, taken))

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from ..._algebra.polynomials import Polynomial, coefficients, support
 from .ideals import Ideal, basis, holds, is_trivial, largest, minimal_primes, saturate
-from .setting import Setting
+from .setting import Setting, Tie
 
 
 class Solution(NamedTuple):
     """An equation that gives one generator, dividing by a ``slope`` that has no zero."""
 
-    index: int
+    unknown: int
     equation: Polynomial
     slope: Polynomial
 
@@ -39,7 +39,7 @@ def _factors(setting: Setting, polynomial: Polynomial) -> Ideal:
 
 def _substituted(polynomial: Polynomial, solution: Solution) -> Polynomial:
     """The polynomial without the solved generator, times a power of the slope."""
-    generator = polynomial.parent().gen(solution.index)
+    generator = polynomial.parent().gen(solution.unknown)
     if polynomial.degree(generator) < 1:
         return polynomial
     value = solution.slope * generator - solution.equation
@@ -85,7 +85,7 @@ def _solution(setting: Setting, piece: Piece, kept: Collection[int]) -> Solution
 
 
 def split(setting: Setting, piece: Piece, kept: Collection[int] = ()) -> Iterator[Piece]:
-    """Disjoint pieces with irreducible equations, solved where possible, but for no kept generator."""
+    """Disjoint pieces with irreducible equations, solved for what is not kept where possible."""
     while True:
         normal = _normalized(setting, piece)
         if normal is None:
@@ -128,20 +128,20 @@ def _cores(setting: Setting, whole: Piece) -> Iterator[Piece]:
                 yield piece._replace(equations=prime)
 
 
-def primes(setting: Setting, piece: Piece) -> list[Ideal]:
-    """The components of the closure of a piece, with the ties among atoms that hold on each."""
-    found = []
+def primes(setting: Setting, piece: Piece, ties: Sequence[Tie] | None = None) -> list[Ideal]:
+    """The components of the closure of a piece, each with those of the ties that hold on it."""
+    ties, found = setting.ties if ties is None else ties, []
     for core in _cores(setting, piece):
         equations = [*core.equations, *(solution.equation for solution in core.solved)]
         slopes = [f for solution in core.solved for f in _factors(setting, solution.slope)]
         prime = saturate(equations, slopes)
-        new = [g for g in consequences(setting, prime) if not holds(prime, [g])]
+        new = [g for g in consequences(ties, prime) if not holds(prime, [g])]
         if not new:
             found.append(prime)
         else:
-            found += primes(setting, Piece([*prime, *new], piece.avoided))
+            found += primes(setting, Piece([*prime, *new], piece.avoided), ties)
     return largest(found)
 
 
-def consequences(setting: Setting, prime: Ideal) -> Ideal:
-    return [g for tie in setting.ties if holds(prime, [tie.condition]) for g in tie.consequences]
+def consequences(ties: Sequence[Tie], prime: Ideal) -> Ideal:
+    return [g for tie in ties if holds(prime, [tie.condition]) for g in tie.consequences]

@@ -168,6 +168,7 @@ def eliminate_quantifiers(
         else:
             raise LimitError("QEPCAD ran out of memory")
         answer = re.search(r"quantifier-free formula:\s*(.*?)\s*====", output, re.DOTALL)
-        if answer and not re.search("McCallum|Delineating", output):
+        if answer and not re.search("Warning|Error", output, re.IGNORECASE):
             return _read(answer[1], ring)
-    raise UnsupportedError(f"QEPCAD failed: {' '.join(output.split())[-200:]}")
+    complaint = re.search("(?:Error|Warning|Reason).*", output, re.IGNORECASE)
+    raise UnsupportedError(f"QEPCAD failed: {complaint[0] if complaint else 'it gave no answer'}")

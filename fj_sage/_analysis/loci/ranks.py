@@ -15,7 +15,7 @@ from ..._algebra.polynomials import Polynomial
 from ..._algebra.sparse import Vector, restricted
 from ..._algebra.surface import Surface
 from ..._budget import checkpoint, in_child
-from .ideals import Ideal, Subring, holds, largest, remainder
+from .ideals import Ideal, Subring, holds, largest, needed, remainder
 from .pieces import Piece, primes
 from .setting import Setting
 
@@ -141,6 +141,7 @@ def rank_drop(setting: Setting, rows: Sequence[Vector], surface: Surface) -> lis
     def work() -> list[Ideal]:
         whole = Piece(setting.prime(surface), setting.avoided)
         found = (ideal for task in tasks for ideal in below_rank(setting, *task, whole))
-        return [[g for g in ideal if remainder(g, whole.equations)] for ideal in found]
+        parts = largest(prime for ideal in found for prime in primes(setting, whole.cut(ideal)))
+        return [needed(prime, whole.equations) for prime in parts]
 
     return in_child(work)

@@ -11,7 +11,7 @@ from ..._algebra.polynomials import Polynomial, support
 from ..._algebra.ring import Expression
 from ..._budget import checkpoint, in_child
 from ...errors import UnsupportedError
-from .ideals import Ideal, occurring
+from .ideals import Ideal, occurring, remainder
 from .images import parts
 from .pieces import Piece
 from .qepcad import RELATIONS, Clause, Condition, Formula, eliminate_quantifiers, require_qepcad
@@ -57,6 +57,17 @@ def _without_circles(setting: Setting, formula: Formula) -> Formula:
     return [g for g in formula if g not in circles or not present.isdisjoint(support(g[0][0]))]
 
 
+def _shortened(clause: Clause) -> Clause:
+    """The clause without the inequalities that its equations plainly give."""
+    equations = [g for g, sign in clause if sign == "="]
+
+    def follows(polynomial: Polynomial, sign: str) -> bool:
+        value = remainder(polynomial, equations)
+        return value.is_constant() and RELATIONS[sign](value.constant_coefficient(), 0)
+
+    return [(g, sign) for g, sign in clause if sign == "=" or not follows(g, sign)]
+
+
 def _joined(clauses: list[Clause]) -> list[Clause]:
     """Write "u ≤ −c or u ≥ c" as one inequality."""
     if len(clauses) == 2 and len(clauses[0]) == len(clauses[1]) == 1:
@@ -96,6 +107,6 @@ def real_conditions(result: Result, within: Ideal) -> list[list[Expression]]:
         alternatives = [[[condition] for condition in clause] for clause in clauses]
         clauses = eliminate_quantifiers(alternatives, assumed, parameters)
     return [
-        [RELATIONS[sign](result.symbolic(polynomial), 0) for polynomial, sign in clause]
+        [RELATIONS[sign](result.symbolic(g), 0) for g, sign in _shortened(clause)]
         for clause in _joined(clauses)
     ]

@@ -14,10 +14,10 @@ from ..._algebra.fractions import CONSTANT
 from ..._algebra.polynomials import Polynomial, support, terms, transplant
 from ..._algebra.ring import Expression
 from ..._budget import in_child
-from .ideals import Ideal, basis, eliminate, holds, occurring
+from .ideals import Ideal, basis, eliminate, holds, occurring, pruned
 from .images import Image, floor
 from .names import coordinate_names
-from .pieces import Piece
+from .pieces import Piece, consequences
 from .setting import Setting
 
 _LISTED = 4
@@ -33,7 +33,7 @@ def listing(items: Sequence[Any], word: str = "and") -> str:
 
 @dataclass(frozen=True)
 class Result:
-    """``components`` are bases in the system's ring, whose generators ``indices`` are coordinates.
+    """``components`` are primes of the system's ring, in the generators ``indices``.
 
     ``pieces``, called in a child, gives the sets that the locus is the projection of.
     """
@@ -66,21 +66,32 @@ class Result:
             return self.ring(polynomial.constant_coefficient())
         return transplant(polynomial, self.ring, {i: k for k, i in enumerate(self.indices)})
 
+    def telling(self, prime: Ideal) -> Ideal:
+        """The equations of a component, without those that define the atoms."""
+        own = {r.polynomial * ~r.polynomial.lc() for r in self.setting.ring.relations}
+        return [g for g in prime if g * ~g.lc() not in own]
+
     def symbolic(self, polynomial: Polynomial) -> Expression:
         ring = self.setting.ring
         return ring.symbolic(ring(polynomial))
 
 
 def _without_idle_atoms(setting: Setting, components: list[Ideal]) -> list[Ideal]:
-    """The components, projected along the atoms that only their own relations restrict."""
-    ring = setting.ring
+    """The components, projected along the atoms that only their relations and ties restrict."""
     for group in reversed(setting.groups):
         present = occurring(g for prime in components for g in prime)
-        own = [r.polynomial for r in ring.relations if r.index in group]
-        if own and not present.isdisjoint(group):
-            lower = [eliminate(prime, [], present - set(group)) for prime in components]
-            if all(holds(basis([*low, *own]), prime) for low, prime in zip(lower, components)):
-                components = lower
+        if present.isdisjoint(group):
+            continue
+        own = [r.polynomial for r in setting.ring.relations if r.index in group]
+        ties = [tie for tie in setting.ties if tie.atoms == group]
+        lower = []
+        for prime in components:
+            low = eliminate(prime, [], present - set(group))
+            if not holds(basis([*low, *own, *consequences(ties, low)]), prime):
+                break
+            lower.append(low)
+        else:
+            components = lower
     return components
 
 
@@ -129,13 +140,18 @@ def finished(
     work: Callable[[], Image],
     notes: list[str],
     pieces: Callable[[], list[Piece]] | None = None,
+    familiar: Sequence[Polynomial] = (),
 ) -> Result:
-    """The locus whose components ``work`` finds, in a child."""
+    """The locus whose components ``work`` finds, in a child. It prefers ``familiar`` equations."""
 
     def tidied() -> tuple[list[Ideal], list[int], bool]:
         components, relaxed = work()
         is_everything = components == [floor(setting)] and not setting.space.relations
-        return _without_idle_atoms(setting, components), relaxed, is_everything
+        known = [*familiar, *(relation.polynomial for relation in setting.ring.relations)]
+        components = _without_idle_atoms(setting, components)
+        present = occurring(g for prime in components for g in prime)
+        known = [g for g in known if present.issuperset(support(g))]
+        return [pruned(prime, known) for prime in components], relaxed, is_everything
 
     components, relaxed, is_everything = in_child(tidied)
     components = [sorted(prime, key=_order) for prime in components]

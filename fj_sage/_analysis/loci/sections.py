@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+import operator
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
-from sage.ext.fast_callable import fast_callable
-from sage.rings.complex_double import CDF
+from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..._algebra.fractions import CONSTANT
 from ..._algebra.ring import Expression
@@ -16,7 +17,7 @@ from ..._budget import checkpoint
 
 Window = Sequence[tuple[Expression, float, float]]
 
-_SEEDS = {1: 101, 2: 16, 3: 8}  # on each axis, by the number of axes
+_SEEDS = {1: 101, 2: 24, 3: 12}  # on each axis, by the number of axes
 _STEPS = 80
 _CLOSE = 1e-7  # of the window's width: the last step of an iteration that has converged
 _GRID = 300  # cells on each axis, each of which gets one point at most
@@ -30,18 +31,36 @@ class Section(NamedTuple):
     points: list[tuple[float, ...]]
 
 
-def real_function(expression: Expression, axes: Sequence[Expression]) -> Callable[..., float]:
-    """A function that is NaN where the expression has no real value."""
-    compiled = fast_callable(expression, vars=list(axes), domain=CDF)
+def real_values(expression: Expression, coordinates: Mapping[str, Any]) -> Any:
+    """An expression at arrays of coordinates, by name. It is NaN where it has no real value."""
+    import numpy
 
-    def value(*point: float) -> float:
-        try:
-            number = complex(compiled(*point))
-        except (ArithmeticError, ValueError):
-            return float("nan")
-        return number.real if abs(number.imag) <= 1e-12 * abs(number.real) else float("nan")
+    def value(part: Expression) -> Any:
+        head = part.operator()
+        if part.is_symbol():
+            return numpy.asarray(coordinates[repr(part)], dtype=float)
+        if not part.variables():
+            number = complex(part)
+            return numpy.float64(math.nan if number.imag else number.real)
+        arguments = [value(operand) for operand in part.operands()]
+        if head in (add_vararg, mul_vararg):
+            return reduce(operator.add if head is add_vararg else operator.mul, arguments)
+        return (numpy.power if head is operator.pow else getattr(numpy, str(head)))(*arguments)
 
-    return value
+    with numpy.errstate(all="ignore"):
+        return value(expression) + 0 * next(iter(coordinates.values()))
+
+
+def _at(expression: Expression, window: Window, points: Any) -> Any:
+    """The values at points whose coordinates run from 0 to 1 across the window."""
+    pairs = zip(window, points.T)
+    return real_values(expression, {repr(x): a + (b - a) * t for (x, a, b), t in pairs})
+
+
+def _grid(ticks: Any, window: Window) -> Any:
+    import numpy
+
+    return numpy.stack(numpy.meshgrid(*[ticks] * len(window)), -1).reshape(-1, len(window))
 
 
 def _zeros(equations: Sequence[Expression], window: Window) -> list[tuple[float, ...]]:
@@ -51,14 +70,13 @@ def _zeros(equations: Sequence[Expression], window: Window) -> list[tuple[float,
     axes = [axis for axis, _, _ in window]
     low = numpy.array([start for _, start, _ in window])
     width = numpy.array([end - start for _, start, end in window])
-    table = [[real_function(e, axes) for e in (f, *map(f.derivative, axes))] for f in equations]
-    ticks = (numpy.arange(_SEEDS[len(axes)]) + 0.43) / _SEEDS[len(axes)]
-    moving = numpy.stack(numpy.meshgrid(*[ticks] * len(axes)), -1).reshape(-1, len(axes))
+    table = [[f, *map(f.derivative, axes)] for f in equations]
+    moving = _grid((numpy.arange(_SEEDS[len(axes)]) + 0.43) / _SEEDS[len(axes)], window)
     found = {}
     for _ in range(_STEPS):
         checkpoint()
-        points = (low + moving * width).tolist()
-        values = numpy.array([[[f(*point) for f in row] for row in table] for point in points])
+        values = numpy.array([[_at(e, window, moving) for e in row] for row in table])
+        values = values.transpose(2, 0, 1)  # by point, equation, and then value or slope
         finite = numpy.isfinite(values).all((1, 2))
         moving, values = moving[finite], values[finite]
         if not len(moving):
@@ -77,19 +95,19 @@ def _zeros(equations: Sequence[Expression], window: Window) -> list[tuple[float,
     return sorted(found.values())
 
 
-def _changes_sign(function: Callable[..., float], point: Sequence[float], window: Window) -> bool:
-    """Whether a function has both signs around a point, at about the resolution of a plot."""
+def _changes_sign(sheet: Expression, window: Window, samples: int) -> bool:
     import numpy
 
-    radii = numpy.array([(end - start) / 50 for _, start, end in window])
-    directions = numpy.random.default_rng(0).normal(size=(400, len(window)))
-    around = point + radii * directions / numpy.linalg.norm(directions, axis=1)[:, None]
-    values = numpy.array([function(*other) for other in around.tolist()])
+    values = _at(sheet, window, _grid(numpy.linspace(0, 1, samples), window))
     return bool((values > 0).any() and (values < 0).any())
 
 
-def section(equations: Sequence[Expression], window: Window) -> Section:
-    """The real zeros of expressions that hold no symbol but the axes."""
+def _around(point: Sequence[float], window: Window) -> Window:
+    return [(x, c - (b - a) / 50, c + (b - a) / 50) for (x, a, b), c in zip(window, point)]
+
+
+def section(equations: Sequence[Expression], window: Window, samples: int) -> Section:
+    """The real zeros of expressions that hold no symbol but the axes, with samples on each."""
     axes = [axis for axis, _, _ in window]
     space = Space(equations, [], axes)
     ring = space.ring
@@ -108,7 +126,6 @@ def section(equations: Sequence[Expression], window: Window) -> Section:
     for sheet in sheets:  # where it keeps its sign, its zeros are singular points
         slopes = [slope for slope in map(sheet.derivative, axes) if not slope.is_trivial_zero()]
         if all(slope.variables() for slope in slopes):
-            function = real_function(sheet, axes)
             singular = _zeros([sheet, *slopes], window)
-            points += [p for p in singular if not _changes_sign(function, p, window)]
-    return Section(False, sheets, points)
+            points += [p for p in singular if not _changes_sign(sheet, _around(p, window), 20)]
+    return Section(False, [s for s in sheets if _changes_sign(s, window, samples)], points)

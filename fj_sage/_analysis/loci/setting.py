@@ -8,11 +8,12 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ..._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
+from ..._algebra.lazy import minor
 from ..._algebra.polynomials import Polynomial, support
 from ..._algebra.space import Space
 from ..._algebra.steps import Root
 from ..._algebra.surface import Surface
-from .ideals import Ideal, occurring, saturate
+from .ideals import Ideal, basis, needed, occurring, saturate
 
 
 class Tie(NamedTuple):
@@ -68,26 +69,29 @@ class Setting:
         found = self.ring.factor(fraction.numerator)[1]
         return [factor.polynomial for factor in found if self.can_vanish(factor)]
 
+    def tower(self, surface: Surface) -> tuple[Ideal, Ideal]:
+        """Equations that generate the prime of a surface where some divisors are not zero."""
+        ring = self.ring
+        equations = [*surface.equations, *(relation.polynomial for relation in ring.relations)]
+        divisors = []
+        for step in surface.steps:
+            if isinstance(step, Root) or all(ring.levels[i] < VARIABLE for i in step.bound):
+                equations += step.polynomials()
+            divisors += [factor.polynomial for factor in minor(step.pivots, ring)]
+        return list(dict.fromkeys(equations)), divisors
+
     def prime(self, surface: Surface) -> Ideal:
         """A basis for the closure of a surface, over all values of the parameters. In a child."""
         if surface not in self._primes:
-            ring = self.ring
-            equations = [*surface.equations, *(r.polynomial for r in ring.relations)]
-            exponents: dict[Factor, int] = {}
-            divisors: list[Factor] = []
-            for step in surface.steps:
-                if isinstance(step, Root):
-                    equations.append(step.polynomial)
-                elif all(ring.levels[i] < VARIABLE for i in step.bound):
-                    equations += step.polynomials()
-                exponents.clear()
-                for pivot in step.pivots:  # their product is a minor, or a leading coefficient
-                    for factor, exponent in pivot.value(ring).powers()[1].items():
-                        exponents[factor] = exponents.get(factor, 0) + exponent
-                divisors += [factor for factor, exponent in exponents.items() if exponent]
-            units = [factor.polynomial for factor in divisors]
-            self._primes[surface] = saturate(list(dict.fromkeys(equations)), units)
+            self._primes[surface] = saturate(*self.tower(surface))
         return self._primes[surface]
+
+    def equations(self, surface: Surface) -> Ideal:
+        """Short equations for that closure, away from the poles. In a child."""
+        equations, divisors = self.tower(surface)
+        if {pole.polynomial for pole in self.poles}.issuperset(divisors):
+            return equations
+        return equations + needed(self.prime(surface), basis(equations))
 
     @property
     def groups(self) -> list[tuple[int, ...]]:

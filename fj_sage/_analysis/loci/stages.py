@@ -32,11 +32,11 @@ class Stages:
     def __init__(self, setting: Setting, chain: Chain, conditions: list[Fraction]) -> None:
         self._setting, self._chain = setting, chain
         self._gradients: dict[Fraction, Vector] = {}
-        self._jacobians: list[list[Vector]] = []  # of the stages so far
+        self.so_far: list[list[Fraction]] = []  # the constraints as they stand after each stage
         self.constraints: list[Fraction] = []
         self._iterate(conditions)
         self.border = self._jacobian(self.constraints)
-        self.pfaffian: Fraction | None = None  # if its zeros are all the degenerate points
+        self.is_pfaffian = False  # whether they are the factors of Pf f, off the branch too
         self.degenerate = self._degenerate()
 
     def gradient(self, function: Fraction) -> Vector:
@@ -56,7 +56,7 @@ class Stages:
         chain, ring = self._chain, self._chain.ring
         surface, count, wanted = chain.space.base, 0, len(chain.constraints)
         while count < wanted:
-            checkpoint(f"stage {len(self._jacobians) + 1} of the constraints")
+            checkpoint(f"stage {len(self.so_far) + 1} of the constraints")
             new = self._candidates(surface)
             if not new:
                 new, conditions = [c for c in conditions if not surface.vanishes(c)], []
@@ -71,7 +71,7 @@ class Stages:
             else:
                 surface, count = self._component(surface, found)
             self.constraints = self._reduced(found, surface, count)
-            self._jacobians.append(self._jacobian(self.constraints))
+            self.so_far.append(self.constraints)
 
     def _candidates(self, surface: Surface) -> list[Fraction]:
         """Generators for the conditions under which the equations of motion have a solution."""
@@ -129,12 +129,12 @@ class Stages:
         checkpoint("the rank of the extended matrix")
         bordering = Bordering(chain.space, chain.model.presymplectic, self.border, surface)
         if chain.status == REGULAR and len(self.constraints) == len(chain.constraints):
-            rows = [restricted(row, surface) for row in bordering.rows]
-            self.pfaffian = setting.ring.tidy(pfaffian(rows, setting.ring))
-            found = [[factor] for factor in setting.factors(self.pfaffian)]
-            matrices = [m for m in self._jacobians if m != self.border[: len(m)]]
+            value = setting.ring.tidy(pfaffian(bordering.rows, setting.ring))
+            found = [[factor] for factor in setting.factors(value)]
+            matrices = [self._jacobian(s) for s in self.so_far if s != self.constraints[: len(s)]]
+            self.is_pfaffian = not matrices
         else:
-            found, matrices = [], [*self._jacobians, bordering.rows]
+            found, matrices = [], [*map(self._jacobian, self.so_far), bordering.rows]
         for rows in matrices:
             found += rank_drop(setting, rows, surface)
         return [list(ideal) for ideal in dict.fromkeys(map(tuple, found))]
