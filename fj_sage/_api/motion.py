@@ -18,17 +18,19 @@ from .._algebra.output import Output
 from .._analysis.motion.characteristic import characteristic_coefficients
 from .._analysis.motion.frame import Equations, Frame, require_autonomous
 from .._analysis.motion.values import (
+    at,
     numeric_values,
     parameter_names,
     read_number,
     read_point,
     require_parameter,
+    require_signs,
 )
 from .._analysis.motion.velocities import velocities
 from .._budget import budget
 from .._input.jets import fresh_name, symbol
 from .._input.model import names_in
-from .._input.reading import read_symbol
+from .._input.reading import read_expression, read_symbol
 from ..errors import InputError, UnsupportedError
 from .diagram import BifurcationDiagram
 from .equilibrium import Equilibria, Equilibrium
@@ -54,8 +56,9 @@ class MotionMethods(ReductionState):
             sage: motion = LagrangianSystem(L, "x y lam").reduce().equations_of_motion()
             sage: motion[SR.var("x")], motion[SR.var("p_y")]
             (p_x/m, -g*m - 2*lam*y)
-            sage: LagrangianSystem("(x_dot - z)^2/2", "x z").reduce().equations_of_motion()
-            {p_x: 0, z: u_1(t), x: z}
+            sage: R = LagrangianSystem("(x_dot - z)^2/2", "x z").reduce()
+            sage: list(R.equations_of_motion().items())
+            [(x, p_x + z), (z, u_1(t)), (p_x, 0)]
         """
         chain, output, taken = self._chain, self._output, self._taken()
         names = chain.model.names
@@ -220,7 +223,8 @@ class MotionMethods(ReductionState):
             sage: R.integrate({**start, "y": 1}, [0, 1], {"g": 1})
             Traceback (most recent call last):
             ...
-            InputError: the initial values break the constraint x^2 + y^2 - 1 = 0: its left side is 1
+            InputError: the initial values break the constraint x^2 + y^2 - 1 = 0:
+            its left side is 1
         """
         import numpy
 
@@ -299,6 +303,9 @@ class MotionMethods(ReductionState):
             raise InputError(f"the executor must be one of concurrent.futures, not {executor!r}")
         with budget("the bifurcation diagram", timeout), numpy.errstate(all="ignore"):
             numbers = numeric_values(chain, values, swept)
+            for step in range(17) if chain.positive else ():
+                value = {swept: read_expression(low + (high - low) * step / 16, chain.model.scope)}
+                require_signs(chain, {**value, **{n: at(v, value) for n, v in numbers.items()}})
             shown = Observable(chain, x, numbers, swept)
             equations = Equations.of(chain, numbers, swept)
             found = diagram(equations, shown, (low, high), int(samples), executor, timeout)

@@ -104,7 +104,7 @@ def diagram(
             if len(set(pairs)) == 1:
                 picture += point2d(pairs[:1], color=style["color"], size=14, legend_label=legend)
             else:
-                picture += line2d(pairs, legend_label=legend, zorder=2 + bool(stable), **style)
+                picture += line2d(pairs, legend_label=legend, zorder=3 - bool(stable), **style)
     for kind, (name, style) in _MARKS.items():
         pairs = [(a, x) for own, a, x in marks if own == kind]
         if pairs:

@@ -32,6 +32,13 @@ def _root(radicand: Expression) -> Expression:
     return SR(radicand) ** QQ((1, 2))
 
 
+def _horner(coefficients: Sequence[Any], point: Any) -> Any:
+    value = point.parent().zero()
+    for coefficient in reversed(coefficients):
+        value = value * point + coefficient
+    return value
+
+
 def radicals(minimal: Any, approximation: Any) -> Expression | None:
     """A real root of an irreducible polynomial, if it is short in radicals."""
     *lower, _ = minimal.monic().list()
@@ -71,10 +78,7 @@ class Embedding:
         polynomial, working = self.polynomial(element), 2 * bits
         while True:
             checkpoint()
-            intervals = RealIntervalField(working)
-            value, root = intervals.zero(), intervals(self.root)
-            for coefficient in reversed(polynomial.list()):
-                value = value * root + coefficient
+            value = _horner(polynomial.list(), RealIntervalField(working)(self.root))
             if not element or value.absolute_diameter() * 2**bits < value.mignitude():
                 return value
             working *= 2
@@ -132,11 +136,8 @@ class Embedding:
         while len(found) > squarefree.degree():
             intervals = ComplexIntervalField(bits)
             enclosures = [intervals(self.interval(c, bits)) for c in squarefree.list()]
-            found = [
-                (root, factor)
-                for root, factor in found
-                if sum(c * intervals(root) ** k for k, c in enumerate(enclosures)).contains_zero()
-            ]
+            values = (_horner(enclosures, intervals(root)) for root, _ in found)
+            found = [pair for pair, value in zip(found, values) if value.contains_zero()]
             bits *= 2
         return found
 

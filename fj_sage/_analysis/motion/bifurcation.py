@@ -64,12 +64,14 @@ def _between(low: float, high: float) -> Any:
 def _values(low: float, high: float, count: int, special: list[float]) -> list[Any]:
     edges = np.linspace(low, high, count + 1)
     values = [_between(a, b) for a, b in zip(edges, edges[1:])]
+    sliver = (high - low) / 1000  # a curve may only just enter the range
+    values += [_between(low, low + sliver), _between(high - sliver, high)]
     cuts = sorted({low, high, *special})
     for a, b in zip(cuts, cuts[1:]):
         margin = (b - a) / 100
         if b - a > 1e-9 * (high - low) and not any(a + margin < v < b - margin for v in values):
             values.append(_between(a, b))
-    return sorted(values)
+    return sorted(set(values))
 
 
 def _units(points: Array, low: float, high: float) -> Array:
@@ -103,21 +105,17 @@ def _merged(exact: list[Mark], tracer: Tracer, frame: Frame, periods: list[Array
     for mark in exact:
         if not any(is_near(other, mark.floats, 1e-13) for other in marks):
             marks.append(mark)
-    collisions = None
     for kind, point in sorted(tracer.events, key=lambda e: (e[0] != POLE, e[0] != FOLD)):
         if any(is_near(mark, point) for mark in marks):
             continue
-        floats = tuple(
-            round(float(x / unit), 9) * float(unit) + 0.0 for x, unit in zip(point, tracer.units)
-        )
+        digits = (8 - int(np.ceil(np.log10(unit))) for unit in tracer.units)
+        floats = tuple(round(float(x), count) + 0.0 for x, count in zip(point, digits))
         mark = Mark(
             BIFURCATION if kind == COLLISION else kind, tuple(map(SR, floats)), floats, False
         )
         if kind == COLLISION:
-            if collisions is None:
-                collisions = [
-                    _in_cell(r, BIFURCATION) for r in critical_points(frame, collision)[0]
-                ]
+            (rests,) = critical_points(frame, collision, near=point)
+            collisions = (_in_cell(rest, BIFURCATION) for rest in rests if not rest.dimension)
             mark = next((known for known in collisions if is_near(known, point)), mark)
         marks.append(mark)
     return sorted(marks, key=lambda mark: (round(mark.floats[-1], 9), mark.floats))
@@ -142,9 +140,8 @@ def diagram(
 ) -> Diagram:
     frame, (low, high) = Frame(equations), span
     found = zip((FOLD, BIFURCATION), critical_points(frame, fold, zero_eigenvalue))
-    exact = [
-        _in_cell(r, kind) for kind, rests in found for r in rests if low <= r.floats[-1] <= high
-    ]
+    special = [(r, kind) for kind, rests in found for r in rests if low <= r.floats[-1] <= high]
+    exact = [_in_cell(rest, kind) for rest, kind in special if not rest.dimension]
     values = _values(low, high, count, [mark.floats[-1] for mark in exact])
     samples = sweep(equations, values, executor, timeout)
     shape = (-1, frame.size + 1)
@@ -171,6 +168,9 @@ def diagram(
     remarks = {
         "found by a numerical search, so the diagram may be incomplete": not is_solved,
         "families of equilibria exist too, and are not drawn": has_family,
+        "at single values there are families of equilibria, which are not drawn": (
+            len(exact) < len(special) and not has_family
+        ),
         "some curve could not be followed to its end": tracer.is_cut_short,
     }
     notes = [remark for remark, applies in remarks.items() if applies]

@@ -61,11 +61,15 @@ class _Table:
         self._monomials = _Products([m or [(0, 0)] for _, m, _ in listed])
         self._quotients = _Products(quotients)
 
-    def __call__(self, values: Array) -> Array:
+    def __call__(self, values: Array, noise: float = 0.0) -> Array:
+        """A polynomial whose terms cancel to within ``noise`` of their size counts as zero."""
         if not len(self._owners):
             return np.zeros(0)
         summands = self._coefficients * self._monomials(values)
-        return self._quotients(np.bincount(self._owners, summands))
+        sums = np.bincount(self._owners, summands)
+        if noise:
+            sums[abs(sums) < noise * np.bincount(self._owners, abs(summands))] = 0.0
+        return self._quotients(sums)
 
 
 class Compiled:
@@ -94,7 +98,7 @@ class Compiled:
         ]
         self._table = _Table(fractions)
 
-    def __call__(self, point: Array) -> Array:
+    def __call__(self, point: Array, noise: float = 0.0) -> Array:
         values = self._start.copy()
         values[: self._size] = point
         try:
@@ -102,7 +106,7 @@ class Compiled:
                 values[indices] = [f(u) for f, u in zip(functions, arguments(values).tolist())]
         except (ValueError, OverflowError):
             return np.full(self._count, np.nan)
-        return self._table(values)
+        return self._table(values, noise)
 
 
 class CompiledSystem:
@@ -116,13 +120,13 @@ class CompiledSystem:
         self.columns = np.array([j for row in rows for j in row], dtype=int)
         self._entries = Compiled(frame, [*vector, *(e for row in rows for e in row.values())])
 
-    def sparse(self, point: Array) -> tuple[Array, Array]:
+    def sparse(self, point: Array, noise: float = 0.0) -> tuple[Array, Array]:
         """The vector, and the entries of the matrix at ``rows`` and ``columns``."""
-        values = self._entries(point)
+        values = self._entries(point, noise)
         return values[: self._length], values[self._length :]
 
-    def __call__(self, point: Array) -> tuple[Array, Array]:
-        vector, entries = self.sparse(point)
+    def __call__(self, point: Array, noise: float = 0.0) -> tuple[Array, Array]:
+        vector, entries = self.sparse(point, noise)
         matrix = np.zeros(self.shape)
         matrix[self.rows, self.columns] = entries
         return vector, matrix

@@ -200,8 +200,12 @@ class Tracer:
         self._lines.append(np.array(places))
         points = self._lines[-1] * self.units
         points[:, -1] = np.clip(points[:, -1], *self._range)
+        pieces: list[Curve] = []
         for k, stable in enumerate(marks):
             if not k or stable != marks[k - 1]:
-                self.curves.append(Curve(stable, [points[k]]))
-            self.curves[-1].points.append(points[k + 1])
+                pieces.append(Curve(stable, [points[k]]))
+            pieces[-1].points.append(points[k + 1])
+        if is_closed and len(pieces) > 1 and marks[0] == marks[-1]:
+            pieces[0].points[:1] = pieces.pop().points
+        self.curves += pieces
         return [end for end in points[[0, -1]] if (abs(self._dual @ end) > 0.5 + 5e-7).any()]

@@ -11,9 +11,11 @@ from sage.matrix.constructor import matrix
 from ..._algebra.polynomials import Polynomial, coefficients, plain_ring, transplant
 from ..._algebra.sparse import Vector
 from ..._budget import checkpoint, in_child
+from .compiled import Array, with_jacobian
 from .exact import NotAlgebraic, Solver
 from .frame import Frame
 from .ideals import Prime
+from .numerics import distances
 from .rest import Rest
 
 Condition = Callable[[Solver, Prime], Polynomial]
@@ -61,26 +63,45 @@ def collision(solver: Solver, prime: Prime) -> Polynomial:
         for row in _cleared(solver, prime, pairs, 2 * size)
     ]
     pencil = matrix(larger, [[row[j] - s * row[size + j] for j in range(size)] for row in rows])
-    even = sum(c * s**k for k, c in enumerate(coefficients(pencil.determinant(), s)[::2]))
+    even: Polynomial = sum(
+        c * s**k for k, c in enumerate(coefficients(pencil.determinant(), s)[::2])
+    )
     if even.degree(s) < 2:
         return solver.small.one()
     return transplant(even.resultant(even.derivative(s), s), solver.small, range(count))
 
 
-def _solve(frame: Frame, conditions: Sequence[Condition]) -> list[list[Rest]]:
+def _passes_near(solver: Solver, prime: Prime, point: Array) -> bool:
+    frame, lifted = solver.frame, map(solver.lifted, prime.basis)
+    equations = with_jacobian(frame, [e for e in lifted if not frame.space.base.vanishes(e)])
+    residuals, jacobian = equations(point)
+    is_near = distances(residuals, jacobian) < 1e-4 * (1 + abs(point).max())
+    return bool((is_near | (abs(residuals) < 1e-9)).all())
+
+
+def _solve(frame: Frame, conditions: Sequence[Condition], near: Array) -> list[list[Rest]]:
     solver = Solver(frame, frame.size + 1)
     found: list[list[Rest]] = [[] for _ in conditions]
     for prime in solver.components():
+        if near is not None and not _passes_near(solver, prime, near):
+            continue
         for condition, rests in zip(conditions, found):
             polynomial = prime.reduce(condition(solver, prime))
-            for part in prime.cut(polynomial) if polynomial else ():
+            if polynomial:
+                parts = prime.cut(polynomial)
+            else:  # a component that misses some value of the parameter lies over a few only
+                parts = [] if prime.cut(1009 * solver.gen(frame.size) - 467) else [prime]
+            for part in parts:
                 with suppress(NotAlgebraic):
-                    rests += [r for r in solver.rests([part], linearize=False) if not r.dimension]
+                    rests += solver.rests([part], linearize=False)
     return found
 
 
-def critical_points(frame: Frame, *conditions: Condition) -> list[list[Rest]]:
-    """For each condition, the isolated points that meet it, as far as they are algebraic."""
+def critical_points(frame: Frame, *conditions: Condition, near: Array = None) -> list[list[Rest]]:
+    """For each condition, the points and families that meet it, as far as they are algebraic.
+
+    With ``near``, only the components that pass through that point are looked at.
+    """
     checkpoint("locating the bifurcations")
     lib("primdec.lib")
-    return in_child(lambda: _solve(frame, conditions))
+    return in_child(lambda: _solve(frame, conditions, near))

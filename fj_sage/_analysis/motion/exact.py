@@ -288,7 +288,7 @@ class _Component:
 
     def singular_parts(self) -> list[Prime]:
         """Smaller primes that hold all the singular points."""
-        if not self.section.dimension:
+        if not self.section.dimension or not self.section.has_real_point():
             return []
         idle = [self.solver.places[i] for i in self.idle]
         doubtful = (g for g in self.prime.doubtful if set(support(g)).isdisjoint(idle))

@@ -91,6 +91,10 @@ class Equations:
         return cls(tuple(names), axis, count, tuple(map(from_plain, parts)), time)
 
 
+class NotReal(UnsupportedError):
+    """The equations hold the imaginary unit."""
+
+
 class Frame:
     """The generators of the ring begin with the ``size`` variables, and the axis follows them."""
 
@@ -102,7 +106,7 @@ class Frame:
         self.ring = self.space.ring
         require_definite(self.ring)
         if IMAGINARY in self.ring.indices:
-            raise UnsupportedError("numerical work needs real expressions, and these are complex")
+            raise NotReal("numerical work needs real expressions, and these are complex")
         _, self.potential, *rest = self.space.elements[: len(equations.parts)]
         self.extra = self.space.elements[len(equations.parts) :]
         self.one_form, self.surface_equations = rest[: self.size], rest[self.size :]
@@ -142,10 +146,13 @@ class Frame:
 
     @cached_property
     def rest_equations(self) -> list[Fraction]:
-        """What vanishes at an equilibrium on this branch."""
-        return [
-            e for e in (*self.force, *self.surface_equations) if not self.space.base.vanishes(e)
-        ]
+        """What vanishes at an equilibrium on this branch, with no repeated factor."""
+        found = []
+        for equation in (*self.force, *self.surface_equations):
+            if not self.space.base.vanishes(equation):
+                powers = equation.powers()[1].items()
+                found.append(self.ring.product({factor: min(e, 1) for factor, e in powers}))
+        return found
 
     @cached_property
     def atoms(self) -> list[int]:

@@ -147,27 +147,52 @@ class Prime:
         """Polynomials, none of them in the prime, one of which vanishes at each singular point."""
         return list({f: None for j, row in self._pivots for f, _ in row[j].factor()})
 
-    def samples(self, walls: Sequence[Polynomial]) -> Iterator[Points]:
-        """Smooth points off the walls: in the end, one on each connected real part of them."""
+    def _critical(self, barrier: Polynomial, is_repelled: bool) -> list[Points]:
+        """The critical points, off a barrier, of the distance D from a generic centre.
+
+        Repelled, they are those of D^k / barrier², which has a minimum on each real part.
+        """
         ring, generator = self.ring, random.Random(0)
-        barrier = ring.one()
-        for polynomial in {*self.doubtful, *walls}:
-            barrier = self.reduce(barrier * polynomial)
+        while True:
+            distance = 1 + sum((x - generator.randint(-9, 9)) ** 2 for x in ring.gens())
+            row, avoided = self._gradient(distance), barrier
+            if is_repelled:
+                slopes, power = zip(row, self._gradient(barrier)), barrier.degree() + 1
+                row = [self.reduce(power * barrier * a - 2 * distance * b) for a, b in slopes]
+                avoided = barrier * distance
+            critical = ring.ideal([*self.basis, *self._eliminated(row, self._pivots)])
+            parts = primes(critical.saturation(ring.ideal(avoided))[0].gens())
+            if not any(part.dimension for part in parts):
+                return [part.points() for part in parts]
+
+    def _product(self, polynomials: Sequence[Polynomial]) -> Polynomial:
+        result = self.ring.one()
+        for polynomial in dict.fromkeys(polynomials):
+            result = self.reduce(result * polynomial)
+        return result
+
+    @cached_property
+    def _nearest(self) -> list[Points]:
+        return self._critical(self._product(self.doubtful), False)
+
+    def has_real_point(self) -> bool:
+        """The nearest one to a centre would be critical for the distance, or doubtful."""
+        if not self.dimension:
+            return bool(self.points().embeddings)
+        if any(points.embeddings for points in self._nearest):
+            return True
+        return any(part.has_real_point() for g in self.doubtful for part in self.cut(g))
+
+    def samples(self, walls: Sequence[Polynomial]) -> Iterator[Points]:
+        """Smooth points, the cheapest first: in the end, one on each real part between walls."""
+        generator, barrier = random.Random(0), self._product([*self.doubtful, *walls])
         bound = {column for column, _ in self._pivots}
-        free = [x for j, x in enumerate(ring.gens()) if j not in bound]
+        free = [x for j, x in enumerate(self.ring.gens()) if j not in bound]
         for attempt in range(_SLICES):
             unit = QQ(3) ** (attempt // 2) / 23
             for part in self.cut(*(x - unit * generator.randint(-15, 15) for x in free)):
                 if not part.dimension and not part.contains(barrier):
                     yield part.points()
-        # (1 + |x − c|²)^k / barrier² grows at every end of such a part, so has a minimum on it.
-        while True:
-            distance = 1 + sum((x - generator.randint(-9, 9)) ** 2 for x in ring.gens())
-            slopes = zip(self._gradient(distance), self._gradient(barrier))
-            power = barrier.degree() + 1
-            row = [self.reduce(power * barrier * a - 2 * distance * b) for a, b in slopes]
-            critical = ring.ideal([*self.basis, *self._eliminated(row, self._pivots)])
-            parts = primes(critical.saturation(ring.ideal(barrier * distance))[0].gens())
-            if not any(part.dimension for part in parts):
-                yield from (part.points() for part in parts)
-                return
+        yield from self._nearest
+        if self.has_real_point():
+            yield from self._critical(barrier, True)

@@ -52,37 +52,51 @@ class _Completion:
         self.missing = [i for i, name in enumerate(names) if name not in numbers]
         self.scale = max(map(abs, numbers.values()), default=0.0) or 1.0
         self._compiled = with_jacobian(self.frame, self.functions)
+        held = map(self.frame.ring.symbols_of, self.functions)
+        self._open = [i for i, symbols in enumerate(held) if not symbols.isdisjoint(self.missing)]
 
     def _point(self, unknown: Array) -> Array:
         point = self.known.copy()
         point[self.missing] = unknown
         return point
 
-    def _system(self, unknown: Array) -> tuple[Array, Array]:
+    def _system(self, unknown: Array, rows: Sequence[int] | None = None) -> tuple[Array, Array]:
+        rows = self._open if rows is None else rows
         residuals, jacobian = self._compiled(self._point(unknown))
-        return (residuals - self.targets)[self._open], jacobian[np.ix_(self._open, self.missing)]
+        return (residuals - self.targets)[rows], jacobian[rows][:, self.missing]
 
     def _errors(self, point: Array) -> Array:
         residuals, jacobian = self._compiled(point)
         size = max(abs(point[:-1]).max(), self.scale)
         return distances(residuals - self.targets, jacobian[:, :-1]) / size
 
-    def _broken(self, point: Array, rows: Sequence[int]) -> InputError:
-        errors, chain = self._errors(point), self.chain
-        if not is_finite(*self._compiled(point)):
-            return InputError("the Lagrangian is not real and finite at the initial values")
-        failing = [i for i in rows if errors[i] > _TOLERANCE]
-        row = max(failing, key=lambda i: (self.labels[i] is None, errors[i]))
+    def _can_meet(self, rows: Sequence[int]) -> bool:
+        def system(unknown: Array) -> tuple[Array, Array]:
+            return self._system(unknown, rows)
+
+        ends = (newton(system, start, 40) for start in starts(len(self.missing), 8, self.scale))
+        return any((self._errors(self._point(end))[rows] <= _TOLERANCE).all() for end in ends)
+
+    def _culprit(self) -> int:
+        """The first equation that cannot be met together with those before it."""
+        order = sorted(self._open, key=lambda i: self.labels[i] is None)
+        low, high = 0, len(order) - 1
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if self._can_meet(order[: middle + 1]) else (low, middle)
+        return order[low]
+
+    def _broken(self, row: int, point: Array) -> InputError:
+        chain = self.chain
         if self.labels[row] is not None:
             return InputError(f"the initial value of {self.labels[row]} contradicts the others")
         shown = [chain.ring.symbolic(c.function, factored=True) for c in chain.constraints]
-        text = (
-            f"the initial values break the constraint {[*shown, *branch_equations(chain)][row]} = 0"
-        )
+        shown += branch_equations(chain)
+        text = f"the initial values break the constraint {shown[row]} = 0"
         held = self.frame.ring.symbols_of(self.functions[row])
-        free = [self.frame.names[i] for i in self.missing if i in held]
+        free = ", ".join(self.frame.names[i] for i in self.missing if i in held)
         if free:
-            return InputError(f"{text}: no real {', '.join(free)} was found to fit them all")
+            return InputError(f"{text}: no real value of {free} was found that agrees with them")
         return InputError(f"{text}: its left side is {self._compiled(point)[0][row]:.6g}")
 
     def _is_affine(self, function: Fraction) -> bool:
@@ -122,32 +136,32 @@ class _Completion:
                 )
 
     def solve(self) -> Array:
-        ring, rows = self.frame.ring, range(len(self.functions))
-        self._open = [i for i in rows if ring.symbols_of(self.functions[i]) & {*self.missing}]
-        closed = sorted({*rows} - {*self._open})
+        closed = sorted({*range(len(self.functions))} - {*self._open})
         is_affine = all(self._is_affine(self.functions[i]) for i in self._open)
         cycles = {i: float(p) for i, p in periods(self.frame, self.functions).items()}
-        found, nearest = None, (np.inf, self.known)
+        found, is_defined = None, False
         for start in starts(len(self.missing), _STARTS, self.scale):
-            errors = self._errors(self._point(start))[closed]
-            if is_finite(*self._compiled(self._point(start))) and (errors > _TOLERANCE).any():
-                raise self._broken(self._point(start), closed)
+            if not is_finite(*self._compiled(self._point(start))):
+                continue
+            is_defined, errors = True, self._errors(self._point(start))
+            broken = [row for row in closed if errors[row] > _TOLERANCE]
+            if broken:
+                raise self._broken(broken[0], self._point(start))
             unknown = newton(self._system, start)
             for k, i in enumerate(self.missing):
                 unknown[k] = wrapped(unknown[k], cycles[i]) if i in cycles else unknown[k]
-            error = self._errors(self._point(unknown)).max(initial=0)
-            if not error <= _TOLERANCE:
-                nearest = min(nearest, (error, self._point(unknown)), key=lambda pair: pair[0])
-            elif found is not None:
-                self._require_same(found, unknown, cycles)
-            else:
-                found = unknown
-                if self.missing:
-                    self._require_determined(found)
-            if is_affine and np.isfinite(error):
+            if self._errors(self._point(unknown)).max(initial=0) <= _TOLERANCE:
+                if found is not None:
+                    self._require_same(found, unknown, cycles)
+                elif self.missing:
+                    self._require_determined(unknown)
+                found = unknown if found is None else found
+            if is_affine:
                 break
+        if not is_defined:
+            raise InputError("the Lagrangian is not real and finite at the initial values")
         if found is None:
-            raise self._broken(nearest[1], rows)
+            raise self._broken(self._culprit(), self.known)
         return self._point(found)
 
 

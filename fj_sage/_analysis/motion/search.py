@@ -25,7 +25,7 @@ class FloatLinearization:
         return pfaffian(self._compiled(point)[1][: -self._size])
 
     def spectrum(self, point: Array) -> Spectrum | None:
-        n, rows = self._size, self._compiled(point)[1][:, : self._size]
+        n, rows = self._size, self._compiled(point, noise=1e-14)[1][:, : self._size]
         return float_spectrum(rows[:n], rows[n:-n], rows[-n:])
 
 

@@ -20,10 +20,10 @@ from sage.symbolic.ring import SR
 
 from ... import errors
 from ..._algebra.space import OnAPole
-from ..._budget import budget, checkpoint
+from ..._budget import budget, checkpoint, in_child
 from ...errors import FJError, LimitError
 from .equilibria import equilibria
-from .frame import Equations, Frame
+from .frame import Equations, Frame, NotReal
 
 _BATCH = 6  # values in one task
 _STARTS = 48  # of a numerical search at one value; following the curves finds the rest
@@ -31,10 +31,10 @@ _SERVER = f"from {__name__} import serve; serve()"
 
 
 def _sample(equations: Equations, value: Any) -> dict[str, Any]:
-    """The isolated equilibria at one value, each with its periods; no point at a pole."""
+    """The isolated equilibria at one value, each with its periods; none where L is undefined."""
     try:
         found = equilibria(Frame(equations.at({equations.axis: SR(value)})), _STARTS)
-    except OnAPole:
+    except (OnAPole, NotReal):
         return {"points": [], "has_family": False, "is_complete": True}
     size, isolated = len(equations.names), [rest for rest in found.rests if not rest.dimension]
     points = [
@@ -48,11 +48,16 @@ def _sample(equations: Equations, value: Any) -> dict[str, Any]:
     return {"points": points, "has_family": has_family, "is_complete": found.is_complete}
 
 
+def _batch(equations: Equations, values: Sequence[Any]) -> list[dict[str, Any]]:
+    """One child process serves several values, since starting it costs more than each of them."""
+    return in_child(lambda: [_sample(equations, QQ(value)) for value in values])
+
+
 def _answer(task: dict[str, Any]) -> dict[str, Any]:
     try:
         with budget("the sweep", task["timeout"]):
             equations = Equations.from_plain(task["equations"])
-            return {"samples": [_sample(equations, QQ(value)) for value in task["values"]]}
+            return {"samples": _batch(equations, task["values"])}
     except FJError as error:
         kind = next(c for c in type(error).__mro__ if c.__module__ == errors.__name__)
         return {"error": kind.__name__, "message": str(error)}
@@ -91,16 +96,16 @@ def sweep(
 ) -> list[dict[str, Any]]:
     """One sample for each rational value of the axis, in their order."""
     samples: list[dict[str, Any]] = []
+    batches = [[*map(str, values[k : k + _BATCH])] for k in range(0, len(values), _BATCH)]
     if executor is None:
-        for value in values:
-            checkpoint(f"value {len(samples) + 1} of {len(values)}")
-            samples.append(_sample(equations, value))
+        for batch in batches:
+            checkpoint(f"{len(samples)} of {len(values)} values")
+            samples += _batch(equations, batch)
         return samples
     task = {"equations": equations.plain(), "timeout": None if timeout is None else float(timeout)}
     futures = []
     try:
-        for k in range(0, len(values), _BATCH):
-            batch = [str(value) for value in values[k : k + _BATCH]]
+        for batch in batches:
             futures.append(executor.submit(run_task, {**task, "values": batch}))
         for future in futures:
             while not future.done():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -189,11 +190,6 @@ def _lies_in(fresh: Chain, equations: Sequence[Expression]) -> bool:
 def _objection(chain: Chain, values: Values) -> str | None:
     """Reduce afresh: the reduction holds if a branch of the same kind satisfies its constraints."""
     model, ring = chain.model, chain.ring
-    for positive in chain.positive:
-        shown = ring.symbolic(positive)
-        value = at(shown, values)
-        if not value.variables() and real_number(value, str(shown)) < 0:
-            return f"it assumes {shown} > 0"
     constants([at(ring.symbolic(model.potential), values)])  # OnAPole if a mass vanishes
     lagrangian = at(model.reading.lagrangian, values)
     relations = [r for r in open_relations(chain, values) if names_in(r) <= names_in(lagrangian)]
@@ -230,11 +226,23 @@ def _objection(chain: Chain, values: Values) -> str | None:
     return "the constraints are different there"
 
 
+def require_signs(chain: Chain, values: Values) -> None:
+    """Refuse values that make negative what the reduction took to be positive."""
+    for shown in map(chain.ring.symbolic, chain.positive):
+        with suppress(OnAPole):
+            value = at(shown, values)
+            if not value.variables() and real_number(value, str(shown)) < 0:
+                raise DegenerateError(
+                    f"this reduction assumes {shown} > 0, which fails at {listing(values)}"
+                )
+
+
 def require_valid(chain: Chain, values: Values) -> None:
     """Refuse values at which the system is not the one that was reduced."""
     if not values:
         return
     checkpoint("checking the reduction at the values")
+    require_signs(chain, values)
     try:
         objection = _objection(chain, values)
     except OnAPole:

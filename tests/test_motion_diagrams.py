@@ -1,0 +1,157 @@
+"""Bifurcation diagrams, and their sweeps on executors."""
+
+import json
+import math
+import multiprocessing
+import pickle
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+
+from fj_sage import DegenerateError, InputError, LagrangianSystem, LimitError, catalog
+
+PITCHFORK = "x_dot^2/2 - (x - z)^2/2 - z^2/2 - x^4/4 - a*x^2/2", "x z"
+
+
+def diagram(system, low, high, **options):
+    reduction = LagrangianSystem(*system).reduce()
+    return reduction.bifurcation_diagram("x", ("a", low, high), **{"samples": 3, **options})
+
+
+def particle(potential):
+    return f"x_dot^2/2 - ({potential})", "x"
+
+
+def shown(points):
+    return [tuple(map(str, point)) for point in points]
+
+
+def stabilities(found):
+    return sorted(stable for stable, _ in found.branches())
+
+
+def test_a_pitchfork():
+    found = diagram(PITCHFORK, -2, 1)
+    assert shown(found.bifurcation_points()) == [("-1/2", "0")]
+    assert (stabilities(found), found.is_complete()) == ([False, True, True], True)
+    for stable, points in found.branches():
+        assert max(math.dist(p, q) for p, q in zip(points, points[1:])) < 0.1
+        for a, x in points:
+            assert x * (x * x + a + 0.5) == pytest.approx(0, abs=1e-8)
+            curvature = 3 * x * x + a + 0.5
+            assert abs(curvature) < 1e-6 or stable == (curvature > 0)
+    ends = sorted(round(points[k][0], 6) for _, points in found.branches() for k in (0, -1))
+    assert ends == [-2, -2, -2, -0.5, -0.5, 1]
+
+
+@pytest.mark.parametrize(
+    "system, points, kinds",
+    [
+        (particle("x^3/3 - a*x^2/2"), [("0", "0")], [False, False, True, True]),
+        (particle("x^3/3 + (a^2 - 1/10000)*x"), [("-1/100", "0"), ("1/100", "0")], [False, True]),
+        (particle("-cos(x) - a*x"), [("-1", "-1/2*pi"), ("1", "1/2*pi")], [False, False, True]),
+        (particle("x^4/4 + a*x^2/2 - 2*x/10^6"), [("-3/10000", "-1/100")], [False, True, True]),
+        (particle("a*x^2/2 - x"), [], [False, True]),
+        (particle("(x - a)^4"), [], [False]),
+        (("a*x_dot^2 - x^2", "x"), [], [False, True]),
+        (
+            ("x_dot^2/2 + y_dot^2/2 + (a + 2)*x*y_dot + x^2/2 + y^2", "x y"),
+            [("sqrt(2) - 1", "0")],
+            [False, True],
+        ),
+    ],
+)
+def test_special_points_are_exact(system, points, kinds):
+    found = diagram(system, -1.5, 2)
+    assert (shown(found.bifurcation_points()), stabilities(found)) == (points, kinds)
+
+
+def test_a_zero_of_gamma_is_no_bifurcation():
+    reduction = catalog.josephson_junction().reduce()
+    found = reduction.bifurcation_diagram("phi", ("EJ", 0.5, 2), {"C": 1, "L": "EJ/2"}, samples=2)
+    assert shown(found.degenerate_points()) == [("sqrt(2)", "pi")]
+    assert found.bifurcation_points() == []
+
+
+def test_a_transcendental_diagram():
+    found = diagram(particle("a*cos(x) + x^2/2"), -5, 2)
+    expected = [-4.6033388, -4.4934095, -4.6033388, 4.4934095, 1, 0]
+    points = [float(c) for point in found.bifurcation_points() for c in point]
+    assert points == pytest.approx(expected, abs=1e-6)
+    assert not found.is_complete() and "incomplete" in repr(found)
+
+
+def test_families_are_not_passed_over():
+    assert "families" in repr(diagram(particle("a*x^2"), -1, 1))
+    with pytest.raises(DegenerateError, match="no equilibrium is isolated"):
+        diagram(("x_dot^2 + y_dot^2 - a*x^2", "x y"), 1, 2)
+
+
+def test_the_picture(tmp_path):
+    found = pickle.loads(pickle.dumps(diagram(PITCHFORK, -2, 1)))
+    legend = {primitive.options()["legend_label"] for primitive in found.plot()}
+    assert legend == {"stable", "unstable", "bifurcation", None}
+    found.save(tmp_path / "diagram.png")
+    assert (tmp_path / "diagram.png").read_bytes().startswith(b"\x89PNG")
+    assert "data:image/png" in found._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "arguments, options, words",
+    [
+        (("x", ("a", 1, 0)), {}, "must rise"),
+        (("x", ("a", 0)), {}, "triple"),
+        (("x", ("x", 0, 1)), {}, "not a parameter"),
+        (("w", ("a", 0, 1)), {}, "w has no value"),
+        (("x", ("a", 0, 1), {"a": 1}), {}, "is swept"),
+        (("x", ("a", 0, 1)), {"samples": 0}, "samples"),
+        (("x", ("a", 0, 1)), {"executor": 4}, "executor"),
+    ],
+)
+def test_refusals(arguments, options, words):
+    with pytest.raises(InputError, match=words):
+        LagrangianSystem(*PITCHFORK).reduce().bifurcation_diagram(*arguments, **options)
+
+
+@pytest.fixture(scope="module")
+def serial():
+    return diagram(PITCHFORK, -2, 1, samples=5).branches()
+
+
+@pytest.mark.parametrize("start", ["fork", "spawn"])
+def test_a_process_pool(serial, start):
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context(start)) as pool:
+        assert diagram(PITCHFORK, -2, 1, samples=5, executor=pool).branches() == serial
+
+
+def test_a_thread_pool(serial):
+    with ThreadPoolExecutor(2) as pool:
+        assert diagram(PITCHFORK, -2, 1, samples=5, executor=pool).branches() == serial
+
+
+def test_a_timeout_cancels_the_tasks():
+    class Idle:
+        futures = []
+
+        def submit(self, function, task):
+            json.dumps(task)
+            self.futures.append(Future())
+            return self.futures[-1]
+
+    with pytest.raises(LimitError):
+        diagram(PITCHFORK, -2, 1, executor=Idle(), timeout=1)
+    assert all(future.cancelled() for future in Idle.futures)
+
+
+@pytest.mark.parametrize("processes", [True, False])
+def test_a_dask_cluster(serial, processes):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    size = {"n_workers": 1, "threads_per_worker": 2, "processes": processes}
+    with (
+        distributed.LocalCluster(**local, **size) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        found = diagram(PITCHFORK, -2, 1, samples=5, executor=client.get_executor())
+    assert found.branches() == serial

@@ -1,0 +1,205 @@
+"""Equilibria: where they are, that none is missed, and their stability."""
+
+import math
+import random
+
+import pytest
+from sage.misc.latex import latex
+from sage.rings.qqbar import AA
+from sage.rings.rational_field import QQ
+
+from fj_sage import (
+    DegenerateError,
+    InputError,
+    LagrangianSystem,
+    LimitError,
+    UnsupportedError,
+    catalog,
+)
+
+PI, ROOT = math.pi, math.sqrt
+
+
+def reduce(lagrangian, coordinates, **options):
+    return LagrangianSystem(lagrangian, coordinates).reduce(**options)
+
+
+def assert_found(found, name, expected):
+    assert [float(e[name]) for e in found] == pytest.approx([x for x, _ in expected], abs=1e-9)
+    assert [e.is_stable() for e in found] == [stable for _, stable in expected]
+
+
+@pytest.mark.parametrize(
+    "potential, expected",
+    [
+        ("x", []),
+        ("x^2 + x^4", [(0, True)]),
+        ("-cos(2*x)", [(-PI / 2, False), (0, True), (PI / 2, False), (PI, True)]),
+        ("-cos(x/2)", [(0, True), (2 * PI, False)]),
+        ("-cos(2*pi*x)", [(0, True), (1 / 2, False)]),
+        ("-cos(x) - x/3", [(math.asin(1 / 3), True), (PI - math.asin(1 / 3), False)]),
+        ("-cos(x) - 2*x", []),
+        ("tan(x)^2", [(0, True), (PI, True)]),
+        ("-x^2*exp(-x^2)", [(-1, True), (0, False), (1, True)]),
+        ("(1 - exp(3 - 3*x/2))^2", [(2, True)]),
+        ("exp(x) + x", []),
+        ("cosh(x)", [(0, True)]),
+        ("x*log(x)", [(1 / math.e, True)]),
+        ("x + log(x)", []),
+        ("x + sqrt(x)", []),
+        ("(sqrt(x^2 + 1) - 2)^2", [(-ROOT(3), True), (0, False), (ROOT(3), True)]),
+        ("1/x^12 - 1/x^6", [(-(2 ** (1 / 6)), True), (2 ** (1 / 6), True)]),
+        ("(x - pi)^2", [(PI, True)]),
+        ("x^2/2 - sqrt(2)*x", [(ROOT(2), True)]),
+        ("(arctan(x) - 1)^2", [(math.tan(1), True)]),
+        ("(arctan(x) - 2)^2", []),
+    ],
+)
+def test_exact_equilibria_of_a_potential(potential, expected):
+    found = reduce(f"x_dot^2/2 - ({potential})", "x").equilibria()
+    assert found.is_complete()
+    assert_found(found, "x", expected)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_potentials_against_the_roots_of_their_slope(seed):
+    generator = random.Random(seed)
+    potential = QQ["x"]([generator.randint(-9, 9) for _ in range(7)] + [1])
+    slope, curvature = potential.derivative(), potential.derivative(2)
+    found = reduce(f"x_dot^2/2 - ({potential})", "x").equilibria()
+    roots = slope.roots(AA, False)
+    assert_found(found, "x", [(float(x), curvature(x) > 0) for x in roots])
+    for equilibrium, x in zip(found, roots):
+        squares = [complex(value) ** 2 for value in equilibrium.eigenvalues()]
+        assert squares == pytest.approx([-float(curvature(x))] * 2)
+
+
+def test_the_five_points_of_lagrange():
+    gravity = "(1 - mu)/sqrt((x + mu)^2 + y^2) + mu/sqrt((x - 1 + mu)^2 + y^2)"
+    reduction = reduce(f"((x_dot - y)^2 + (y_dot + x)^2)/2 + {gravity}", "x y")
+    for mu, is_below_routh in ((0.0385, True), (0.0386, False)):
+        found = reduction.equilibria({"mu": mu})
+        assert [e.is_stable() for e in found] == [False, *[is_below_routh] * 2, False, False]
+        assert str(found[2]["y"]) == "1/2*sqrt(3)"
+        assert not any(e.is_energy_definite() for e in found)
+
+
+@pytest.mark.parametrize(
+    "lagrangian, coordinates, stable, signature",
+    [
+        ("x_dot^2 - x^4", "x", False, (1, 0, 1)),
+        ("y*x_dot - x^4 - y^4", "x y", True, (0, 0, 2)),
+        ("x^2 - x_dot^2", "x", True, (0, 2, 0)),
+        ("x_dot^2 - x^2 - y_dot^2 + y^2", "x y", True, (2, 2, 0)),
+        ("x_ddot^2 - 2*x_dot^2 + x^2", "x", False, (2, 2, 0)),
+        ("x_dot^2 + y_dot^2 + x*y_dot + x^2 + y^2", "x y", False, (2, 2, 0)),
+        ("x_dot^2 + y_dot^2 + 9*x*y_dot + x^2 + y^2", "x y", True, (2, 2, 0)),
+        ("x_dot^2 - z*x", "x z", True, (0, 0, 0)),
+    ],
+)
+def test_stability_is_decided_exactly(lagrangian, coordinates, stable, signature):
+    (equilibrium,) = reduce(lagrangian, coordinates).equilibria()
+    assert (equilibrium.is_stable(), equilibrium.energy_signature()) == (stable, signature)
+    assert equilibrium.is_energy_definite() == (max(signature[:2]) == sum(signature))
+    assert len(equilibrium.eigenvalues()) == sum(signature)
+
+
+@pytest.mark.parametrize(
+    "potential, dimensions",
+    [
+        ("0", [2]),
+        ("x^2", [1]),
+        ("(x^2 + y^2 - 1)^2", [0, 1]),
+        ("(x^2 + y^2 + 1)^2", [0]),
+        ("(x^2 + y^2)^2", [0]),
+        ("((x - 7)^2 + 2*(y - x)^2 - 1/10000)^2", [0, 1]),
+        ("cos(x - y)", [1, 1]),
+        ("(sqrt(x^2 + y^2) + 1)^2", []),
+    ],
+)
+def test_families_are_real(potential, dimensions):
+    found = reduce(f"x_dot^2 + y_dot^2 - ({potential})", "x y").equilibria()
+    assert found.is_complete()
+    assert [e.dimension() for e in found] == dimensions
+
+
+def test_a_family_has_no_single_point():
+    (family,) = catalog.particle_on_sphere().reduce().equilibria({"R": 2, "m": 1})
+    assert "x^2 + y^2 + z^2 - 4" in map(str, family.equations())
+    for method in (family.point, family.eigenvalues, family.is_stable):
+        with pytest.raises(DegenerateError, match="family"):
+            method()
+
+
+def test_a_junction_is_exact_and_can_sit_on_a_fold():
+    found = catalog.josephson_junction().reduce().equilibria({"C": 1, "L": 1, "EJ": 1})
+    assert found.is_complete()
+    assert [(str(e["phi"]), e.is_regular()) for e in found] == [("0", True), ("pi", False)]
+    with pytest.raises(DegenerateError, match="Pf f = 0"):
+        found[1].is_stable()
+
+
+def test_a_search_says_that_it_is_one():
+    found = reduce("x_dot^2/2 - 2*cos(x) - x^2/2", "x").equilibria()
+    assert_found(found, "x", [(-1.895494267034, True), (0, False), (1.895494267034, True)])
+    assert not found.is_complete()
+    assert all("incomplete" in text for text in (repr(found), latex(found), found._repr_html_()))
+    families = reduce("x_dot^2/2 - 2*cos(x) - x^2/2 + y_dot^2", "x y").equilibria()
+    assert {e.dimension() for e in families} == {1}
+
+
+def test_each_branch_has_its_own():
+    branches = reduce("x_dot^2 + y_dot^2 - (y - x)^2 - z*(x - 1)*(x - 2)", "x y z").branches()
+    assert sorted(str(e["y"]) for branch in branches for e in branch.equilibria()) == ["1", "2"]
+
+
+def test_gauges():
+    reduction = reduce("((x_dot + z*y)^2 + (y_dot - z*x)^2)/2 - (x^2 + y^2 - 1)^2", "x y z")
+    with pytest.raises(DegenerateError, match="fix_gauge"):
+        reduction.equilibria()
+    found = reduction.fix_gauge(["y - c*x"]).equilibria({"c": "3/4"})
+    assert [str(e["x"]) for e in found if e.is_regular()] == ["-4/5", "4/5"]
+
+
+SPRINGS = {"g": 1, "m": 1, "l1": 1, "l2": 1}
+
+
+def test_assumed_relations_fill_in_values():
+    reduction = catalog.compound_spring().reduce(assuming="k1 = 2*k2")
+    for given in ({"k1": 2}, {"k2": 1}, {"k1": "2*k2", "k2": 1}):
+        assert_found(reduction.equilibria({**SPRINGS, **given}), "x1", [(1.5, True)])
+    with pytest.raises(InputError, match="assumed relation"):
+        reduction.equilibria({**SPRINGS, "k1": 1, "k2": 1})
+
+
+@pytest.mark.parametrize(
+    "values, error, words",
+    [
+        ({"k1": 1, "k2": -1}, DegenerateError, "does not hold"),
+        ({"k1": 0, "k2": 0}, DegenerateError, "gauge system there"),
+        ({"k1": 1, "k2": 1, "m": 0}, DegenerateError, "divides by zero"),
+        ({"k1": 1}, InputError, "no value is given for k2"),
+        ({"k1": 1, "k2": 1, "x1": 0}, InputError, "x1 is not a parameter"),
+        ({"k1": 1, "k2": "sqrt(-1)"}, InputError, "real number"),
+        ({"k1": 1, "k2": "w"}, InputError, "real number"),
+        ({"k1": "k2", "k2": "k1"}, InputError, "refers to itself"),
+    ],
+)
+def test_refused_values(values, error, words):
+    with pytest.raises(error, match=words):
+        catalog.compound_spring().reduce().equilibria({**SPRINGS, **values})
+
+
+def test_a_dropped_factor_does_not_hide_a_change_of_kind():
+    reduction = reduce("x_dot^2 + y_dot^2 - y^2 - a*z*x^2", "x y z")
+    with pytest.raises(DegenerateError, match="does not hold"):
+        reduction.characteristic_polynomial({"a": 0})
+
+
+def test_other_refusals():
+    with pytest.raises(UnsupportedError, match="arbitrary function V"):
+        reduce("x_dot^2 - V(x)", "x").equilibria()
+    with pytest.raises(DegenerateError, match="assumes a > 0"):
+        reduce("x_dot^2 - x^2 + sqrt(a^2)*x", "x").equilibria({"a": -1})
+    with pytest.raises(LimitError):
+        reduce("x_dot^2 - x^2", "x").equilibria(timeout=0)
