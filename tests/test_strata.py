@@ -107,6 +107,13 @@ CASES = {
         2,
         {(1,): INCONSISTENT, (2,): ("gauge", 0)},
     ),
+    "a mass vanishes on the surface": (
+        "x_dot^2 + (x + a)*y_dot^2 + z*x - y^2",
+        "x y z",
+        "a",
+        2,
+        {(1,): ("regular", 1), (0,): ("regular", 0)},
+    ),
     "a cosine leaves": (
         "x_dot^2 + z*x + a*cos(x)",
         "x z",

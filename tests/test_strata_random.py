@@ -56,6 +56,13 @@ def varying(rng):
     return f"{kinetic} + {polynomial(rng, names, [2, 1])}"
 
 
+def inertial(rng):
+    names = ["x", "y"]
+    mass = f"{polynomial(rng, names, [1])} + {coefficient(rng)}"
+    tie = f"z*({polynomial(rng, names, [1])} + {coefficient(rng)})"
+    return f"x_dot^2 + ({mass})*y_dot^2 + {tie} + {polynomial(rng, names, [2])}"
+
+
 def timed(rng):
     names = ["x", "z"]
     drive = f"t*({polynomial(rng, names, [2, 1])})"
@@ -67,7 +74,7 @@ def periodic(rng):
     return f"x_dot^2 + {coefficient(rng)}*y_dot^2 + {atoms} + {coefficient(rng)}*z^2"
 
 
-FAMILIES = [linear, massive, curved, constrained, algebraic, varying, timed, periodic]
+FAMILIES = [linear, massive, curved, constrained, algebraic, varying, inertial, timed, periodic]
 
 
 def random_system(family, seed):
@@ -155,7 +162,7 @@ def test_each_point_has_the_reduction_of_its_stratum(family, seed):
 def check_with_one_generic(system, timeout=None):
     first, *others = system.parameters()
     strata = system.strata([first], timeout=timeout)
-    generic = dict.fromkeys(others, QQ((17, 5)))
+    generic = {other: QQ((17, 5 + 2 * k)) for k, other in enumerate(others)}
     for value in (-1, 0, 1):
         check_point(system, strata, {first: value, **generic})
     for stratum in strata:

@@ -139,8 +139,8 @@ class Guard:
         return [pole for pole in self._ring.poles if pole.polynomial not in never_zero]
 
     def _keep_branch(self, chain: Chain) -> None:
-        surface, ring = chain.surface, self._ring
-        poles = (p for p in ring.poles if p.level == VARIABLE and p.support & surface.support)
+        surface, avoided = chain.surface, self._model.space.unknowns.poles
+        poles = (p for p in avoided if p.level == VARIABLE and p.support & surface.support)
         self._flatness.require(surface.equations, tuple(pole.polynomial for pole in poles))
         self.keep_rank(surface, chain.bordering.elimination.pivots)
         functions = [constraint.function for constraint in chain.constraints]
@@ -168,7 +168,7 @@ class Guard:
                 flatness.keep_nonzero(slope.numerator)
         rows = [list(row.values()) for row in lowering.hessian.values()]
         cubic = [d for row in rows for w in row for d in ring.gradient(w, lowering.moved).values()]
-        if not all(map(space.base.vanishes, cubic)):
+        if model.reading.keeps_velocities or not all(map(space.base.vanishes, cubic)):
             for entries in (*rows, cubic):
                 flatness.keep_nonzero(*(entry.numerator for entry in entries))
 

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from heapq import heappop, heappush
+from operator import methodcaller
 from typing import Any
 
 from ..._algebra.atoms import NotInRing
@@ -17,6 +18,7 @@ from ..._algebra.polynomials import content
 from ..._algebra.ring import Expression
 from ..._budget import checkpoint
 from ..._chain.chain import INCONSISTENT, Chain, branches
+from ..._chain.search import Search
 from ..._input.model import Model
 from ...errors import InputError, UnsupportedError
 from .agreement import signature, specialize
@@ -82,10 +84,22 @@ def all_chains(model: Model) -> list[Chain]:
     return found
 
 
+def _empty_search(model: Model, found: Chain) -> list[Chain]:
+    """The other lowering's search, where both were tried since the first one found nothing."""
+    if not model.divisors or (found.model is model and found.status != INCONSISTENT):
+        return []
+    if found.model is model:
+        model = Model(replace(model.reading, keeps_velocities=True), model.relations)
+    search = Search(model, thorough=True)
+    search.finish([search.root()])
+    return [Chain(search, search.dead_ends[0])]
+
+
 class _Partitioner:
     def __init__(self, model: Model, split: set[str]) -> None:
         self._model, self._space = model, ParameterSpace(model, split)
         self._chains: dict[Cell, list[Chain]] = {}
+        self._models: dict[Cell, Model] = {}
         self._suspects: dict[Cell, list[Cell]] = {}
         self._removed: dict[Cell, list[Cell]] = {}  # from the cell of each part so far
         poles = (self._space.read(conditions(model, [p.polynomial])) for p in model.ring.poles)
@@ -129,7 +143,7 @@ class _Partitioner:
             relations = self._space.relations(cell)
             try:
                 model = Model(self._model.reading, relations) if relations else self._model
-                self._chains[cell] = all_chains(model)
+                self._models[cell], self._chains[cell] = model, all_chains(model)
             except (InputError, UnsupportedError) as error:
                 if not relations:
                     raise
@@ -139,12 +153,12 @@ class _Partitioner:
                 raise UnsupportedError(f"cannot reduce the system where {where}: {error}") from None
         return self._chains[cell]
 
-    def _guarded(self, cell: Cell, keep: Callable[[Guard], None]) -> list[Cell]:
+    def _guarded(self, cell: Cell, chain: Chain, keep: Callable[[Guard], None]) -> list[Cell]:
         """The smaller cells on which what ``keep`` asks of a guard may fail."""
         space = self._space
         if space.is_point(cell):
             return []
-        guard = Guard(self._branches(cell)[0], space.split)
+        guard = Guard(chain, space.split)
         keep(guard)
         found = []
         for exception in guard.exceptions():
@@ -157,7 +171,11 @@ class _Partitioner:
         """The cells off which the reduction of a cell is proved."""
         if cell not in self._suspects:
             chains = self._branches(cell)
-            self._suspects[cell] = self._guarded(cell, lambda guard: guard.keep_search(chains))
+            self._suspects[cell] = [
+                suspect
+                for found in filter(None, (chains, _empty_search(self._models[cell], chains[0])))
+                for suspect in self._guarded(cell, found[0], methodcaller("keep_search", found))
+            ]
         return self._suspects[cell]
 
     def _failures(self, cell: Cell, known: list[Cell]) -> list[Cell]:
@@ -178,7 +196,7 @@ class _Partitioner:
                 if found is None or not found.is_whole():
                     failures.append(suspect)
                     continue
-                suspects.add(self._guarded(suspect, found.keep))
+                suspects.add(self._guarded(suspect, found.chain, found.keep))
             suspects.add(self._doubts(suspect))
         return _outermost(failures)
 
