@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from sage.structure.sage_object import SageObject
@@ -51,9 +52,9 @@ class Trajectory(SageObject):
             return observable.shown, observable(points)
 
     def __getitem__(self, expression: Any) -> Any:
+        if isinstance(expression, (Integral, slice)):
+            raise InputError('a trajectory is indexed by an expression first, as in path["x"][0]')
         return self._series(expression, self._path.points[self._path.asked])[1]
-
-    __iter__ = None  # or Python would iterate by asking for path[0], path[1], ... without end
 
     def times(self) -> Any:
         r"""

@@ -109,12 +109,14 @@ def diagram(
         pairs = [(a, x) for own, a, x in marks if own == kind]
         if pairs:
             picture += point2d(pairs, legend_label=name, zorder=5, **style)
-    window = {"xmin": span[0], "xmax": span[1]}
+    bottom, top = picture.ymin(), picture.ymax()
     if len(heights):
         low, high = np.percentile(heights, [8, 92])
         margin = (high - low) * 0.6 or 1.0
         shown = [low - margin, high + margin, *(x for _, _, x in marks)]
-        window.update(ymin=max(min(shown), picture.ymin()), ymax=min(max(shown), picture.ymax()))
+        bottom, top = max(min(shown), bottom), min(max(shown), top)
+    room = (top - bottom) * 0.06 if top - bottom > 1e-9 * abs(top) else abs(top) / 2 or 1.0
+    window = {"xmin": span[0], "xmax": span[1], "ymin": bottom - room, "ymax": top + room}
     return _framed(picture, [label(axis) for axis in axes], options, **window)
 
 
