@@ -25,8 +25,8 @@ from .ring import ExactRing, Expression, RingIsFull
 _HALF = QQ((1, 2))
 _MAX_ATOMS = 4000
 _MAX_PASSES = 40
-_DERIVATIVE_ORDER = 12  # room is left for derivatives of arbitrary functions to this order,
-_DERIVATIVE_ROOM = 900  # but for no more than this many
+_DERIVATIVE_ORDER = 12  # room is left for this many further orders of arbitrary functions,
+_DERIVATIVE_ROOM = 900  # but for about this many derivatives at most
 
 # Each trigonometric and hyperbolic function is a ratio of two of: cosine, sine, one.
 _RATIOS = {"cos": (0, 2), "sin": (1, 2), "tan": (1, 0), "cot": (0, 1), "sec": (2, 0), "csc": (2, 1)}
@@ -130,13 +130,12 @@ class Converter:
         raise UnsupportedError(f"the constant {expression} is not among those with an exact form")
 
 
-def _room_for_derivatives(ring: ExactRing) -> int:
-    arities = {ring.generators[i].detail[0]: ring.generators[i] for i in ring.atoms("function")}
-    counts = (
-        comb(len(atom.arguments) + _DERIVATIVE_ORDER, _DERIVATIVE_ORDER)
-        for atom in arities.values()
-    )
-    return min(sum(counts), _DERIVATIVE_ROOM + 6 * len(arities))
+def _room_for_derivatives(atoms: Atoms) -> int:
+    called = (atoms.ring.generators[i] for i in atoms.ring.atoms("function"))
+    arities = {atom.detail[0]: len(atom.arguments) for atom in called}
+    order = atoms.deepest + _DERIVATIVE_ORDER
+    wanted = sum(comb(arity + order, order) for arity in arities.values())
+    return min(wanted, _DERIVATIVE_ROOM + (order + 1) * len(arities))
 
 
 def convert(
@@ -162,7 +161,7 @@ def convert(
             continue
         if any(known.is_stale for known in bases.values()):
             continue
-        needed = len(ring.atoms()) + _room_for_derivatives(ring)
+        needed = len(ring.atoms()) + _room_for_derivatives(converter.atoms)
         if needed <= spare:
             converter.atoms.finished = True
             return converter, [ring.tidy(element) for element in elements]

@@ -122,10 +122,14 @@ class Surface:
             return fraction
         if not fraction.denominator and self.vanishes(fraction):
             return self.field.zero
+        algebraic = {step.bound[0] for step in self.steps if step.degree > 1}
         for _ in range(len(self.steps) + 1):  # reducing a denominator can bring in a lower one
             result = self.reduce(fraction.numerator)
+            together = {f: e for f, e in fraction.denominator.items() if f.support & algebraic}
             for factor, exponent in fraction.denominator.items():
-                result *= self.reduce(factor.polynomial) ** -exponent
+                if factor not in together:
+                    result *= self.reduce(factor.polynomial) ** -exponent
+            result /= self.reduce(self.field.product(together).numerator)
             if result == fraction:
                 break
             fraction = result

@@ -287,7 +287,9 @@ def resume(
         search, nodes, further
     )
     found = {node.surface: node for node in nodes if len(node.constraints) == len(listed)}
-    if len(maximal(list(found))) != 1:
+    if not found:
+        raise DegenerateError("an expression has a pole all over the constraint surface")
+    if len(maximal(list(found))) > 1:
         raise UnsupportedError(
             "the branch is not one surface in terms of the functions asked for: "
             "the sign of a half angle or of a root is open on it"

@@ -1,0 +1,125 @@
+"""Summaries, tables, pictures, and the Poisson tensor."""
+
+from importlib.util import find_spec
+
+import known
+import pytest
+from sage.misc.latex import latex
+from sage.symbolic.assumptions import forget
+from sage.symbolic.function_factory import function
+from sage.symbolic.ring import SR
+
+from benchmarks import systems
+from fj_sage import DegenerateError, InputError, LagrangianSystem, UnsupportedError, catalog
+from fj_sage._algebra.elimination import Elimination
+from fj_sage._algebra.lazy import Lazy
+
+HAS_POISSON = find_spec("sage.manifolds.differentiable.poisson_tensor") is not None
+
+
+def shown(value):
+    return repr(value), str(latex(value)), value._repr_html_()
+
+
+def test_the_box_has_the_facts_and_folded_sections():
+    html = catalog.particle_on_sphere().reduce()._repr_html_()
+    for title, value in [("status", "regular"), ("extended dimension", 10), ("stages", 3)]:
+        assert f'{title}</td><td style="text-align:left"><b>{value}</b>' in html
+    assert html.count("<details>") == 3 and html.count(r"\Omega_") == 3
+
+
+def test_brackets_show_once_they_are_known():
+    reduction = catalog.compound_spring().reduce()
+    assert "Brackets" not in reduction._repr_html_()
+    reduction.bracket_table()
+    assert r"\frac{k_{2}}{k_{1} + k_{2}}" in reduction._repr_html_()
+
+
+@pytest.mark.parametrize("family, size", [(systems.pendulum, 8), (systems.maxwell, 7)])
+def test_a_summary_is_abridged_and_starts_no_algebra(monkeypatch, family, size):
+    system = LagrangianSystem(*family(size))
+    reduction = system.reduce()
+    monkeypatch.delattr(Elimination, "_eliminate")
+    monkeypatch.delattr(Lazy, "_settle")
+    assert all(len(text) < 30_000 for text in (*shown(reduction), *shown(system)))
+
+
+def test_a_large_table_is_abridged_except_for_a_paper():
+    table = LagrangianSystem(*systems.proca(3)).reduce().bracket_table()
+    text, code, html = shown(table)
+    assert text.count("\n") < 30 and "more" in text and "more" in html
+    assert code.count(r"\\") == 46
+
+
+def test_the_table_agrees_with_bracket():
+    system = catalog.pendulum_two_springs()
+    reduction, variables = system.reduce(), system.variables()
+    table = reduction.bracket_table()
+    for x in variables:
+        assert [str(table[x, y]) for y in variables] == [
+            str(reduction.bracket(x, y)) for y in variables
+        ]
+    with pytest.raises(InputError, match="not one of the variables"):
+        table["x", "k"]
+    with pytest.raises(DegenerateError, match="fix_gauge"):
+        catalog.rods_gauge().reduce().bracket_table()
+
+
+def test_fractions_are_in_lowest_terms_with_tidy_signs():
+    reduction = LagrangianSystem("(x_dot + y_dot)^2 + 6*a*c*x^2 + 4*b*c*y^2", "x y").reduce()
+    assert str(reduction.bracket("x", "p_x")) == "2*b/(3*a + 2*b)"
+
+
+def test_names_are_escaped():
+    x = SR.var("tagged", latex_name="<script>x</script>")
+    y, x_dot, y_dot = SR.var("y, tagged_dot, y_dot")
+    potential = function("W", latex_name="<img src=x>")(x, y)
+    system = LagrangianSystem((x_dot + y_dot) ** 2 - potential, [x, y])
+    reduction = system.reduce()
+    checks = reduction.check_lemma(), reduction.check_kernel_hessian()
+    for value in (system, reduction, reduction.bracket_table(), *checks):
+        html = value._repr_html_()
+        assert "&lt;" in html and "<script" not in html and "<img" not in html
+
+
+def test_notes_are_escaped_in_latex():
+    system = LagrangianSystem("(x_dot + y_dot)^2 - k_1*x^2 - k_2*y^2", "x y")
+    assert r"k\_1\textasciicircum{}2" in latex(system.reduce(assuming="k_1^2 = 2"))
+
+
+@pytest.mark.parametrize(
+    "name, words",
+    [
+        ("false_gauge", ["f⁰\n4 × 4, rank 2", "stage 2\nq4\nq3", "regular\n0 degrees of freedom"]),
+        ("rods_gauge", ["kernel of f⁰\n1 null vector", "gauge\n3 degrees of freedom"]),
+        ("inconsistent", ["stage 1\n1\ninconsistent"]),
+    ],
+)
+def test_the_picture_shows_the_stages(name, words, tmp_path):
+    picture = known.reduction(name).plot()
+    assert set(words) <= {getattr(primitive, "string", None) for primitive in picture}
+    picture.save(str(tmp_path / "stages.png"))
+
+
+@pytest.mark.skipif(not HAS_POISSON, reason="this Sage has no Poisson tensors")
+def test_the_poisson_tensor_keeps_our_sign():
+    reduction = LagrangianSystem("m*(q_dot + s_dot)^2/2 - a*q^2 - b*s^2", "q s").reduce()
+    try:
+        tensor = reduction.poisson_tensor()
+        manifold = tensor.domain()
+        q, s, p = manifold.default_chart()[:]
+
+        def bracket(first, second):
+            fields = map(manifold.scalar_field, (first, second))
+            return tensor.poisson_bracket(*fields).expr().simplify_rational()
+
+        assert str(bracket(q + s, p)) == "1" and str(bracket(q, p)) == "b/(a + b)"
+        assert str(bracket(reduction.constraints()[0] + q + s, p)) == "1"
+    finally:
+        forget()
+
+
+@pytest.mark.skipif(HAS_POISSON, reason="this Sage has Poisson tensors")
+def test_an_older_sage_gets_a_clear_refusal():
+    with pytest.raises(UnsupportedError, match="9.6"):
+        catalog.benchmark_1().reduce().poisson_tensor()
