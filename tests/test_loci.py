@@ -87,6 +87,12 @@ CASES = {
         {"everywhere": ["a^2 + b^2 + c^2"]},
     ),
     "dependent candidates": (("p*q_dot - a*z*p - b*w*p", "q p z w"), {"everywhere": ["a, b"]}),
+    # At b = 0, z is no longer b times an arbitrary velocity, but the rank of f stays 2.
+    "a gauge system gains a constraint": (("b*p*q_dot - z*q", "q p z"), {"everywhere": ["b"]}),
+    "a gauge system turns inconsistent": (
+        ("p*q_dot - z*(a*p + 1)", "q p z"),
+        {"everywhere": ["a"]},
+    ),
     "ineffective constraint": (
         ("p*q_dot - p^2/2 - k*z*q^2 - w^2", "q p z w"),
         {"everywhere": ["k"]},

@@ -34,7 +34,7 @@ class LocusMethods(ReductionState):
         Return the degenerate points of the constraint surface, in variables and parameters.
 
         For a regular system they are the zeros of `\text{Pf}\,f`. For a gauge system they are where
-        the rank of `f`, or that of the constraints' gradients, is less than its generic value.
+        the rank of `f`, of `B` or of `[f^0, B]` is less than its generic value.
         Points where another branch meets this one are among them, and poles are not.
 
         EXAMPLES::

@@ -190,7 +190,7 @@ class Loci:
     def _is_always_solvable(self) -> bool:
         """Whether only parameters decide degeneracy, and the surface plainly has points elsewhere.
 
-        It has if the constraints are affine, or affine with full rank along a constant kernel.
+        It has if the constraints are affine with full rank, or are so along a constant kernel.
         """
         setting, stages, chain = self._setting, self._stages, self._chain
 
@@ -202,7 +202,9 @@ class Loci:
         if not all(map(setting.is_parameter, present)):
             return False
         if is_constant(stages.border):
-            return len(stages.border) == len(chain.constraints)
+            if stages.is_pfaffian:
+                return True
+            return cleared(setting, stages.border, chain.surface)[0] == len(stages.border)
         if not stages.is_pfaffian or not is_constant(chain.model.presymplectic):
             return False
         kernel = chain.bordering.kernel

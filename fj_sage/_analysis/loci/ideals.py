@@ -17,6 +17,8 @@ from ..._algebra.polynomials import Polynomial, content, plain_ring, support, tr
 
 Ideal = list[Polynomial]
 
+_PRUNED_TERMS = 200  # a longer basis is not worth shortening for the eye
+
 
 def occurring(polynomials: Iterable[Polynomial]) -> set[int]:
     return {index for polynomial in polynomials for index in support(polynomial)}
@@ -157,6 +159,8 @@ def pruned(prime: Ideal, familiar: Sequence[Polynomial]) -> Ideal:
     leading = [index for g in prime for index in support(g.lm())]
     if len(leading) == len(set(leading)):
         return prime  # a complete intersection
+    if sum(g.number_of_terms() for g in prime) > _PRUNED_TERMS:
+        return prime
     linear = [g for g in prime if g.degree() == 1]
     shortened = (remainder(g, linear) for g in familiar if holds(prime, [g]))
     kept = needed([g * ~content(g) for g in shortened if g], linear)

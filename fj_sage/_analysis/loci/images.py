@@ -11,8 +11,8 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from ..._algebra.polynomials import Polynomial, coefficients, support, terms
-from .ideals import Ideal, Subring, block_basis, eliminate, holds, largest, occurring
-from .pieces import Piece, consequences, primes, split
+from .ideals import Ideal, Subring, block_basis, eliminate, holds, largest, occurring, remainder
+from .pieces import Piece, consequences, primes, solved, split
 from .setting import Setting
 
 _FEW_VARIABLES = 5  # with more, slices are tried before the whole fibre
@@ -110,6 +110,14 @@ def _leading(small: Subring, polynomial: Polynomial) -> tuple[Any, Polynomial]:
     return monomial, small.up(coefficient)
 
 
+def _contents(setting: Setting, polynomials: Ideal) -> Ideal:
+    """The coefficients in parameter space, which vanish where the polynomials do identically."""
+    for index in sorted(occurring(polynomials) - setting.parameters):
+        generator = setting.ring.gens[index]
+        polynomials = [c for g in polynomials for c in coefficients(g, generator) if c]
+    return polynomials
+
+
 def _exceptions(setting: Setting, piece: Piece, prime: Ideal) -> list[Ideal] | None:
     """Subvarieties of a prime off which the piece has points; None if it has none generically.
 
@@ -117,11 +125,13 @@ def _exceptions(setting: Setting, piece: Piece, prime: Ideal) -> list[Ideal] | N
     """
     parameters = setting.parameters
     below = [group for group in piece.avoided if occurring(group) <= parameters]
-    if any(holds(prime, group) for group in below):
-        return None
     above = [group for group in piece.avoided if not occurring(group) <= parameters]
-    if not piece.equations and not above:
-        return below
+    if any(holds(prime, group) for group in piece.avoided):
+        return None
+    if not holds(prime, (g for g in piece.equations if occurring([g]) <= parameters)):
+        return None
+    if occurring(piece.equations) <= parameters:  # the fibre is an open set
+        return below + [_contents(setting, [remainder(g, prime) for g in group]) for group in above]
     small, found = block_basis([*piece.equations, *prime], above, parameters)
     if not holds(prime, (small.up(g) for g in found if small.is_kept(g))):
         return None
@@ -155,8 +165,8 @@ def _trials(setting: Setting, charted: Charted, fixed: Ideal) -> Iterator[tuple[
         for turn in range(_SLICES):
             values = (turn and (turn * k * k + k + turn) % 11 - 3 for k in count())
             cut = part.cut([setting.ring.gens[i] - value for i, value in zip(free, values)])
-            yield from ((piece, first) for piece in split(setting, cut, parameters))
-    yield from ((piece, piece) for piece in split(setting, charted.whole().cut(fixed), parameters))
+            yield from ((piece, first) for piece in solved(setting, cut, parameters))
+    yield from ((piece, piece) for piece in solved(setting, charted.whole().cut(fixed), parameters))
 
 
 def _resonances(setting: Setting, piece: Piece) -> tuple[list[Ideal], list[int]]:
@@ -169,9 +179,7 @@ def _resonances(setting: Setting, piece: Piece) -> tuple[list[Ideal], list[int]]
     found = []
     for tie in setting.ties:
         if not present.isdisjoint(tie.atoms) and parameters.isdisjoint(tie.atoms):
-            group = [tie.condition]
-            for index in occurring(group) - parameters:
-                group = [c for g in group for c in coefficients(g, ring.gens[index]) if c]
+            group = _contents(setting, [tie.condition])
             if not any(g.is_constant() for g in group):
                 found.append(group)
     waves = [g[0] for g in setting.groups if g[0] not in parameters and present.intersection(g)]

@@ -111,18 +111,51 @@ def split(setting: Setting, piece: Piece, kept: Collection[int] = ()) -> Iterato
         yield from split(setting, Piece([*others, factor], avoided + earlier, piece.solved), kept)
 
 
+def _cases(setting: Setting, piece: Piece, kept: Collection[int] = ()) -> list[Piece]:
+    """For an equation linear in a generator: where its slope is not zero, and where it is."""
+    gens, choices = setting.ring.gens, []
+    for place, equation in enumerate(piece.equations):
+        for index in (
+            i for i in support(equation) if i not in kept and equation.degree(gens[i]) == 1
+        ):
+            rest, slope = coefficients(equation, gens[index])
+            swell = max(other.degree(gens[index]) for other in piece.equations)
+            cost = swell * equation.number_of_terms(), slope.number_of_terms(), index, place
+            choices.append((cost, slope, rest))
+    if not choices:
+        return []
+    (*_, place), slope, rest = min(choices)
+    others = piece.equations[:place] + piece.equations[place + 1 :]
+    return [
+        piece._replace(avoided=[*piece.avoided, [slope]]),
+        piece._replace(equations=[*others, slope, rest]),
+    ]
+
+
+def solved(setting: Setting, whole: Piece, kept: Collection[int]) -> Iterator[Piece]:
+    """Disjoint pieces with no equation that is linear in what is not kept; generic ones first."""
+    for piece in split(setting, whole, kept):
+        cases = _cases(setting, piece, kept)
+        if not cases:
+            yield piece
+        for case in cases:
+            yield from solved(setting, case, kept)
+
+
 def _cores(setting: Setting, whole: Piece) -> Iterator[Piece]:
     """Irreducible pieces, each with the basis of a prime for its equations."""
     for piece in split(setting, whole):
-        found = basis(piece.equations)
+        supports = [i for equation in piece.equations for i in support(equation)]
+        is_coupled = len(supports) > len(set(supports))
+        simpler = _cases(setting, piece) if is_coupled else []
+        found = [] if simpler else basis(piece.equations)
         if is_trivial(found):
             continue
-        if len(piece.equations) > 1:
-            simpler = piece._replace(equations=found)
-            is_product = any(_factors(setting, g) != [g] for g in found)
-            if is_product or _solution(setting, simpler, ()) is not None:
-                yield from _cores(setting, simpler)
-                continue
+        if is_coupled and any(g.degree() == 1 or _factors(setting, g) != [g] for g in found):
+            simpler = [piece._replace(equations=found)]
+        if simpler:
+            yield from (core for case in simpler for core in _cores(setting, case))
+            continue
         for prime in minimal_primes(found) if len(found) > 1 else [found]:
             if not any(holds(prime, group) for group in piece.avoided):
                 yield piece._replace(equations=prime)

@@ -135,6 +135,8 @@ class Stages:
             self.is_pfaffian = not matrices
         else:
             found, matrices = [], [*map(self._jacobian, self.so_far), bordering.rows]
+            if chain.status != REGULAR:  # its kernel holds the gauge directions
+                matrices.append([*chain.model.presymplectic, *self.border])
         for rows in matrices:
             found += rank_drop(setting, rows, surface)
         return [list(ideal) for ideal in dict.fromkeys(map(tuple, found))]
