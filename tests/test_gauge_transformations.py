@@ -1,6 +1,5 @@
 """Gauge transformations are symmetries, are as many as the directions, and look as in the books."""
 
-import pickle
 
 import pytest
 from hypothesis import given, settings
@@ -211,10 +210,9 @@ def test_timeout():
         catalog.su2_mechanics().reduce().gauge_transformations(timeout=0)
 
 
-def test_display_and_storage():
+def test_display():
     (t,) = reduced("rotor").gauge_transformations()
     assert r"\delta z & = & -" in latex(t) and r"\dot{\epsilon}" in latex(t)
     assert t._repr_html_().count(r"\delta") == 3
-    assert repr(pickle.loads(pickle.dumps(t))) == repr(t)
     t.variations().clear()
     assert len(t.variations()) == 3

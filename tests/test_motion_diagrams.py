@@ -3,7 +3,6 @@
 import json
 import math
 import multiprocessing
-import pickle
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -88,7 +87,7 @@ def test_families_are_not_passed_over():
 
 
 def test_the_picture(tmp_path):
-    found = pickle.loads(pickle.dumps(diagram(PITCHFORK, -2, 1)))
+    found = diagram(PITCHFORK, -2, 1)
     legend = {primitive.options()["legend_label"] for primitive in found.plot()}
     assert legend == {"stable", "unstable", "bifurcation", None}
     found.save(tmp_path / "diagram.png")

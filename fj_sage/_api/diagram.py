@@ -5,17 +5,16 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sage.structure.sage_object import SageObject
-
 from .._display.markup import html_box, html_text
 from .._display.motion import html_notes
 from .._display.text import counted
+from .result import Derived
 
 if TYPE_CHECKING:
     from .._analysis.motion.bifurcation import Diagram
 
 
-class BifurcationDiagram(SageObject):
+class BifurcationDiagram(Derived):
     r"""
     The equilibria over a range of one parameter. A notebook shows it as a picture.
 

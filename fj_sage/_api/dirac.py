@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.structure.sage_object import SageObject
-
 from .._algebra.fractions import Fraction
 from .._algebra.output import Output
 from .._analysis.gauge.classes import Classes
 from .._display.gauge import dirac_headline, dirac_html, dirac_latex
 from ..errors import UnsupportedError
+from .result import Derived
 
 
-class DiracAnalysis(SageObject):
+class DiracAnalysis(Derived):
     r"""
     The constraints in the phase space of all `q` and `p_q`, where `\{q, p_q\} = 1`.
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from sage.structure.sage_object import SageObject
-
 from .._budget import budget
 from .._display import motion as display
 from .._input.jets import symbol
 from .._input.reading import read_symbol
 from ..errors import DegenerateError, InputError, UnsupportedError
+from .result import Derived
 from .state import ReductionState
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
     from .._analysis.motion.spectrum import Spectrum
 
 
-class Equilibrium(SageObject):
+class Equilibrium(Derived):
     r"""
     An isolated equilibrium of the reduced motion, or a family of them.
 
@@ -201,7 +200,7 @@ class Equilibrium(SageObject):
         return [symbol(name) - value for name, value in zip(self._names, self._rest.point)]
 
 
-class Equilibria(SageObject):
+class Equilibria(Derived):
     r"""
     A sequence of equilibria: the isolated ones by their coordinates, and then the families.
 

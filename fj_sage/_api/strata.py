@@ -7,7 +7,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from sage.structure.sage_object import SageObject
 from sage.symbolic.ring import SR
 
 from .._algebra.output import Output
@@ -21,6 +20,7 @@ from .._input.coordinates import listed
 from .._input.model import Model
 from .._input.reading import read_symbol, read_values
 from ..errors import InputError
+from .result import Derived
 
 
 def _parameter_names(model: Model, symbols: Iterable[Expression]) -> list[str]:
@@ -32,7 +32,7 @@ def _parameter_names(model: Model, symbols: Iterable[Expression]) -> list[str]:
     return names
 
 
-class Stratum(SageObject):
+class Stratum(Derived):
     r"""
     A set of complex values of the parameters, on all of which one reduction holds.
 
@@ -142,7 +142,7 @@ class Stratum(SageObject):
         return self._reduction
 
 
-class Strata(SageObject, Sequence):
+class Strata(Derived, Sequence):
     r"""
     The strata of a system: an immutable sequence, with the generic stratum first.
 

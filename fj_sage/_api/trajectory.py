@@ -5,19 +5,18 @@ from __future__ import annotations
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from sage.structure.sage_object import SageObject
-
 from .._budget import budget
 from .._display.text import counted
 from .._input.jets import symbol
 from ..errors import InputError
+from .result import Derived
 from .state import ReductionState
 
 if TYPE_CHECKING:
     from .._analysis.motion.integration import Path
 
 
-class Trajectory(SageObject):
+class Trajectory(Derived):
     r"""
     A numerical solution of the equations of motion, on the constraint surface.
 

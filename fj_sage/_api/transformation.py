@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sage.structure.sage_object import SageObject
-
 from .._algebra.output import Output
 from .._algebra.sparse import Vector
 from .._analysis.gauge.jet_space import JetSpace
 from .._display.gauge import transformation_html, transformation_latex, transformation_text
 from .._input.jets import jet_name, symbol
+from .result import Derived
 
 
-class GaugeTransformation(SageObject):
+class GaugeTransformation(Derived):
     r"""
     A change `\delta q^i = \sum_k R^i_k \, \epsilon^{(k)}` with an arbitrary function `\epsilon(t)`.
 
