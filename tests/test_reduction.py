@@ -278,3 +278,8 @@ def test_results_cannot_be_changed_from_outside():
     assert len(reduction.constraints()) == 1
     with pytest.raises(ValueError, match="immutable"):
         reduction.inverse_extended_matrix()[0, 0] = 1
+
+
+def test_solutions_that_lie_where_the_core_degenerates_are_found():
+    reduction = reduce("p*x*p_dot - 2*p^2 - x - z*x", "x p z")
+    assert texts(map(reduction.on_shell, "xpz")) == ["0", "0", "-1"]

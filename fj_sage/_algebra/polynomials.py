@@ -7,14 +7,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from math import gcd, lcm
 from typing import Any
 
 from sage.rings.polynomial.polydict import ETuple
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
 Polynomial = Any
 Monomial = tuple[tuple[int, int], ...]  # pairs of a generator's index and its exponent
+
+_FEW = 48  # generators: then Singular factors a long polynomial faster than we can inspect it
 
 
 @cache
@@ -71,11 +75,12 @@ def coefficients(polynomial: Polynomial, generator: Polynomial) -> list[Polynomi
 
 def content(polynomial: Polynomial) -> Any:
     """The rational c for which polynomial/c is primitive, with a positive leading coefficient."""
-    first, *others = polynomial.coefficients()
-    if not others:
-        return first
-    common = first.content(others)
-    return common if first > 0 else -common
+    numbers = polynomial.coefficients()
+    if len(numbers) == 1:
+        return numbers[0]
+    above = gcd(*(int(number.numerator()) for number in numbers))
+    below = lcm(*(int(number.denominator()) for number in numbers))
+    return Rational(above if numbers[0] > 0 else -above) / below
 
 
 def monomial_content(polynomial: Polynomial) -> Monomial:
@@ -99,6 +104,8 @@ def irreducible_factors(
             polynomial //= generators[index] ** exponent
     if polynomial.degree() <= 1:
         return found + [(polynomial, 1)] * (polynomial.degree() == 1)
+    if len(generators) <= _FEW < polynomial.number_of_terms():
+        return found + _sorted(polynomial.factor())
     found_degrees = degrees(polynomial)
     present = sorted(found_degrees)
     linear = [generators[i] for i in present if found_degrees[i] == 1]
@@ -111,5 +118,12 @@ def irreducible_factors(
         return [*found, (polynomial // common, 1), *irreducible_factors(common, generators)]
     small = transplant(polynomial, plain_ring(len(present)), {i: j for j, i in enumerate(present)})
     ring = polynomial.parent()
-    factors = [(transplant(f, ring, present), int(m)) for f, m in small.factor()]
-    return found + sorted(factors, key=lambda pair: (pair[0].number_of_terms(), str(pair[0])))
+    return found + _sorted([(transplant(f, ring, present), m) for f, m in small.factor()])
+
+
+def _sorted(factors: Any) -> list[tuple[Polynomial, int]]:
+    """Factors in an order that does not depend on Singular's version."""
+    listed = [(factor, int(multiplicity)) for factor, multiplicity in factors]
+    if len(listed) > 1:
+        listed.sort(key=lambda pair: (pair[0].number_of_terms(), str(pair[0] * ~pair[0].lc())))
+    return listed

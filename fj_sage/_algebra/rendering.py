@@ -15,14 +15,19 @@ class Renderer:
     def __init__(self, field: FractionField, generators: list[Generator]) -> None:
         self.combines_angles = False  # set once the user is seen to write sums or multiples
         self._field, self._generators = field, generators
-        self._monomials: dict[Monomial, Expression] = {}
+        self._monomials: dict[Monomial, Expression] = {(): SR.one()}
         self._polynomials: dict[Polynomial, Expression] = {}
 
     def _monomial(self, monomial: Monomial) -> Expression:
-        if monomial not in self._monomials:
-            powers = [(self._generators[i].expression, e) for i, e in monomial]
-            self._monomials[monomial] = SR.one().mul(*(g if e == 1 else g**e for g, e in powers))
-        return self._monomials[monomial]
+        found = self._monomials.get(monomial)
+        if found is None:
+            if len(monomial) == 1:
+                found = self._generators[monomial[0][0]].expression ** monomial[0][1]
+            else:
+                half = len(monomial) // 2
+                found = self._monomial(monomial[:half]) * self._monomial(monomial[half:])
+            self._monomials[monomial] = found
+        return found
 
     def _wave(self, wave: Wave) -> Expression:
         multiples, is_sine = wave

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from .._algebra.decomposition import MAX_COMPONENTS, Decomposer, maximal
 from .._algebra.fractions import PARAMETER, Fraction
-from .._algebra.lazy import Lazy
+from .._algebra.lazy import Lazy, minor
 from .._algebra.surface import Surface
 from .._budget import checkpoint
 from .._input.model import Model
@@ -166,9 +166,18 @@ class Search:
             raise LimitError(f"the chain of constraints goes on past {self._max_stages} stages")
         return self.impose(node, node.visits[-1].candidates)
 
+    def _where_the_core_degenerates(self, node: Node) -> list[Node]:
+        """Later candidates divide by the pivots of f⁰: solutions may remain where these vanish."""
+        ring, unknowns = self.model.ring, self.model.space.unknowns
+        factors = minor(node.visits[-1].core_pivots, ring) if node.stages else []
+        cases = (ring(factor.polynomial) for factor in factors if unknowns.can_vanish(factor))
+        cuts = (case for case in cases if not node.surface.vanishes(case))
+        return [child for cut in cuts for child in self.impose(node, [cut])]
+
     def finish(self, nodes: Sequence[Node]) -> list[Node]:
         """The branches that the nodes end in, with none contained in another."""
         pending: list[Node] = []
+        passed: list[Node] = []
         ended: dict[Surface, Node] = {}
         while nodes or pending:
             for node in map(self.visit, nodes):
@@ -177,7 +186,10 @@ class Search:
                 else:
                     ended[node.surface] = node
             pending.sort(key=lambda node: len(node.constraints))
+            passed += pending[:1]
             nodes = self._advance(pending.pop(0), ended.values()) if pending else []
+            while passed and not (nodes or pending or ended or self.unwanted):
+                nodes = self._where_the_core_degenerates(passed.pop(0))
             if len(pending) + len(ended) > MAX_COMPONENTS:
                 raise LimitError(f"the constraint surface has more than {MAX_COMPONENTS} branches")
         if self.undecided and not ended:
