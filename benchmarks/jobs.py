@@ -1,0 +1,72 @@
+"""One timing, in a process of its own: ``python jobs.py TASK SYSTEM [SIZE]``.
+
+It prints the seconds, and the peak memory in MB. Starting Sage and parsing are not timed.
+"""
+
+from __future__ import annotations
+
+import importlib.util
+import resource
+import sys
+import time
+from typing import Any
+
+import peers
+import systems
+
+# What is asked of a finished reduction, where only that is timed.
+QUESTIONS = {
+    "table": lambda reduction: reduction.bracket_table().matrix(),
+    "lemma": lambda reduction: reduction.check_lemma().holds(),
+    "locus": lambda reduction: reduction.parameter_locus().variety(),
+    "bracket": lambda reduction: reduction.bracket("x0", "px0"),
+    "summary": lambda reduction: (repr(reduction), reduction._repr_html_()),
+}
+
+
+def ours(task: str, name: str, size: int | None) -> peers.Job:
+    from fj_sage import LagrangianSystem, catalog
+
+    # isort: split
+    from sage.symbolic.ring import SR
+
+    if size is None:
+        build = getattr(catalog, name)
+    else:
+        text, names = getattr(systems, name)(size)
+        lagrangian, variables = SR(text), [SR.var(variable) for variable in names]
+
+        def build() -> Any:
+            return LagrangianSystem(lagrangian, variables)
+
+    if task in QUESTIONS:
+        finished = build().reduce()
+        return lambda: QUESTIONS[task](finished)
+
+    def job() -> Any:
+        reduction = build().reduce()
+        answers = reduction.constraints(), reduction.degrees_of_freedom()
+        return reduction.inverse_extended_matrix() if task == "inverse" else answers
+
+    return job
+
+
+def prepare(task: str, name: str = "", size: str | None = None) -> peers.Job:
+    if task == "import":
+        whole = importlib.util.find_spec("sage.all") is not None
+        return lambda: importlib.import_module(
+            "sage.all" if whole else "sage.all__sagemath_symbolics"
+        )
+    if hasattr(peers, task):
+        return getattr(peers, task)(*getattr(systems, name)(int(size)))
+    return ours(task, name, None if size is None else int(size))
+
+
+if __name__ == "__main__":
+    timed = prepare(*sys.argv[1:])
+    start = time.perf_counter()
+    timed()
+    seconds = time.perf_counter() - start
+    usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    print(seconds, max(usage.ru_maxrss for usage in usages) / unit)

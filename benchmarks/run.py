@@ -1,0 +1,120 @@
+"""Time fj_sage beside its peers, and print Markdown tables: ``python run.py [SECTION ...]``.
+
+The sections are ``peers``, ``growth`` and ``instant``. The exit status is 1 if a target is missed.
+"""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+CAP = 12  # seconds after which a run is stopped; its time is then a lower bound
+START_UP = 8
+REPEATS = 3  # of our own runs, of which the median counts
+MEMORY = 1024  # MB
+
+INVERTERS = ("plain_sage", "domain_matrix")
+RACES = [  # our task, the system, its size, the peers, and the least lead over the best of them
+    ("inverse", "rods", 40, INVERTERS, 10),
+    ("inverse", "series", 12, INVERTERS, 20),
+    ("inverse", "ring", 60, INVERTERS, 3),
+    ("inverse", "proca", 10, INVERTERS, 5),
+    ("reduce", "maxwell", 8, ("differential_algebra",), 1),
+    ("reduce", "pendulum", 2, ("differential_algebra",), 10),
+    ("reduce", "pendulum", 3, ("differential_algebra",), 50),
+]
+GROWTH = [("proca", 5, 16, 30), ("maxwell", 5, 16, 50), ("pendulum", 3, 12, 100)]
+INSTANT = [
+    *(
+        (task, name)
+        for name in ("benchmark_1", "benchmark_2", "benchmark_3", "rods_gauge")
+        for task in ("reduce", "table", "lemma", "locus")
+        if (task, name) != ("table", "rods_gauge")
+    ),
+    ("bracket", "pendulum", 5),
+    ("locus", "series", 12),
+    ("summary", "pendulum", 12),
+    ("summary", "maxwell", 16),
+]
+
+Row = tuple[list[str], bool]
+
+
+class Timing(NamedTuple):
+    seconds: float
+    megabytes: float
+    stopped: bool = False
+
+    def __str__(self) -> str:
+        return f"over {CAP} s" if self.stopped else f"{self.seconds:.3f} s"
+
+    def is_within_limits(self) -> bool:
+        return not self.stopped and self.megabytes < MEMORY
+
+
+def once(*job: object) -> Timing:
+    command = [sys.executable, str(Path(__file__).with_name("jobs.py")), *map(str, job)]
+    try:
+        output = subprocess.check_output(command, text=True, timeout=CAP + START_UP)
+    except subprocess.TimeoutExpired:
+        return Timing(CAP, 0, stopped=True)
+    return Timing(*map(float, output.split()[-2:]))
+
+
+def median(*job: object) -> Timing:
+    return sorted(once(*job) for _ in range(REPEATS))[REPEATS // 2]
+
+
+def races() -> Iterator[Row]:
+    for task, name, size, peers, least in RACES:
+        ours = median(task, name, size)
+        best, peer = min((once(peer, name, size), peer) for peer in peers)
+        lead = best.seconds / ours.seconds
+        cells = [f"{task} `{name}({size})`", str(ours), f"{ours.megabytes:.0f} MB"]
+        cells += [f"{best} ({peer})", f"{'over ' * best.stopped}{lead:.0f}×", f"{least}×"]
+        yield cells, lead >= least and ours.is_within_limits()
+
+
+def growth() -> Iterator[Row]:
+    for name, small, large, most in GROWTH:
+        before, after = median("reduce", name, small), median("reduce", name, large)
+        ratio = after.seconds / before.seconds
+        cells = [f"`{name}`, {small} to {large}", str(before), str(after)]
+        cells += [f"{after.megabytes:.0f} MB", f"{ratio:.0f}×", f"{most}×"]
+        yield cells, ratio <= most and after.is_within_limits()
+
+
+def instant() -> Iterator[Row]:
+    limit = median("import")
+    yield ["importing Sage", str(limit)], True
+    for task, name, *size in INSTANT:
+        timing = median(task, name, *size)
+        holds = timing.seconds < limit.seconds and timing.is_within_limits()
+        yield [f"{task} `{name}({''.join(map(str, size))})`", str(timing)], holds
+
+
+SECTIONS = {
+    "peers": (races, ["work", "fj_sage", "memory", "best peer", "lead", "target"]),
+    "growth": (growth, ["reduce", "small", "large", "memory", "ratio", "at most"]),
+    "instant": (instant, ["work", "time"]),
+}
+
+
+def main(wanted: list[str]) -> int:
+    if not set(wanted) <= SECTIONS.keys():
+        sys.exit(f"the sections are: {', '.join(SECTIONS)}")
+    missed = 0
+    for rows, header in (SECTIONS[name] for name in wanted or SECTIONS):
+        print(f"\n| {' | '.join(header)} |\n|{' --- |' * len(header)}")
+        for cells, holds in rows():
+            print(f"| {' | '.join(cells)} |{'' if holds else ' MISSED'}", flush=True)
+            missed += not holds
+    print(f"\ntargets missed: {missed}")
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
