@@ -160,7 +160,7 @@ class BorderedMatrix(SageObject):
               a = 0, b = 0
         """
         with budget("finding the degeneracy locus", timeout):
-            return Locus(matrix_locus(self._bordering), Scope(), (self, "degeneracy_locus", ()))
+            return Locus(matrix_locus(self._bordering), Scope())
 
     def check_lemma(self, *, timeout: float | None = None) -> LemmaCheck:
         r"""

@@ -182,6 +182,13 @@ def test_a_linear_change_of_variables_changes_no_parameter_locus(template, seed)
         assert locus(mixed, kind).ideal() == locus(plain, kind).ideal()
 
 
+def test_a_branch_that_dies_out_lends_no_component():
+    lagrangian = "a*p*x_dot - (a - 1 + a*x + b*z)*p^2 - b*x - z*x^2"
+    found = [LagrangianSystem(lagrangian, names).reduce() for names in ("x p z", "z p x")]
+    first, second = (reduction.parameter_locus("somewhere").ideal() for reduction in found)
+    assert first == second
+
+
 def test_the_default_locus_is_where_the_kind_changes():
     system = LagrangianSystem(*auxiliary("a*z^2/2 + b*z^3/3 + x*z"))
     found = system.reduce().parameter_locus()

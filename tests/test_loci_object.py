@@ -1,7 +1,6 @@
 """What a locus offers: its variety, membership, real points, plots, and its limits."""
 
 import os
-import pickle
 import signal
 import threading
 
@@ -89,11 +88,6 @@ def test_displays():
     assert r"\cup" in latex(found) and r"\cos" in latex(found)
     assert "2 components" in found._repr_html_() and "<code>theta</code>" in found._repr_html_()
     assert latex(zeros_of("1")) == r"\emptyset"
-
-
-def test_pickling():
-    part = zeros_of("a*(b - f(a,))").components()[1]
-    assert repr(pickle.loads(pickle.dumps(part))) == repr(part)
 
 
 def heavy():

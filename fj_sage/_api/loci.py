@@ -21,13 +21,13 @@ class LocusMethods(ReductionState):
     def _found_loci(self) -> dict[str, Result]:
         return {}
 
-    def _locus(self, kind: str, timeout: float | None, method: str, *arguments: str) -> Locus:
-        name = method.replace("_", " ")
+    def _locus(self, kind: str, timeout: float | None) -> Locus:
+        name = "parameter locus" if kind in WHERE else f"{kind} locus"
         self._chain.require_consistent(name)
         with budget(f"finding the {name}", timeout):
             if kind not in self._found_loci:
                 self._found_loci[kind] = getattr(self._loci, kind)()
-            return Locus(self._found_loci[kind], self._chain.model.scope, (self, method, arguments))
+            return Locus(self._found_loci[kind], self._chain.model.scope)
 
     def degeneracy_locus(self, *, timeout: float | None = None) -> Locus:
         r"""
@@ -45,7 +45,7 @@ class LocusMethods(ReductionState):
             Degeneracy locus in (x, p, z, a): 1 component
               2*z + a = 0, a^2 - 4*x = 0
         """
-        return self._locus("degeneracy", timeout, "degeneracy_locus")
+        return self._locus("degeneracy", timeout)
 
     def parameter_locus(self, where: str = "everywhere", *, timeout: float | None = None) -> Locus:
         r"""
@@ -74,7 +74,7 @@ class LocusMethods(ReductionState):
         """
         if not isinstance(where, str) or where not in WHERE:
             raise InputError(f"where must be one of {', '.join(map(repr, WHERE))}, not {where!r}")
-        return self._locus(where, timeout, "parameter_locus", where)
+        return self._locus(where, timeout)
 
     def bifurcation_locus(self, *, timeout: float | None = None) -> Locus:
         r"""
@@ -91,4 +91,4 @@ class LocusMethods(ReductionState):
             Bifurcation locus in (a): 1 component
               2*a + 1 = 0
         """
-        return self._locus("bifurcation", timeout, "bifurcation_locus")
+        return self._locus("bifurcation", timeout)

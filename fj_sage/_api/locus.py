@@ -9,7 +9,6 @@ from typing import Any
 
 from sage.schemes.affine.affine_space import AffineSpace
 from sage.schemes.affine.affine_subscheme import AlgebraicScheme_subscheme_affine
-from sage.structure.sage_object import SageObject
 
 from .._analysis.loci.ideals import intersection
 from .._analysis.loci.points import contains, read_point
@@ -19,8 +18,7 @@ from .._budget import budget, in_child
 from .._display import locus_plot, locus_text
 from .._input.reading import Scope
 from ..errors import DegenerateError
-
-Origin = tuple[Any, str, tuple[Any, ...]]  # an object, and the method and arguments to call on it
+from .result import Derived
 
 
 class _PointOrNothing(AlgebraicScheme_subscheme_affine):
@@ -33,13 +31,7 @@ class _PointOrNothing(AlgebraicScheme_subscheme_affine):
         return [] if self.defining_polynomials() else [self]
 
 
-def _recomputed(origin: Origin, component: int | None) -> Locus:
-    owner, method, arguments = origin
-    locus = getattr(owner, method)(*arguments)
-    return locus if component is None else locus.components()[component]
-
-
-class Locus(SageObject):
+class Locus(Derived):
     r"""
     A closed set of complex points, as a union of varieties that are irreducible over `\QQ`.
 
@@ -55,14 +47,8 @@ class Locus(SageObject):
           l = 0
     """
 
-    def __init__(
-        self, result: Result, scope: Scope, origin: Origin, component: int | None = None
-    ) -> None:
-        self._result, self._scope = result, scope
-        self._origin, self._component = origin, component
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _recomputed, (self._origin, self._component)
+    def __init__(self, result: Result, scope: Scope, *, is_part: bool = False) -> None:
+        self._result, self._scope, self._is_part = result, scope, is_part
 
     def _repr_(self) -> str:
         return locus_text.text(self._result)
@@ -144,7 +130,7 @@ class Locus(SageObject):
         if len(result.components) == 1:
             return [self]
         parts = (replace(result, components=[prime]) for prime in result.components)
-        return [Locus(part, self._scope, self._origin, i) for i, part in enumerate(parts)]
+        return [Locus(part, self._scope, is_part=True) for part in parts]
 
     def contains(self, values: Any, *, timeout: float | None = None) -> bool:
         r"""
@@ -196,7 +182,7 @@ class Locus(SageObject):
         if not all(map(result.setting.is_parameter, result.indices)):
             raise DegenerateError("real conditions are those on parameters: use parameter_locus()")
         with budget("finding the real conditions", timeout):
-            return real_conditions(result, [] if self._component is None else result.components[0])
+            return real_conditions(result, result.components[0] if self._is_part else [])
 
     def plot(
         self,

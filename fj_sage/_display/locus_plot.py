@@ -181,7 +181,7 @@ def _solid(parts: Sequence[Part], window: Window, caption: str, resolution: int)
     for row, (words, color) in enumerate(reversed(legend)):
         picture += write(words, (0.5, 0.5, 1.45 + 0.13 * row), color)
     ratios = [(high[0] - low[0]) / (b - a) for a, b in ends]
-    picture._extra_kwds = {"frame": False, "aspect_ratio": ratios, "zoom": 1.9}
+    picture._extra_kwds = {"frame": False, "aspect_ratio": ratios, "zoom": 1.3}
     return picture
 
 

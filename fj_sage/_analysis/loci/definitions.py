@@ -112,11 +112,14 @@ class Loci:
         return whole._replace(avoided=[*whole.avoided, *stages.degenerate])
 
     def _is_alone(self) -> bool:
-        """Whether the constraints have no other zeros than the branch, for generic parameters."""
+        """Whether no stage splits into several components, for generic parameters."""
         space = self._chain.space
         decomposer = Decomposer(space.unknowns, thorough=False)
-        equations = [*space.base.equations, *(c.numerator for c in self._stages.constraints)]
-        return len(space.components(decomposer, equations)) == 1 and decomposer.is_complete
+        for functions in self._stages.so_far:
+            equations = [*space.base.equations, *(function.numerator for function in functions)]
+            if len(space.components(decomposer, equations)) > 1:
+                return False
+        return decomposer.is_complete
 
     def _special(self) -> list[Piece]:
         """The components of the constraints' zeros that exist for special parameters only.
