@@ -6,8 +6,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.symbolic.function_factory import function
-
 from ._api.brackets import BracketMethods
 from ._api.gauge import GaugeMethods
 from ._api.loci import LocusMethods
@@ -152,10 +150,7 @@ class Reduction(BracketMethods, MatrixMethods, LocusMethods, GaugeMethods, Motio
         """
         chain = self._chain
         with budget("listing the assumptions", timeout):
-            found = [self._output.scalar(expression) for expression in chain.nonzero]
-            found += [chain.ring.symbolic(expression) > 0 for expression in chain.positive]
-        doubtful = chain.space.doubtful_atoms()
-        return found + ([function("independent")(*doubtful)] if doubtful else [])
+            return [self._output.scalar(value) for value in chain.nonzero] + chain.provisos()
 
     def branches(self, *, timeout: float | None = None) -> list[Reduction]:
         r"""

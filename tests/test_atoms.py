@@ -67,6 +67,9 @@ def test_complex_exponentials_are_rotations():
         ("x - pi/3", "2*cos(x) - 1"),
         ("x - pi/5", "4*cos(x) - 1 - sqrt(5)"),
         ("x - 1/2", "arcsin(x) - pi/6"),
+        ("arctan(x)", "x"),
+        ("arcsin(x) - pi/6", "x - 1/2"),
+        ("arctan(x) - arctan(y)", "x - y"),
         ("x - a", "sin(x) - sin(a)"),
         ("x - 2*y", "sin(x) - 2*sin(y)*cos(y)"),
         ("x + y - pi", "cos(x) + cos(y)"),
@@ -88,6 +91,7 @@ def test_a_relation_that_holds_only_on_the_surface(constraint, consequence):
     [
         "z*exp(x) + w*y",
         "z*(sqrt(x) + 1) + w*y",
+        "z*(arctan(x) - 2) + w*y",
         "z*(x - 1) + w*sin(x)",
         "z*(x - a) + w*V(x)",
         "z*(x - pi/3) + w*(2*cos(x) + 1)",
@@ -102,7 +106,7 @@ def test_transcendental_equations_with_no_solution(terms):
 
 def test_undecided_transcendental_equations_are_refused():
     with pytest.raises(UnsupportedError, match="cannot decide"):
-        reduce("z*(x - sin(x)) + w*(exp(x) - 1 - x)", "z w")
+        reduce("z*(x - cos(x)) + w*(exp(x) - 2 - x)", "z w")
 
 
 @pytest.mark.parametrize("root", ["sqrt(x^2)", "sqrt(1 - cos(x)^2)", "sqrt(x^2 - 2*x*y + y^2)"])
@@ -160,3 +164,25 @@ def test_sums_of_angles_come_back_whole():
 def test_an_expansion_beyond_reason_is_refused(terms):
     with pytest.raises(LimitError):
         reduce(terms, "")
+
+
+@pytest.mark.parametrize(
+    "lagrangian, names, on_the_other_branch",
+    [
+        ("y_dot^2/2 - k*th^2/2 + y*cos(th)", "y th", "th"),
+        ("x_dot^2 + y_dot^2 - V(x - z,) - V(z - y,)", "x y z", "x + y - 2*z"),
+        ("x_dot^2 + y_dot^2 + lam*(f(x) - f(y)) + mu*(g(x) - g(y))", "x y lam mu", "x - y"),
+    ],
+)
+def test_a_branch_on_which_atoms_coincide(lagrangian, names, on_the_other_branch):
+    branches = LagrangianSystem(lagrangian, names).reduce().branches()
+    found = [branch.on_shell(on_the_other_branch).is_trivial_zero() for branch in branches]
+    assert sorted(found) == [False, True]
+
+
+def test_signs_that_an_argument_needs_are_said():
+    circle = reduce("z*(x^2 + y^2 - l^2)", "z")
+    with pytest.warns(UserWarning, match="assumes l > 0"):
+        assert str(circle.on_shell("sqrt(x^2 + y^2)")) == "l"
+    with pytest.raises(UnsupportedError, match="that is -1"):
+        reduce("z*(x + 1)", "z").on_shell("(x^2)^(1/3)")

@@ -283,3 +283,40 @@ def test_results_cannot_be_changed_from_outside():
 def test_solutions_that_lie_where_the_core_degenerates_are_found():
     reduction = reduce("p*x*p_dot - 2*p^2 - x - z*x", "x p z")
     assert texts(map(reduction.on_shell, "xpz")) == ["0", "0", "-1"]
+
+
+def test_a_candidate_keeps_the_factor_that_a_pivot_of_the_core_would_cancel():
+    reduction = reduce("u_dot^2/2 + x^2*y_dot/2 - x^2*u/2 + lam*y", "u x y lam")
+    assert outcome(reduction) == ("regular", 1, 3)
+    assert texts([reduction.on_shell("x"), reduction.bracket("u", "p_u")]) == ["0", "1"]
+    spin = reduce("S*cos(th)*ph_dot - B*cos(th) + lam*ph", "th ph lam")
+    assert texts([spin.on_shell("sin(th)")]) == ["0"]
+
+
+def test_a_branch_where_the_hessian_degenerates_can_have_the_most_freedom():
+    lagrangian = "(u_dot^2 + v_dot^2)/2 + y^2*x_dot^2/2 + lam*y*u + mu*y*v"
+    reduction = reduce(lagrangian, "u v x y lam mu")
+    assert reduction.degrees_of_freedom() == 2 and texts([reduction.on_shell("y")]) == ["0"]
+    tied = reduce("u_dot^2/2 + y*x_dot^2/2 + lam*y*(y - 1) + mu*y*u", "u x y lam mu")
+    assert texts(branch.on_shell("y") for branch in tied.branches()) == ["1", "0"]
+
+
+@pytest.mark.parametrize(
+    "lagrangian, names, freedom",
+    [
+        (
+            "x_dot^2 + y_dot^2 + z_dot^2 - g*z + lam*(x^2/a^2 + y^2/b^2 + z^2/c^2 - 1)",
+            "x y z lam",
+            2,
+        ),
+        ("x_dot^2 + y_dot^2 - g*y + lam*((x - a*cos(w*t))^2 + y^2 - l(t)^2)", "x y lam", 1),
+    ],
+)
+def test_an_ellipsoid_and_a_driven_pendulum(lagrangian, names, freedom):
+    reduction = LagrangianSystem(lagrangian, names, time="t").reduce()
+    assert outcome(reduction) == ("regular", freedom, 3)
+
+
+def test_the_velocity_of_a_dependent_momentum():
+    reduction = reduce("(x_dot + y_dot)^2/2 - x^2 - y^2", "x y")
+    assert texts([reduction.on_shell("p_y_dot + 2*y")]) == ["0"]

@@ -43,6 +43,12 @@ REDUCTIONS = {
         "p*x_dot - p^2 - (u^2 + v^2 - 1)^2 - x*u", "x p u v"
     ).branches()[1],
     "not searched": lambda: reduce(*systems.pendulum(2)),
+    "cycloid": lambda: reduce(
+        "x_dot^2 + y_dot^2 - y + u*(x - th + sin(th)) + v*(y - 1 - cos(th))", "x y th u v"
+    ),
+    "buckled": lambda: reduce("y_dot^2/2 - k*th^2/2 + y*cos(th)", "y th"),
+    "unbuckled": lambda: reduce("y_dot^2/2 - k*th^2/2 + y*cos(th)", "y th").branches()[1],
+    "time gauge": lambda: catalog.christ_lee().reduce().fix_gauge("theta = w*t", time="t"),
     "root": lambda: reduce("-m*sqrt(1 - x_dot^2) - x^2", "x"),
     "kept velocities": lambda: reduce("x*y_dot^2/2 + x_dot^2/2 + z*x - y^2", "x y z"),
     "names": lambda: reduce("I*θ_dot^2/2 + e*y_dot^2/2 + lambda*(θ - y)", "θ y lambda"),

@@ -370,9 +370,15 @@ class Atoms:
             return -self.inverse_angle(kind, -argument)
         square = argument * argument
         if kind == "arctan":
+            self._avoid(ring.one + square)
             return self._unary(kind, argument, arctan, lambda _: ~(ring.one + square))[0]
         slope = self.root(ring.one - square, -_HALF)
         return self._unary(kind, argument, arcsin, lambda _: slope)[0]
+
+    def has_derivatives(self, index: int) -> bool:
+        """False for an arbitrary function that has reached its ceiling."""
+        atom = self.ring.generators[index]
+        return atom.kind != "function" or len(atom.detail[2]) != self.ceilings.get(atom.detail[0])
 
     def arbitrary(
         self, function: Any, arguments: tuple[Fraction, ...], slots: tuple[int, ...]

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import combinations, combinations_with_replacement
-from math import prod
+from math import gcd, prod
 from typing import Any
 
 from sage.functions.log import exp, log
@@ -130,6 +130,11 @@ class Coincidences:
             form = surface.normal_form(fraction)
             if form.level() == CONSTANT:
                 residues.append(ring.symbolic(form) - value)
+        inverse = (ring.gen(i) for i in self._atoms("arcsin", "arctan") if i in surface.heights)
+        for form in (surface.normal_form(angle) for angle in inverse):
+            if form.level() == CONSTANT:  # it must lie between -pi/2 and pi/2
+                excess = abs(ring.symbolic(form)) - pi / 2
+                residues.append(excess + abs(excess))
         return not all(map(may_be_zero, residues))
 
     def _atoms(self, *kinds: str) -> list[int]:
@@ -139,24 +144,37 @@ class Coincidences:
         reduced = self._surface.reduce_together(values)
         return _integer_relations([dict(terms(polynomial)) for polynomial in reduced])
 
+    def _rotation(self, index: int) -> tuple[Fraction, Fraction]:
+        """The cosine and sine of an angle; for an arctangent, a multiple of them."""
+        ring, atom = self._ring, self._ring.generators[index]
+        if atom.kind == "cos":
+            return ring.gen(index), ring.gen(index + 1)
+        if atom.kind == "arcsin" and atom.slope is not None:
+            return ~atom.slope(0), atom.arguments[0]
+        return ring.one, atom.arguments[0]
+
     def _angles(self) -> None:
-        ring, cosines = self._ring, self._atoms("cos")
-        if not cosines:
+        ring, atoms = self._ring, self._atoms("cos", "arcsin", "arctan")
+        if not atoms:
             return
-        angles = [ring.generators[i].arguments[0] for i in cosines]
+        kinds = [ring.generators[i].kind for i in atoms]
+        angles = [
+            ring.generators[i].arguments[0] if kind == "cos" else ring.gen(i)
+            for i, kind in zip(atoms, kinds)
+        ]
         if PI in ring.indices:
             angles.append(ring.gen(ring.indices[PI]))
         for relation in self._linear_relations(angles):
-            half_turns = -relation.pop(len(cosines), 0)
-            divisor = QQ.zero()
-            for multiple in relation.values():
-                divisor = divisor.gcd(QQ(multiple))
-            rotations = [
-                ((ring.gen(cosines[i]), ring.gen(cosines[i] + 1)), int(multiple / divisor))
-                for i, multiple in relation.items()
-            ]
+            half_turns = QQ(-relation.pop(len(atoms), 0))
+            divisor = gcd(*relation.values())
+            steps = [(self._rotation(atoms[i]), m // divisor) for i, m in relation.items()]
+            rotation = self._converter.atoms.compose(steps)
             self.count += 1
-            self._equate_rotation(self._converter.atoms.compose(rotations), half_turns / divisor)
+            if any(kinds[i] == "arctan" for i in relation):
+                turns = (half_turns / divisor).denominator()
+                self.equations.append(self._converter.atoms.compose([(rotation, turns)])[1])
+            else:
+                self._equate_rotation(rotation, half_turns / divisor)
 
     def _equate_rotation(self, rotation: tuple[Fraction, Fraction], half_turns: Any) -> None:
         ring, atoms = self._ring, self._converter.atoms
@@ -203,10 +221,6 @@ class Coincidences:
         vanishes = self._surface.vanishes
         return len(first) == len(second) and all(vanishes(a - b) for a, b in zip(first, second))
 
-    def _equate(self, first: Fraction, second: Fraction) -> None:
-        self.count += 1
-        self.equations.append(first - second)
-
     def _values(self) -> None:
         """Equal arguments give equal values of roots, inverse angles and arbitrary functions."""
         ring, generators = self._ring, self._ring.generators
@@ -223,7 +237,7 @@ class Coincidences:
                     with suppress(NotInRing):
                         equal.append(self._converter.element(self._constants[i]))
                 if equal:
-                    self._equate(value, equal[0])
+                    self.equations.append(value - equal[0])  # counted as a relation of angles
                 else:
                     known += [(argument, value), (-argument, -value)]
         self._functions()
@@ -247,7 +261,8 @@ class Coincidences:
             )
             for order in range(atoms.ceilings[call.detail[0]] + 1):
                 for slots in combinations_with_replacement(range(len(call.arguments)), order):
-                    self._equate(
-                        atoms.arbitrary(function, call.arguments, slots),
-                        atoms.arbitrary(twin.detail[1], twin.arguments, slots),
+                    self.count += 1
+                    self.equations.append(
+                        atoms.arbitrary(function, call.arguments, slots)
+                        - atoms.arbitrary(twin.detail[1], twin.arguments, slots)
                     )

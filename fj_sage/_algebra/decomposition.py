@@ -32,6 +32,10 @@ class _Entangled(Exception):
     """New equations cannot go on top of a finished surface: its own must be taken apart too."""
 
 
+class _TooHard(Exception):
+    """A search that nobody asked for would need heavy algebra."""
+
+
 def _key(polynomials: Sequence[Polynomial]) -> frozenset[Polynomial]:
     return frozenset(polynomial * ~polynomial.lc() for polynomial in polynomials)
 
@@ -161,6 +165,8 @@ class Decomposer:
     def _divide(self, core: list[Equation]) -> list[Surface]:
         """Divide by the equation of lowest degree in the unknown that is nearest to being gone."""
         polynomials = [equation.polynomial for equation in core]
+        if self._is_probing and not self.thorough and not _is_small(polynomials):
+            raise _TooHard
         degrees: dict[int, list[int]] = {}
         for equation in core:
             for index, degree in equation.degrees.items():
@@ -319,18 +325,25 @@ class Decomposer:
             return []
         if all(below.support.isdisjoint(support(c)) for c in coefficients):
             return []  # they are coprime, since the equation is irreducible
-        if not self._may_search(sorted(coefficients, key=lambda c: c.number_of_terms())[:2]):
+        coefficients.sort(key=lambda c: (c.number_of_terms(), c.degree()))
+        if Peeling(self.unknowns, [*below.equations, *coefficients], frozenset()).obstruction:
             return []
-        with self._probing():
-            common = self._off_the_poles([*below.equations, *coefficients])
-        if all(surface.codimension > below.codimension + 1 for surface in common):
+        first = next(c for c in coefficients if not below.satisfies([c]))
+        if not self._may_search([first]):
             return []
-        common = (
-            common if self._is_probing else self._off_the_poles([*below.equations, *coefficients])
-        )
-        return [surface for surface in common if surface.codimension <= below.codimension + 1]
+        try:
+            with self._probing():
+                found = self._off_the_poles([*below.equations, first])
+        except _TooHard:
+            self.is_complete = False
+            return []
+        if not self._is_probing and any(part.satisfies(coefficients) for part in found):
+            found = self._off_the_poles([*below.equations, first])
+        return [part for part in found if part.satisfies(coefficients)]
 
     def _by_singular(self, polynomials: Sequence[Polynomial]) -> list[Surface]:
+        if self._is_probing and not self.thorough:
+            raise _TooHard
         unknowns, floor = self.unknowns, self.unknowns.floor
         own = unknowns.among(i for polynomial in polynomials for i in support(polynomial))
         lower = sorted(floor.heights, key=lambda i: -floor.heights[i])

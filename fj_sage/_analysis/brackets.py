@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 
 from .._algebra.elimination import postponed
@@ -22,11 +23,19 @@ def rate(chain: Chain, function: Fraction) -> Fraction | None:
     return inner(gradient, chain.flow, ring) + chain.model.time_derivative(function)
 
 
+def _on_hand(chain: Chain) -> dict[str, Fraction]:
+    """The variables and all the momenta, by name."""
+    model = chain.model
+    momenta = {name: model.momenta[q] for q, name in model.momentum_names.items()}
+    return {**momenta, **{name: chain.ring.gen(i) for name, i in zip(model.names, model.variables)}}
+
+
 def _velocity(chain: Chain, name: str) -> Expression:
     """A time derivative that is not a variable, as the motion determines it."""
     ring, (base, order) = chain.ring, split_jet(name)
-    start = max(k for k in range(order) if jet_name(base, k) in chain.model.names)
-    value: Fraction | None = ring.gen(ring.indices[jet_name(base, start)])
+    known = _on_hand(chain)
+    start = max(k for k in range(order) if jet_name(base, k) in known)
+    value: Fraction | None = known[jet_name(base, start)]
     for _ in range(order - start):
         value = None if value is None else rate(chain, value)
     if value is None:
@@ -39,11 +48,14 @@ def _velocity(chain: Chain, name: str) -> Expression:
 
 def on_phase_space(chain: Chain, expressions: Sequence[Expression]) -> tuple[Chain, list[Fraction]]:
     """Expressions in variables, momenta and velocities, and a chain whose ring holds them."""
-    variables = set(chain.model.names)
-    known = variables | {*chain.model.momentum_names.values()}
-    jets = [name for name in names_in(*expressions) - known if split_jet(name)[0] in variables]
+    known = {*chain.model.names, *chain.model.momentum_names.values()}
+    jets = [name for name in names_in(*expressions) - known if split_jet(name)[0] in known]
     values = {symbol(name): _velocity(chain, name) for name in sorted(jets)}
-    chain, functions = chain.holding([substituted(e, values) for e in expressions])
+    given, (chain, functions) = chain, chain.holding([substituted(e, values) for e in expressions])
+    if chain is not given:
+        new = sorted({*map(str, chain.provisos())} - {*map(str, given.provisos())})
+        if new:
+            warnings.warn(f"this result assumes {', '.join(new)}", stacklevel=4)
     for shown, function in zip(expressions, functions):
         if not chain.surface.steps:
             break

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
+
+from sage.symbolic.function_factory import function
 
 from .._algebra.decomposition import maximal
 from .._algebra.elimination import Elimination, postponed, worked_out
@@ -14,13 +17,25 @@ from .._algebra.polynomials import Polynomial
 from .._algebra.reality import unreal_equation
 from .._algebra.ring import Expression
 from .._algebra.sparse import Vector, inner
-from .._algebra.steps import Block
+from .._algebra.steps import Block, Root
 from .._input.model import Model
 from ..errors import DegenerateError, UnsupportedError
 from .core import Constraint
 from .search import Node, Search
 
 REGULAR, GAUGE, INCONSISTENT = "regular", "gauge", "inconsistent"
+
+
+class Description(NamedTuple):
+    """A branch, in terms that outlast its ring: ``resume`` makes a chain of it."""
+
+    stages: list[list[Expression]]
+    equations: list[Expression]  # these vanish on the branch,
+    inequations: list[Expression]  # and these do not
+
+    def expressions(self) -> list[Expression]:
+        constraints = (c for stage in self.stages for c in stage)
+        return [*constraints, *self.equations, *self.inequations]
 
 
 class Chain:
@@ -40,7 +55,7 @@ class Chain:
         if node.obstruction is not None:
             is_alone = not node.clash or node.obstruction.level() < VARIABLE
             last = [node.obstruction] if is_alone else node.clash
-            self.stages.append([Constraint(self.model, function) for function in last])
+            self.stages.append([Constraint(self.model, c) for c in last])
         self.constraints = [constraint for stage in self.stages for constraint in stage]
         self.bordering = search.bordering(replace(node, stages=self.stages))
 
@@ -177,19 +192,30 @@ class Chain:
         values = [*self.ring.positive, *self.space.root_values(self.surface)]
         return [value for value in dict.fromkeys(values) if value.level() > CONSTANT]
 
-    def description(self) -> tuple[list[list[Expression]], list[Expression]]:
-        """The constraints by stage, and equations that single out the branch. See ``resume``."""
-        ring = self.ring
+    def provisos(self) -> list[Expression]:
+        """What was assumed beside nonzero values: signs, and the independence of functions."""
+        found = [self.ring.symbolic(value) > 0 for value in self.positive]
+        doubtful = self.space.doubtful_atoms()
+        return found + ([function("independent")(*doubtful)] if doubtful else [])
+
+    def description(self) -> Description:
+        ring, surface = self.ring, self.surface
         stages = [[ring.symbolic(c.function) for c in stage] for stage in self.node.stages]
-        equations = (ring(polynomial) for polynomial in self.surface.equations)
-        return stages, [ring.symbolic(e) for e in equations if not self.space.base.vanishes(e)]
+        equations = (ring(polynomial) for polynomial in surface.equations)
+        initials = (step.pivots[0] for step in surface.steps if isinstance(step, Root))
+        divisors = dict.fromkeys(f for pivot in initials for f in minor([pivot], ring))
+        return Description(
+            stages,
+            [ring.symbolic(e) for e in equations if not self.space.base.vanishes(e)],
+            [ring.symbolic(ring(f.polynomial)) for f in divisors if f.level == VARIABLE],
+        )
 
     def holding(self, expressions: Sequence[Expression]) -> tuple[Chain, list[Fraction]]:
         """This chain, or the same in a larger ring, and the expressions in its ring."""
         model, elements = self.model.holding(expressions)
         if model is self.model:
             return self, elements
-        chain = resume(model, *self.description(), self.conditions)
+        chain = resume(model, self.description(), self.conditions)
         chain.branch_count, chain.is_complete = self.branch_count, self.is_complete
         return chain.holding(expressions)
 
@@ -208,7 +234,20 @@ def _ranked(search: Search, nodes: Sequence[Node], conditions: Sequence[Expressi
     chains = [c for c in chains if c.degrees_of_freedom >= search.least_freedom] or chains
     for chain in chains:
         chain.branch_count = len(chains)
+    if chains:
+        _check_signs(chains[0])
     return chains
+
+
+def _check_signs(chain: Chain) -> None:
+    for value in chain.ring.positive:
+        if chain.surface.heights.keys() & value.support():
+            number = chain.surface.normal_form(value).as_rational()
+            if number is not None and number < 0:
+                raise UnsupportedError(
+                    f"a root or a logarithm was split for {chain.ring.symbolic(value)} > 0, "
+                    f"but that is {number} on the constraint surface"
+                )
 
 
 def branches(model: Model, *, thorough: bool = False, max_stages: int | None = None) -> list[Chain]:
@@ -217,15 +256,36 @@ def branches(model: Model, *, thorough: bool = False, max_stages: int | None = N
     chains = _ranked(search, [search.root()], ())
     if chains[0].status == INCONSISTENT and not search.is_complete and not thorough:
         return branches(model, thorough=True, max_stages=max_stages)
-    if chains[0].status == INCONSISTENT and model.divisors:
-        # Solutions may remain where the velocities cannot be eliminated.
-        general = Model(replace(model.reading, keeps_velocities=True), model.relations)
-        others = branches(general, thorough=thorough, max_stages=max_stages)
-        if others[0].status != INCONSISTENT:
-            return others
+    elsewhere = _where_velocities_remain(search, chains[0], thorough, max_stages)
+    if elsewhere and (
+        chains[0].status == INCONSISTENT or _rank(elsewhere[0])[0] < _rank(chains[0])[0]
+    ):
+        return elsewhere[0].siblings or elsewhere
     for chain in chains:
-        chain.siblings = chains
+        chain.siblings = chains + elsewhere
+        chain.branch_count = len(chain.siblings)
     return chains
+
+
+def _where_velocities_remain(
+    search: Search, best: Chain, thorough: bool, max_stages: int | None
+) -> list[Chain]:
+    """The branches on which the lowering divides by zero, if anything points to them."""
+    model = search.model
+    if not model.divisors:
+        return []
+    factored = (c.powers()[1] for visit in search.visits for c in visit.candidates)
+    is_factor = any(powers.get(f, 0) > 0 for powers in factored for f in model.divisors)
+    if not is_factor and best.status != INCONSISTENT:
+        return []
+    general = Model(replace(model.reading, keeps_velocities=True), model.relations)
+    divisors = [model.ring.symbolic(model.ring(f.polynomial)) for f in model.divisors]
+    general, functions = general.holding(divisors)
+    return [
+        chain
+        for chain in branches(general, thorough=thorough, max_stages=max_stages)
+        if chain.status != INCONSISTENT and any(map(chain.surface.vanishes, functions))
+    ]
 
 
 def all_branches(chain: Chain) -> list[Chain]:
@@ -233,6 +293,7 @@ def all_branches(chain: Chain) -> list[Chain]:
     found = chain.siblings if chain.is_complete else None
     if found is None:
         found = branches(chain.model, thorough=True)
+        found = found[0].siblings or found
         if chain.conditions:
             consistent = (c for c in found if c.status != INCONSISTENT)
             fixed = [
@@ -260,7 +321,7 @@ def constrain(
     """
     chain, functions = chain.holding(conditions)
     search = Search(chain.model, thorough=thorough, least_freedom=chain.degrees_of_freedom)
-    new = [function for function in functions if not chain.surface.vanishes(function)]
+    new = [f for f in functions if not chain.surface.vanishes(f)]
     nodes = search.impose(chain.node, new) if new else [chain.node]
     chains = _ranked(search, nodes, [*chain.conditions, *conditions])
     if chains and chains[0].status == INCONSISTENT and not search.is_complete and not thorough:
@@ -268,38 +329,38 @@ def constrain(
     return chains
 
 
-def resume(
-    model: Model,
-    stages: Sequence[Sequence[Expression]],
-    equations: Sequence[Expression],
-    conditions: Sequence[Expression] = (),
-) -> Chain:
+def resume(model: Model, description: Description, conditions: Sequence[Expression] = ()) -> Chain:
     """The chain with this description. The iteration is run on, so nothing is taken on trust."""
-    listed = [function for stage in stages for function in stage]
-    model, elements = model.holding([*listed, *equations])
+    model, elements = model.holding(description.expressions())
     search, supply = Search(model), iter(elements)
-    rebuilt = [[Constraint(model, next(supply)) for _ in stage] for stage in stages]
-    nodes, further = [search.root()], list(supply)
-    for stage in rebuilt:
+    stages = [[Constraint(model, next(supply)) for _ in stage] for stage in description.stages]
+    equations, inequations = [next(supply) for _ in description.equations], list(supply)
+    nodes = [search.root()]
+    for stage in stages:
         nodes = _step(search, nodes, [constraint.function for constraint in stage])
     # The equations choose among the surfaces, or else cut them further.
-    nodes = [n for n in nodes if all(map(n.surface.vanishes, further))] or _step(
-        search, nodes, further
-    )
-    found = {node.surface: node for node in nodes if len(node.constraints) == len(listed)}
+    chosen = [node for node in nodes if all(map(node.surface.vanishes, equations))]
+    found = {
+        node.surface: node
+        for node in chosen or _step(search, nodes, equations)
+        if len(node.constraints) == sum(map(len, stages))
+        and not any(map(node.surface.vanishes, inequations))
+    }
     if not found:
         raise DegenerateError("an expression has a pole all over the constraint surface")
-    if len(maximal(list(found))) > 1:
+    signs = {surface: model.space.negative_roots(surface) for surface in maximal(list(found))}
+    best, *others = [surface for surface, count in signs.items() if count == min(signs.values())]
+    if others:
         raise UnsupportedError(
             "the branch is not one surface in terms of the functions asked for: "
             "the sign of a half angle or of a root is open on it"
         )
-    return _ranked(search, [replace(next(iter(found.values())), stages=rebuilt)], conditions)[0]
+    return _ranked(search, [replace(found[best], stages=stages)], conditions)[0]
 
 
 def _step(search: Search, nodes: Sequence[Node], functions: Sequence[Fraction]) -> list[Node]:
     children = []
     for node in nodes:
-        new = [function for function in functions if not node.surface.vanishes(function)]
+        new = [f for f in functions if not node.surface.vanishes(f)]
         children += search.impose(search.visit(node), new) if new else [node]
     return children

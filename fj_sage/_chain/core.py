@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from .._algebra.elimination import Elimination, LazyVector, postponed
-from .._algebra.fractions import Fraction
-from .._algebra.lazy import Lazy
+from .._algebra.elimination import Elimination, LazyVector, postponed, worked_out
+from .._algebra.fractions import VARIABLE, Fraction
+from .._algebra.lazy import Lazy, minor
 from .._algebra.sparse import Vector, combination, inner, primitive, restricted, transposed
 from .._algebra.surface import Surface
 from .._input.model import Model
@@ -64,6 +64,24 @@ class Core:
             self._rates[constraint] = inner(constraint.gradient, velocities, ring) + explicit
         return self._rates[constraint]
 
+    @cached_property
+    def _can_degenerate(self) -> bool:
+        varying = (pivot for pivot in self.elimination.pivots if pivot.level == VARIABLE)
+        return any(map(self.model.space.unknowns.can_vanish, minor(varying, self.model.ring)))
+
+    def _denominator(self, weights: Vector, constraints: list[Constraint]) -> Fraction:
+        """What clears the other entries of the left null vector with these weights.
+
+        Without it, the solutions on which a pivot of f⁰ vanishes would be lost.
+        """
+        ring, unknowns = self.model.ring, self.model.space.unknowns
+        if not self._can_degenerate:
+            return ring.one
+        gradient = combination(weights, [c.gradient for c in constraints], ring)
+        entries = worked_out(self.elimination.solve(postponed(gradient)), ring).values()
+        _, common = ring.over_common_denominator([ring.tidy(entry) for entry in entries])
+        return ring.product({f: e for f, e in common.items() if unknowns.can_vanish(f)})
+
     def preservation(
         self, constraints: list[Constraint], surface: Surface
     ) -> tuple[list[Fraction], list[Lazy]]:
@@ -78,5 +96,6 @@ class Core:
         for row in gamma.dependent:
             weights = primitive(restricted(gamma.relation(row), surface), ring)
             rate = ring.sum(w * self._rate(constraints[i]) for i, w in weights.items())
-            found.append(self.model.space.tidy(rate))
+            rate = self.model.space.tidy(rate)
+            found.append(rate * self._denominator(weights, constraints) if rate else rate)
         return found, gamma.pivots

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 
 from .._algebra.decomposition import MAX_COMPONENTS, Decomposer, maximal
 from .._algebra.fractions import PARAMETER, Fraction
-from .._algebra.lazy import Lazy, minor
+from .._algebra.lazy import Lazy
 from .._algebra.surface import Surface
 from .._budget import checkpoint
 from .._input.model import Model
 from ..errors import LimitError, UnsupportedError
 from .bordering import Bordering
 from .core import Constraint, Core
+from .meetings import unseen_components
 from .selection import distinguished, is_plainly_empty, select
 
 _CHEAP = 16  # terms in the candidates of a lesser branch, up to which it is followed unasked
@@ -40,6 +41,7 @@ class Node:
     visits: tuple[Visit, ...] = ()
     obstruction: Fraction | None = None
     clash: Sequence[Fraction] = ()  # the candidates, if none of them is to blame alone
+    is_apart: bool = False  # it may lie in another surface for the algebra only: see ``meetings``
 
     @property
     def constraints(self) -> list[Constraint]:
@@ -103,8 +105,9 @@ class Search:
         equations = [candidate.numerator for candidate in candidates]
         decomposer.obstruction = None
         components = model.space.components(decomposer, equations, node.surface)
+        unseen = unseen_components(model.space, decomposer, node.surface, candidates, components)
         children = []
-        for component in components:
+        for component in (*components, *unseen):
             surface = component.surface
             surface.inherit_zeros(node.surface)
             surface.remember_zeros(equations)
@@ -116,7 +119,9 @@ class Search:
             kept, known = set(chosen), set(old)
             stages = [[c for c in stage if c in kept] for stage in node.stages]
             stages.append([c for c in chosen if c not in known])
-            children.append(replace(node, surface=surface, stages=[s for s in stages if s]))
+            is_apart = node.is_apart or any(component is other for other in unseen)
+            stages = [stage for stage in stages if stage]
+            children.append(replace(node, surface=surface, stages=stages, is_apart=is_apart))
         if not children:
             self.dead_ends.append(self._dead_end(node, candidates))
         return children
@@ -166,18 +171,9 @@ class Search:
             raise LimitError(f"the chain of constraints goes on past {self._max_stages} stages")
         return self.impose(node, node.visits[-1].candidates)
 
-    def _where_the_core_degenerates(self, node: Node) -> list[Node]:
-        """Later candidates divide by the pivots of f⁰: solutions may remain where these vanish."""
-        ring, unknowns = self.model.ring, self.model.space.unknowns
-        factors = minor(node.visits[-1].core_pivots, ring) if node.stages else []
-        cases = (ring(factor.polynomial) for factor in factors if unknowns.can_vanish(factor))
-        cuts = (case for case in cases if not node.surface.vanishes(case))
-        return [child for cut in cuts for child in self.impose(node, [cut])]
-
     def finish(self, nodes: Sequence[Node]) -> list[Node]:
         """The branches that the nodes end in, with none contained in another."""
         pending: list[Node] = []
-        passed: list[Node] = []
         ended: dict[Surface, Node] = {}
         while nodes or pending:
             for node in map(self.visit, nodes):
@@ -186,19 +182,21 @@ class Search:
                 else:
                     ended[node.surface] = node
             pending.sort(key=lambda node: len(node.constraints))
-            passed += pending[:1]
             nodes = self._advance(pending.pop(0), ended.values()) if pending else []
-            while passed and not (nodes or pending or ended or self.unwanted):
-                nodes = self._where_the_core_degenerates(passed.pop(0))
             if len(pending) + len(ended) > MAX_COMPONENTS:
                 raise LimitError(f"the constraint surface has more than {MAX_COMPONENTS} branches")
         if self.undecided and not ended:
-            shown = [self.model.ring.symbolic(candidate) for candidate in self.undecided]
+            shown = [
+                self.model.ring.symbolic(candidate) for candidate in dict.fromkeys(self.undecided)
+            ]
             raise UnsupportedError(
                 f"cannot decide whether the transcendental equations {shown} = 0 have a solution "
                 "on the constraint surface"
             )
         kept = maximal(list(ended))
+        for surface in maximal([s for s, node in ended.items() if node.is_apart]):
+            if not any(s.codimension == surface.codimension and s.lies_in(surface) for s in kept):
+                kept.append(surface)
         return [self._told_apart(ended[s], [o for o in kept if o is not s]) for s in kept]
 
     def _told_apart(self, node: Node, others: list[Surface]) -> Node:

@@ -33,7 +33,9 @@ def _own_equations(model: Model, surface: Surface, *, from_tower: bool) -> list[
     polynomials = list(surface.equations)
     if from_tower:
         polynomials = [polynomial for step in surface.steps for polynomial in step.polynomials()]
-    polynomials.sort(key=lambda p: (p.number_of_terms(), support(p)[-1] >= model.ring.symbol_count))
+    ring, atoms = model.ring, model.space.converter.atoms
+    polynomials = [p for p in polynomials if all(map(atoms.has_derivatives, support(p)))]
+    polynomials.sort(key=lambda p: (support(p)[-1] >= ring.symbol_count, p.number_of_terms()))
     fractions = (model.space.tidy(model.ring(polynomial)) for polynomial in polynomials)
     return [fraction for fraction in fractions if fraction and fraction.level() == VARIABLE]
 

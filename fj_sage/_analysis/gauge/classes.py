@@ -35,9 +35,9 @@ def _with_all_momenta(chain: Chain) -> Chain:
     momenta = list(model.momentum_names.values())
     if all(name in chain.ring.indices for name in momenta):
         return chain
-    stages, equations = chain.description()
-    held = [symbol(momenta[0]), *(function for stage in stages for function in stage), *equations]
-    return resume(Model(model.reading, model.relations, held), stages, equations, chain.conditions)
+    description = chain.description()
+    larger = Model(model.reading, model.relations, [symbol(momenta[0]), *description.expressions()])
+    return resume(larger, description, chain.conditions)
 
 
 def _on_primary_surface(chain: Chain, function: Fraction) -> Fraction:

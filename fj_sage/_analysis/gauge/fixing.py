@@ -33,7 +33,7 @@ def with_time(chain: Chain, name: str) -> Chain:
     if split_jet(name)[1] or name in model.taken or name in names_in(*chain.conditions):
         raise InputError(f"{name} cannot be the time, as the name is in use")
     timed = Model(replace(model.reading, time=symbol(name)), model.relations)
-    return resume(timed, *chain.description(), chain.conditions)
+    return resume(timed, chain.description(), chain.conditions)
 
 
 class _Motion:
