@@ -2,17 +2,18 @@
 
 from importlib.util import find_spec
 
-import known
 import pytest
 from sage.misc.latex import latex
 from sage.symbolic.assumptions import forget
 from sage.symbolic.function_factory import function
 from sage.symbolic.ring import SR
 
+import known
 from benchmarks import systems
 from fj_sage import DegenerateError, InputError, LagrangianSystem, UnsupportedError, catalog
 from fj_sage._algebra.elimination import Elimination
 from fj_sage._algebra.lazy import Lazy
+from fj_sage._display.markup import latex_text
 
 HAS_POISSON = find_spec("sage.manifolds.differentiable.poisson_tensor") is not None
 
@@ -82,17 +83,59 @@ def test_names_are_escaped():
         assert "&lt;" in html and "<script" not in html and "<img" not in html
 
 
-def test_notes_are_escaped_in_latex():
+def test_formulas_in_notes_are_typeset():
     system = LagrangianSystem("(x_dot + y_dot)^2 - k_1*x^2 - k_2*y^2", "x y")
-    assert r"k\_1\textasciicircum{}2" in latex(system.reduce(assuming="k_1^2 = 2"))
+    text, code, html = shown(system.reduce(assuming="k_1^2 = 2"))
+    assert "assuming k_1^2 - 2 = 0" in text
+    assert all("k_{1}^{2} - 2 = 0" in typeset for typeset in (code, html))
+    _, code, html = shown(LagrangianSystem("x_dot^2 + cos(x)", "x").reduce().equilibria({}))
+    assert r"2 \, \pi" in code and r"2 \, \pi" in html
+
+
+def test_words_are_escaped_outside_text_mode():
+    assert latex_text("k_1 at 5%") == r"\text{k}\_\text{1 at 5}\%"
+
+
+def test_long_names_are_set_apart_in_a_product():
+    code = latex(LagrangianSystem("x_dot^2 - ab*cd*x + a*ef", "x"))
+    assert r"\mathit{ab} \, \mathit{cd} \, x" in code and r"a \, \mathit{ef}" in code
+
+
+def test_the_lagrangian_is_not_named_like_a_parameter():
+    assert latex(catalog.josephson_junction()).startswith(r"\mathcal{L} = ")
+
+
+def test_the_extended_matrix_shows_its_blocks():
+    assert "{ccc|c}" in catalog.benchmark_1().reduce()._repr_html_()
+    assert r"\hline" not in catalog.hojman_urrutia().reduce()._repr_html_()
+
+
+def test_a_grid_that_is_too_wide_becomes_a_list():
+    assert "array" in catalog.benchmark_3().reduce().bracket_table()._repr_html_()
+    table = LagrangianSystem(*systems.series(3)).reduce().bracket_table()
+    assert "Nonzero brackets" in table._repr_html_()
+
+
+def test_the_pattern_keeps_its_blocks_apart():
+    picture = LagrangianSystem(*systems.proca(4)).reduce().plot()
+    (split,) = {p.xdata[0] for p in picture if type(p).__name__ == "Line" and len({*p.xdata}) == 1}
+    cells = [p for p in picture if type(p).__name__ == "Polygon" and not p.options()["thickness"]]
+    assert cells and not any(min(p.xdata) < split < max(p.xdata) for p in cells)
 
 
 @pytest.mark.parametrize(
     "name, words",
     [
-        ("false_gauge", ["f⁰\n4 × 4, rank 2", "stage 2\nq4\nq3", "regular\n0 degrees of freedom"]),
+        (
+            "false_gauge",
+            [
+                "f⁰\n4 × 4, rank 2",
+                "stage 2\n$q_{4} = 0$,  $q_{3} = 0$",
+                "regular\n0 degrees of freedom",
+            ],
+        ),
         ("rods_gauge", ["kernel of f⁰\n1 null vector", "gauge\n3 degrees of freedom"]),
-        ("inconsistent", ["stage 1\n1\ninconsistent"]),
+        ("inconsistent", ["stage 1: inconsistent\n$1 = 0$"]),
     ],
 )
 def test_the_picture_shows_the_stages(name, words, tmp_path):

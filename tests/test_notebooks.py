@@ -25,15 +25,31 @@ def execute(monkeypatch, tmp_path, tmp_path_factory):
 def test_notebook_runs(path, execute):
     notebook = nbformat.read(path, as_version=4)
     assert notebook.metadata.kernelspec.name == "sagemath"
+    assert not any(cell.get("outputs") for cell in notebook.cells), "save it without outputs"
     execute(notebook)
 
 
+def test_long_work_shows_its_progress_and_then_clears_it(execute):
+    source = """
+from fj_sage import _budget, catalog
+system = catalog.particle_on_sphere()
+_budget.QUIET_SECONDS = -1
+system.reduce()
+"""
+    outputs = execute(new_notebook(cells=[new_code_cell(source)])).cells[0].outputs
+    progress = "".join(output.text for output in outputs if output.get("name") == "stderr")
+    assert " s]" in progress and progress.endswith(" \r")
+    assert "<details>" in outputs[-1].data["text/html"]
+
+
 def test_the_kernel_speaks_sage_and_a_failing_cell_fails(execute):
-    sources = ["2^3 + 1/2", "plot(sin(x), (x, 0, 1))", "import fj_sage; fj_sage.__file__", "1/0"]
+    sources = ["2^3 + 1/2", "plot(sin(x), (x, 0, 1))", "import fj_sage; fj_sage.__file__"]
+    sources += ["show(x^2)", "1/0"]
     notebook = new_notebook(cells=[new_code_cell(source) for source in sources])
     with pytest.raises(CellExecutionError, match="ZeroDivisionError"):
         execute(notebook)
-    number, picture, package = (cell.outputs[-1].data for cell in notebook.cells[:3])
+    number, picture, package, formula = (cell.outputs[-1].data for cell in notebook.cells[:4])
     assert number["text/plain"] == "17/2"
     assert "image/png" in picture
     assert str(ROOT) in package["text/plain"]
+    assert "x^{2}" in formula["text/latex"] and "<script" not in formula.get("text/html", "")

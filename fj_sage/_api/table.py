@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.misc.latex import latex
-
 from .._algebra.output import Output
 from .._algebra.sparse import Vector
-from .._display.markup import html_box, html_latex, latex_array
-from .._display.reduction import brackets_html, formula, latex_names
+from .._display.markup import html_box, html_latex, html_line, latex_array, typeset
+from .._display.reduction import brackets_html, formula, latex_name
 from .._input.model import Model
 from .._input.reading import read_symbol
 from ..errors import InputError
@@ -17,6 +15,7 @@ from .result import Derived
 
 _GRID = 12  # variables, past which the nonzero brackets are listed in place of a grid
 _LINE = 100  # characters
+_TYPESET_LINE = 200  # characters that fit across a notebook as stacked fractions
 _LISTED = 24
 
 
@@ -60,6 +59,11 @@ class BracketTable(Derived):
         entries = (entry for row in self._rows for entry in row.values())
         return len(self._rows) <= _GRID and all(entry.size() <= _GRID for entry in entries)
 
+    def _width(self) -> int:
+        """The characters in a line of the grid: a measure of its width when typeset."""
+        grid = self._grid("", str, lambda i, j: str(self._entry(i, j)))
+        return sum(max(map(len, column)) for column in zip(*grid))
+
     def _repr_(self) -> str:
         if self._is_small():
             grid = self._grid("{,}", str, lambda i, j: str(self._entry(i, j)))
@@ -80,21 +84,21 @@ class BracketTable(Derived):
         return "\n".join([*lines, f"{more}the others are 0" if pairs else "all brackets are 0"])
 
     def _array(self, entry: Any) -> str:
-        grid = self._grid(r"\{\cdot,\cdot\}", lambda name: latex_names([name]), entry)
-        return latex_array(grid, "c|" + "c" * len(self._rows), header=True)
+        grid = self._grid(r"\{\cdot,\cdot\}", latex_name, entry)
+        return latex_array(grid, "c|" + "c" * len(self._rows), rule=1)
 
     def _latex_(self) -> str:
-        return self._array(lambda i, j: str(latex(self._entry(i, j))))
+        return self._array(lambda i, j: typeset(self._entry(i, j)))
 
     def _repr_latex_(self) -> None:
         """Keep a notebook from building the whole table in LaTeX beside the abridged HTML."""
 
     def _repr_html_(self) -> str:
         model, rows = self._model, self._rows
-        if self._is_small():
+        if self._is_small() and self._width() <= _TYPESET_LINE:
             code = self._array(lambda i, j: formula(model, rows[i][j]) if j in rows[i] else "0")
             if len(code) <= 25 * _LINE:
-                return html_latex(code)
+                return html_line(html_latex(code))
         return html_box("Nonzero brackets", brackets_html(model, rows))
 
     def __getitem__(self, pair: Any) -> Any:

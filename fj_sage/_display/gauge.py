@@ -5,20 +5,22 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sage.misc.latex import latex
-
 from .markup import (
     MAX_ROWS,
     html_box,
     html_latex,
+    html_line,
     html_math,
     html_section,
     html_table,
     html_text,
     latex_array,
     latex_text,
+    typeset,
 )
 from .text import counted
+
+_UNFOLDED = 4  # expressions in a section that starts open
 
 Variations = Sequence[tuple[Any, Any]]  # the coordinates that change, each with its change
 Sections = Mapping[str, Sequence[Any]]  # expressions under their titles
@@ -29,7 +31,7 @@ def transformation_text(variations: Variations) -> str:
 
 
 def _variation_cells(q: Any, change: Any) -> list[str]:
-    return [rf"\delta {latex(q)}", "=", str(latex(change))]
+    return [rf"\delta {typeset(q)}", "=", typeset(change)]
 
 
 def transformation_latex(variations: Variations) -> str:
@@ -50,7 +52,7 @@ def dirac_headline(primary: int, first: int, second: int) -> str:
 
 def dirac_latex(sections: Sections) -> str:
     rows = [
-        [latex_text(title) if not k else "", str(latex(value))]
+        [latex_text(title) if not k else "", typeset(value)]
         for title, values in sections.items()
         for k, value in enumerate(values)
     ]
@@ -58,9 +60,10 @@ def dirac_latex(sections: Sections) -> str:
 
 
 def dirac_html(headline: str, count: str, sections: Sections) -> str:
-    parts = [f"<div>{html_text(count)}</div>"]
+    parts = [html_line(html_text(count.replace("-", "−")))]
     for title, values in sections.items():
         if values:
             rows = [[html_math(value)] for value in values[:MAX_ROWS]]
-            parts.append(html_section(title, html_table(rows, total=len(values))))
+            table = html_table(rows, total=len(values))
+            parts.append(html_section(title, table, is_open=len(values) <= _UNFOLDED))
     return html_box(headline, *parts)

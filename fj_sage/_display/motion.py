@@ -5,10 +5,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sage.misc.latex import latex
-
 from .._input.jets import symbol
-from .markup import MAX_ROWS, html_box, html_latex, html_table, html_text, latex_array, latex_text
+from .markup import (
+    MAX_ROWS,
+    Math,
+    Phrase,
+    commas,
+    html_box,
+    html_latex,
+    html_phrase,
+    html_table,
+    html_text,
+    latex_array,
+    latex_phrase,
+    latex_text,
+    plain_phrase,
+    typeset,
+)
 from .text import counted
 
 if TYPE_CHECKING:
@@ -34,42 +47,44 @@ def verdict(rest: Rest) -> str:
     return f"stable, at a {'minimum' if positive else 'maximum'} of the energy"
 
 
-def _periods(names: Sequence[str], rest: Rest) -> str:
-    def grouped(items: list[str]) -> str:
-        return items[0] if len(items) == 1 else f"({', '.join(items)})"
+def _periods(names: Sequence[str], rest: Rest) -> Phrase:
+    def grouped(items: list[Math]) -> Phrase:
+        return items if len(items) == 1 else ["(", *commas(items), ")"]
 
-    return ", ".join(
-        f"{grouped([names[i] for i in period])} modulo {grouped([*map(str, period.values())])}"
-        for period in rest.periods
-    )
+    parts: list[str | Math] = []
+    for period in rest.periods:
+        angles = grouped([Math(symbol(names[i])) for i in period])
+        parts += [", ", *angles, " modulo ", *grouped([*map(Math, period.values())])]
+    return parts[1:]
 
 
 def line(names: Sequence[str], rest: Rest) -> str:
     values = rest.point if rest.is_exact else [f"{x:.10g}" for x in rest.floats]
     place = ", ".join(f"{name} = {value}" for name, value in zip(names, values))
     if not rest.dimension:
-        return f"{place}{f' ({_periods(names, rest)})' if rest.periods else ''}: {verdict(rest)}"
+        periods = f" ({plain_phrase(_periods(names, rest))})" if rest.periods else ""
+        return f"{place}{periods}: {verdict(rest)}"
     equations = ", ".join(f"{equation} = 0" for equation in rest.equations) or "every point"
     return f"{verdict(rest)}{'' if rest.is_exact else f' through {place}'}: {equations}"
 
 
 def _latex_place(names: Sequence[str], rest: Rest) -> str:
     if rest.dimension:
-        parts = [f"{latex(equation)} = 0" for equation in rest.equations]
+        parts = [f"{typeset(equation)} = 0" for equation in rest.equations]
     else:
         values = rest.point if rest.is_exact else [f"{x:.10g}" for x in rest.floats]
-        shown = (value if isinstance(value, str) else latex(value) for value in values)
-        parts = [f"{latex(symbol(name))} = {value}" for name, value in zip(names, shown)]
+        shown = (value if isinstance(value, str) else typeset(value) for value in values)
+        parts = [f"{typeset(symbol(name))} = {value}" for name, value in zip(names, shown)]
     return r",\ ".join(parts)
 
 
-def _remark(names: Sequence[str], rest: Rest) -> str:
-    periods = "" if rest.dimension else _periods(names, rest)
-    return f"{verdict(rest)}; {periods}" if periods else verdict(rest)
+def _remark(names: Sequence[str], rest: Rest) -> Phrase:
+    periods = [] if rest.dimension else _periods(names, rest)
+    return [f"{verdict(rest)}; ", *periods] if periods else [verdict(rest)]
 
 
 def latex_lines(names: Sequence[str], rests: Sequence[Rest], notes: Sequence[str] = ()) -> str:
-    rows = [[_latex_place(names, rest), latex_text(_remark(names, rest))] for rest in rests]
+    rows = [[_latex_place(names, rest), latex_phrase(_remark(names, rest))] for rest in rests]
     rows = rows or [[latex_text("no equilibrium"), ""]]
     return latex_array(rows + [[latex_text(note), ""] for note in notes], "ll")
 
@@ -96,7 +111,7 @@ def html_notes(notes: Sequence[str]) -> str:
 
 def html_summary(names: Sequence[str], found: Findings) -> str:
     rows = [
-        [html_latex(_latex_place(names, rest)), html_text(_remark(names, rest))]
+        [html_latex(_latex_place(names, rest)), html_phrase(_remark(names, rest))]
         for rest in found.rests[:MAX_ROWS]
     ]
     table = html_table(rows, total=len(found.rests))

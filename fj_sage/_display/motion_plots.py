@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sage.misc.latex import latex
 from sage.plot.graphics import Graphics
 from sage.plot.line import line2d
 from sage.plot.point import point2d
@@ -17,6 +16,7 @@ from sage.plot.point import point2d
 from .._algebra.ring import Expression
 from .._analysis.motion.compiled import Array
 from .._analysis.motion.continuation import BIFURCATION, FOLD, POLE
+from .labels import label
 
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _CURVES = {
@@ -30,18 +30,6 @@ _MARKS = {
     POLE: ("pole", {"color": _COLORS[3], "size": 55, "marker": "D"}),
 }
 _MAX_LEGEND = 12
-
-
-def label(expression: Expression) -> str:
-    """Typeset, if Matplotlib knows enough LaTeX for it."""
-    from matplotlib.mathtext import MathTextParser
-
-    text = f"${latex(expression)}$"
-    try:
-        MathTextParser("path").parse(text)
-    except ValueError:
-        return str(expression)
-    return text
 
 
 def _pairs(across: Array, up: Array) -> list[tuple[float, float]]:

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.misc.latex import latex
-
 from .._algebra.fractions import Fraction
 from .._chain.chain import GAUGE, REGULAR, Chain
 from .._input.jets import symbol
+from .markup import typeset
 from .text import summary
 
 
@@ -19,7 +18,7 @@ def report(chain: Chain, *, as_latex: bool) -> str:
     def show(value: Any, factored: bool = False) -> str:
         if isinstance(value, Fraction):
             value = chain.ring.symbolic(chain.space.tidy(value), factored=factored)
-        return str(latex(value) if as_latex else value)
+        return typeset(value) if as_latex else str(value)
 
     def name(place: int) -> str:
         return show(symbol(names[place]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from sage.plot.arrow import arrow2d
@@ -10,15 +11,20 @@ from sage.plot.line import line2d
 from sage.plot.polygon import polygon2d
 from sage.plot.text import text
 
+from .._algebra.fractions import Fraction
 from .._chain.chain import GAUGE, INCONSISTENT, REGULAR, Chain
-from .text import brief, counted
-
+from .._input.jets import symbol
+from .labels import mathtext
+from .text import counted
 
 _CORE, _BORDER, _KERNEL = "#3b6fb6", "#d9822b", "#e9e9e9"
 _OUTCOMES = {REGULAR: "#cfe8cf", GAUGE: "#fbeeb8", INCONSISTENT: "#f5c6c6"}
 _MAX_STAGES = 6
+_MAX_EQUATIONS = 3  # in one box
 _MAX_CELLS = 64  # along one side of the pattern
-_WIDTH, _HEIGHT, _GAP = 3.3, 1.0, 0.5
+_MAX_NAMED = 14  # rows of a pattern that names them
+_WIDTH, _HEIGHT, _GAP = 3.9, 1.0, 0.5
+_LINE = 19  # the width of a formula in a box, in font sizes
 _SIDE = 4.6
 
 
@@ -28,16 +34,25 @@ def _rectangle(x: float, y: float, width: float, height: float, **options: Any) 
 
 
 def _label(words: str, position: tuple[float, float], **options: Any) -> Graphics:
-    options = {"color": "black", "fontsize": 9, "zorder": 10, **options}
-    return text(words.replace("$", r"\$"), position, **options)
+    options = {"color": "black", "fontsize": 10, "zorder": 10, **options}
+    return text(words, position, **options)
+
+
+def _equation(chain: Chain, function: Fraction, width: float) -> str:
+    """A constraint without its denominator, or nothing if it does not fit."""
+    if function.size() > width:
+        return ""
+    numerator = chain.ring.product({f: k for f, k in function.powers()[1].items() if k > 0})
+    return mathtext(chain.ring.symbolic(numerator, factored=True) == 0, width) or ""
 
 
 def _stage_label(chain: Chain, number: int) -> str:
     stage = chain.stages[number]
-    lines = [brief(chain, constraint.function) for constraint in stage[:2]]
-    if len(stage) > 2 or max(map(len, lines)) > 28:
-        lines = [counted(len(stage), "constraint")]
-    return "\n".join([f"stage {number + 1}", *lines])
+    if len(stage) <= _MAX_EQUATIONS:
+        shown = [_equation(chain, c.function, _LINE / len(stage)) for c in stage]
+        if all(shown):
+            return f"stage {number + 1}\n{',  '.join(shown)}"
+    return f"stage {number + 1}\n{counted(len(stage), 'constraint')}"
 
 
 def _rows(chain: Chain) -> list[tuple[str, str, str]]:
@@ -52,7 +67,7 @@ def _rows(chain: Chain) -> list[tuple[str, str, str]]:
     if chain.obstruction is None:
         results.append((outcome, _OUTCOMES[chain.status]))
     else:
-        results[-1] = (f"{results[-1][0]}\n{outcome}", _OUTCOMES[INCONSISTENT])
+        results[-1] = (results[-1][0].replace("\n", f": {outcome}\n"), _OUTCOMES[INCONSISTENT])
     rows = []
     for number, result in enumerate(results):
         visit = visits[-1 if number == len(results) - 1 else min(number, len(visits) - 1)]
@@ -92,20 +107,29 @@ def _graph(chain: Chain) -> tuple[Graphics, float]:
 
 def _pattern(chain: Chain, left: float, top: float) -> Graphics:
     size, n = chain.bordering.size, len(chain.model.names)
-    count = min(size, _MAX_CELLS)
-    cell, split = _SIDE / count, _SIDE * n / size
-    filled = {
-        (i * count // size, j * count // size): max(i, j) >= n
-        for i, row in enumerate(chain.bordering.rows)
-        for j in row
-    }
+    row_height = _SIDE / size
+    split, merged = n * row_height, math.ceil(size / _MAX_CELLS)
+
+    def cell(i: int) -> tuple[int, int]:
+        """The rows that are drawn as one with row i. They lie in one block."""
+        start, end = (0, n) if i < n else (n, size)
+        first = i - (i - start) % merged
+        return first, min(first + merged, end)
+
+    filled = {(cell(i), cell(j)) for i, row in enumerate(chain.bordering.rows) for j in row}
     picture = _rectangle(left, top, _SIDE, _SIDE, color="white", edgecolor="#555555", thickness=0.8)
-    inset = 0.06 * cell
-    for (i, j), is_border in filled.items():
-        corner, side = (left + j * cell + inset, top - i * cell - inset), cell - 2 * inset
-        picture += _rectangle(
-            *corner, side, side, color=_BORDER if is_border else _CORE, thickness=0
-        )
+    inset = 0.06 * row_height
+    for (i, below), (j, beyond) in sorted(filled):
+        corner = left + j * row_height + inset, top - i * row_height - inset
+        width, height = ((count * row_height - 2 * inset) for count in (beyond - j, below - i))
+        colour = _BORDER if max(i, j) >= n else _CORE
+        picture += _rectangle(*corner, width, height, color=colour, thickness=0)
+    if size <= _MAX_NAMED:
+        for i, name in enumerate([*chain.model.names, *chain.multipliers]):
+            place = left + _SIDE + 0.12, top - (i + 0.5) * row_height
+            picture += _label(
+                mathtext(symbol(name), 3.5) or "…", place, horizontal_alignment="left"
+            )
     picture += _label("f⁰", (left + split / 2, top + 0.25), color=_CORE, fontsize=11)
     if size > n:
         rule = {"color": "#555555", "thickness": 0.8, "zorder": 5}
@@ -122,9 +146,9 @@ def stages_plot(chain: Chain) -> Graphics:
     graph, height = _graph(chain)
     left = 2 * _WIDTH + 1.9
     picture = graph + _pattern(chain, left, -0.5)
-    height, width = max(height, _SIDE + 1.1), left + _SIDE
+    height, width = max(height, _SIDE + 1.1), left + _SIDE + 0.6
     picture.set_axes_range(-0.1, width + 0.1, -height - 0.1, 0.1)
     picture._set_extra_kwds(
-        {"axes": False, "aspect_ratio": 1, "figsize": (0.72 * width, 0.72 * height)}
+        {"axes": False, "aspect_ratio": 1, "figsize": (0.7 * width, 0.7 * height)}
     )
     return picture

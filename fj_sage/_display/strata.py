@@ -6,11 +6,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sage.misc.latex import latex
-
 from .._algebra.ring import Expression
 from .._input.jets import symbol
-from .markup import MAX_ROWS, html_box, html_latex, html_table, html_text, latex_array, latex_text
+from .markup import (
+    MAX_ROWS,
+    html_box,
+    html_latex,
+    html_table,
+    html_text,
+    latex_array,
+    latex_text,
+    typeset,
+)
 from .text import counted
 
 _HEADER = ("condition", "status", "constraints", "degrees of freedom")
@@ -42,7 +49,7 @@ def _text(members: Sequence[Expression]) -> str:
 
 
 def _latex(members: Sequence[Expression]) -> str:
-    return _group(members, latex, r"\left(%s\right)")
+    return _group(members, typeset, r"\left(%s\right)")
 
 
 def condition_text(row: Row) -> str:
@@ -51,7 +58,7 @@ def condition_text(row: Row) -> str:
 
 
 def condition_latex(row: Row) -> str:
-    parts = [f"{latex(equation)} = 0" for equation in row.equations]
+    parts = [f"{typeset(equation)} = 0" for equation in row.equations]
     parts += [rf"{_latex(group)} \neq 0" for group in row.inequations]
     return r",\; ".join(parts) or latex_text(_EVERYWHERE)
 
@@ -97,7 +104,7 @@ class Table:
             code = latex_text(" or ").join(f"{_latex(pole)} = 0" for pole in self.poles)
             notes.append(("no stratum where the Lagrangian is undefined: ", text, code))
         if self.generic:
-            code = ", ".join(str(latex(symbol(name))) for name in self.generic)
+            code = ", ".join(typeset(symbol(name)) for name in self.generic)
             notes.append(("kept generic: ", ", ".join(self.generic), code))
         if self.assumes_signs:
             notes.append(("signs were assumed: see the assumptions() of each reduction", "", ""))
@@ -112,7 +119,7 @@ class Table:
 
     def latex(self) -> str:
         rows = [[condition_latex(row), *map(latex_text, row.cells())] for row in self.rows]
-        table = latex_array([list(map(latex_text, _HEADER)), *rows], "llrr", header=True)
+        table = latex_array([list(map(latex_text, _HEADER)), *rows], "llrr", rule=1)
         notes = [[latex_text(words) + code] for words, _, code in self._notes()]
         return latex_array([[table], *notes], "l") if notes else table
 
