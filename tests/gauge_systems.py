@@ -57,7 +57,7 @@ SYSTEMS = {
     "quartic": ("(x_dot - z)^4 + y_dot^2", "x y z"),
     "squared_gauss": ("p*x_dot + r*y_dot - (p^2 + r^2)/2 - z*(x*r - y*p)^2", "x y p r z"),
     "scaling": ("(x_dot - z*x)^2/2 + y_dot^2", "x y z"),
-    "varying_kernel": ("x*x_dot*y_dot + z_dot*y_dot - z*y", "x y z"),
+    "varying_kernel": ("exp(x)*x_dot*y_dot + z_dot*y_dot - z*y", "x y z"),
     "total_derivative": ("x*x_dot + y_dot", "x y"),
     "maxwell": (maxwell(3)[0], " ".join(maxwell(3)[1])),
 }

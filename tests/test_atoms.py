@@ -92,6 +92,7 @@ def test_a_relation_that_holds_only_on_the_surface(constraint, consequence):
         "z*exp(x) + w*y",
         "z*(sqrt(x) + 1) + w*y",
         "z*(arctan(x) - 2) + w*y",
+        "z*(x - 4*y) + w*(sqrt(x) + 2*sqrt(y))",
         "z*(x - 1) + w*sin(x)",
         "z*(x - a) + w*V(x)",
         "z*(x - pi/3) + w*(2*cos(x) + 1)",

@@ -13,6 +13,7 @@ from sage.rings.rational_field import QQ
 
 from benchmarks import systems
 from fj_sage import InputError, LagrangianSystem, LimitError, UnsupportedError, _budget, catalog
+from fj_sage._algebra import polynomials
 from fj_sage._budget import budget, checkpoint, in_child
 
 
@@ -75,3 +76,12 @@ def test_progress_shows_on_a_terminal_alone(monkeypatch, is_terminal):
     catalog.benchmark_1().reduce()
     shown = stream.getvalue()
     assert ("the reduction: " in shown and shown.endswith(" \r")) if is_terminal else not shown
+
+
+def test_a_long_product_is_right_and_can_be_stopped(monkeypatch):
+    x, y = PolynomialRing(QQ, "x, y").gens()
+    left, right = (x + y + 1) ** 5, (x - 2 * y + 3) ** 4
+    monkeypatch.setattr(polynomials, "_SLICE", 50)
+    assert polynomials.times(left, right) == left * right
+    with pytest.raises(LimitError), budget("a product", 0):
+        polynomials.times(left, right)

@@ -2,7 +2,6 @@
 
 import warnings
 
-import known
 import pytest
 from sage.matrix.constructor import matrix
 from sage.rings.number_field.number_field import QuadraticField
@@ -10,6 +9,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
+import known
 from benchmarks import systems
 from fj_sage import DegenerateError, InputError, LagrangianSystem, LimitError, catalog
 
@@ -168,6 +168,7 @@ def test_the_assumptions_hold_what_the_lowering_and_the_ranks_need():
     mass = reduce("a*x_dot^2/2 + b*x_dot*y_dot + k*y_dot^2/2 - x^2 - y^2", "x y")
     assert texts(mass.assumptions()) == ["b^2 - a*k"]
     assert set(texts(known.reduction("sphere_first_order").assumptions())) == {"m", "R"}
+    assert texts(reduce("x_dot^2 + y_dot^2 + u*(x - a) + v*x*y", "x y u v").assumptions()) == ["a"]
     assert "q1 - q2" in texts(known.reduction("rank_jump").assumptions())
 
 

@@ -49,6 +49,7 @@ REDUCTIONS = {
     "buckled": lambda: reduce("y_dot^2/2 - k*th^2/2 + y*cos(th)", "y th"),
     "unbuckled": lambda: reduce("y_dot^2/2 - k*th^2/2 + y*cos(th)", "y th").branches()[1],
     "time gauge": lambda: catalog.christ_lee().reduce().fix_gauge("theta = w*t", time="t"),
+    "equal calls": lambda: reduce("x_dot^2 + y_dot^2 - V(x) - V(y) + lam*(x - y)", "x y lam"),
     "root": lambda: reduce("-m*sqrt(1 - x_dot^2) - x^2", "x"),
     "kept velocities": lambda: reduce("x*y_dot^2/2 + x_dot^2/2 + z*x - y^2", "x y z"),
     "names": lambda: reduce("I*θ_dot^2/2 + e*y_dot^2/2 + lambda*(θ - y)", "θ y lambda"),

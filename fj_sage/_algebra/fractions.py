@@ -11,7 +11,7 @@ from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from .polynomials import Polynomial, content, irreducible_factors, plain_ring, support, total
+from .polynomials import Polynomial, content, irreducible_factors, plain_ring, support, times, total
 
 # The level of a generator says what it depends on. Time counts as a parameter.
 CONSTANT, PARAMETER, VARIABLE = range(3)
@@ -110,8 +110,8 @@ def _raised(fraction: Fraction, denominator: Powers) -> Polynomial:
     numerator = fraction.numerator
     for factor, exponent in denominator.items():
         missing = exponent - fraction.denominator.get(factor, 0)
-        if missing:
-            numerator *= factor.polynomial if missing == 1 else factor.polynomial**missing
+        for _ in range(missing):
+            numerator = times(numerator, factor.polynomial)
     return numerator
 
 
@@ -178,7 +178,7 @@ class Fraction:
     def __mul__(self, other: Fraction) -> Fraction:
         mine, theirs = self.denominator, other.denominator
         if not mine and not theirs:
-            return Fraction(self.field, self.numerator * other.numerator, mine)
+            return Fraction(self.field, times(self.numerator, other.numerator), mine)
         if not self or not other:
             return self.field.zero
         common = dict(mine)
@@ -186,7 +186,7 @@ class Fraction:
             common[factor] = common.get(factor, 0) + exponent
         a = _cancel(self.numerator, common, [f for f in theirs if f not in mine])
         b = _cancel(other.numerator, common, [f for f in mine if f not in theirs])
-        return Fraction(self.field, a * b, common)
+        return Fraction(self.field, times(a, b), common)
 
     def __invert__(self) -> Fraction:
         if not self:

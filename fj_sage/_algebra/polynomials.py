@@ -15,9 +15,12 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
+from .._budget import checkpoint
+
 Polynomial = Any
 Monomial = tuple[tuple[int, int], ...]  # pairs of a generator's index and its exponent
 
+_SLICE = 2_000_000  # pairs of terms
 _FEW = 48  # generators: then Singular factors a long polynomial faster than we can inspect it
 
 
@@ -61,6 +64,19 @@ def total(summands: Iterable[Any], zero: Any) -> Any:
         odd = level[-1:] if len(level) % 2 else []
         level = [a + b for a, b in zip(level[::2], level[1::2])] + odd
     return level[0] if level else zero
+
+
+def times(left: Polynomial, right: Polynomial) -> Polynomial:
+    """The product. A long one is taken in slices, since Singular's cannot be interrupted."""
+    if left.number_of_terms() * right.number_of_terms() <= _SLICE:
+        return left * right
+    short, long = sorted((left, right), key=lambda p: p.number_of_terms())
+    ring, items = short.parent(), list(short.dict().items())
+    result, step = ring.zero(), _SLICE // long.number_of_terms() + 1
+    for start in range(0, len(items), step):
+        checkpoint()
+        result += ring(dict(items[start : start + step])) * long
+    return result
 
 
 def coefficients(polynomial: Polynomial, generator: Polynomial) -> list[Polynomial]:

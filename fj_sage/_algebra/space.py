@@ -117,7 +117,7 @@ class Space:
         for surface in decomposer.components(equations, over):
             if not ring.atoms():
                 found[surface] = 0
-            elif not self.negative_roots(surface, plainly=True):
+            elif not any(map(self._is_negative, self.root_values(surface))):
                 hidden = Coincidences(self.converter, surface, level)
                 new = [e.numerator for e in hidden.equations if not surface.vanishes(e)]
                 if hidden.is_false():
@@ -137,13 +137,17 @@ class Space:
         values = (surface.normal_form(root) for root in roots)
         return [value for value, root in zip(values, roots) if value != root]
 
-    def negative_roots(self, surface: Surface, plainly: bool = False) -> int:
-        """How many roots take a value with a minus sign: ``plainly``, a negative number."""
-        values = self.root_values(surface)
-        return sum(
-            v.numerator.lc() < 0 and (not plainly or v.level() == CONSTANT and v.size() == 1)
-            for v in values
-        )
+    def negative_roots(self, surface: Surface) -> int:
+        """How many roots take a value with a minus sign."""
+        return sum(value.numerator.lc() < 0 for value in self.root_values(surface))
+
+    def _is_negative(self, value: Fraction) -> bool:
+        """Whether the value is a negative combination of roots and exponentials."""
+        ring = self.ring
+        below = ring.product(value.denominator).numerator
+        positive = {*ring.atoms("root", "exp"), ring.indices.get(PI)}
+        signs = [*value.numerator.coefficients(), *(-below).coefficients()]
+        return value.support() <= positive and all(number < 0 for number in signs)
 
     def element(self, expression: Expression) -> Fraction:
         """A further expression. NotInRing if it needs a larger ring."""

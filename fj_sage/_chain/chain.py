@@ -13,7 +13,7 @@ from .._algebra.decomposition import maximal
 from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
 from .._algebra.lazy import Lazy, minor
-from .._algebra.polynomials import Polynomial
+from .._algebra.polynomials import Polynomial, support
 from .._algebra.reality import unreal_equation
 from .._algebra.ring import Expression
 from .._algebra.sparse import Vector, inner
@@ -151,7 +151,7 @@ class Chain:
         if (
             factor.level == VARIABLE
             and value.size() <= 12
-            and all(s.degree > 1 or len(s.support) == 1 for s in steps)
+            and all(s.degree > 1 or len(self.space.unknowns.among(s.support)) == 1 for s in steps)
         ):
             value = min(value, surface.normal_form(value), key=lambda v: v.level() == VARIABLE)
         return value
@@ -169,21 +169,21 @@ class Chain:
         factors = list(ring.poles)
         for visit in self.node.visits:
             groups += [visit.core_pivots, visit.gamma_pivots]
-            factors += [f for c in visit.candidates for f in c.powers()[1] if f.level < VARIABLE]
+            factors += [f for candidate in visit.candidates for f in candidate.powers()[1]]
         if self.obstruction is None:
             groups.append(self.bordering.elimination.pivots)
         else:
-            factors += [f for f in self.obstruction.powers()[1] if f.level < VARIABLE]
+            factors += self.obstruction.powers()[1]
+            factors = [f for f in factors if f.level < VARIABLE or f in ring.poles]
         factors += [factor for pivots in groups for factor in self.minor(pivots)]
-        tidied = filter(None, map(self._plainest, dict.fromkeys(factors)))
+        factors = [f for f in dict.fromkeys(factors) if not self.surface.satisfies([f.polynomial])]
+        tidied = map(self._plainest, factors)
         found = dict.fromkeys(factor for value in tidied for factor in value.powers()[1])
         never_zero = {ring.gens[i] for i in ring.atoms("exp")}
         return [
             ring(factor.polynomial)
             for factor in found
-            if factor.level > CONSTANT
-            and factor.polynomial not in never_zero
-            and not self.surface.vanishes(ring(factor.polynomial))
+            if factor.level > CONSTANT and factor.polynomial not in never_zero
         ]
 
     @cached_property
@@ -201,7 +201,16 @@ class Chain:
     def description(self) -> Description:
         ring, surface = self.ring, self.surface
         stages = [[ring.symbolic(c.function) for c in stage] for stage in self.node.stages]
-        equations = (ring(polynomial) for polynomial in surface.equations)
+        # Equal calls of a function are found again, and listing them would deepen the next ring.
+        calls = set(ring.atoms("function"))
+        equations = [
+            ring(p)
+            for p in surface.equations
+            if p.degree() > 1
+            or p.number_of_terms() != 2
+            or not calls.issuperset(support(p))
+            or p.constant_coefficient()
+        ]
         initials = (step.pivots[0] for step in surface.steps if isinstance(step, Root))
         divisors = dict.fromkeys(f for pivot in initials for f in minor([pivot], ring))
         return Description(

@@ -201,4 +201,7 @@ class Search:
 
     def _told_apart(self, node: Node, others: list[Surface]) -> Node:
         chosen = iter(distinguished(self.model, node.surface, node.constraints, others))
-        return replace(node, stages=[[next(chosen) for _ in stage] for stage in node.stages])
+        stages = [[next(chosen) for _ in stage] for stage in node.stages]
+        if stages == node.stages:
+            return node
+        return self.visit(replace(node, stages=stages, visits=node.visits[:-1]))
