@@ -17,7 +17,7 @@ from ._chain.chain import branches
 from ._display.reduction import system_html, system_latex
 from ._display.text import counted, reality_warning
 from ._input.jets import symbol
-from ._input.model import Model, substituted
+from ._input.model import Model, require_parameters, substituted
 from ._input.reading import (
     Reading,
     read_equations,
@@ -248,10 +248,7 @@ class LagrangianSystem(Immutable):
         """
         model, reading = self._model, self._model.reading
         exact = read_values(values, model.scope)
-        for name in map(repr, exact):
-            if name not in model.parameters:
-                known = ", ".join(model.parameters) or "none"
-                raise InputError(f"{name} is not a parameter; the parameters are: {known}")
+        require_parameters(map(repr, exact), model.parameters)
         result = substituted(reading.lagrangian, exact)
         checked = read_lagrangian(result, reading.coordinates, reading.time, strict=False)
         return self._from_reading(replace(checked, ring=reading.ring))

@@ -101,3 +101,10 @@ def test_what_a_matrix_does_not_have():
 def test_bad_blocks(anchor, border, error, cause):
     with pytest.raises(error, match=cause):
         BorderedMatrix(anchor, border)
+
+
+def test_a_kernel_with_no_orthonormal_basis():
+    j = GAUSSIAN.gen()
+    bordered = BorderedMatrix([[0, 0, 1], [0, 0, j], [-1, -j, 0]], [[1], [0], [0]])
+    (null,) = bordered.kernel_basis()
+    assert null * null == 0 and bordered.is_regular() and bordered.check_lemma().holds()

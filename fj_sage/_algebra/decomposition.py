@@ -9,13 +9,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from .._budget import checkpoint
+from .._budget import checkpoint, in_child
 from ..errors import LimitError
 from .fractions import Factor, Fraction
+from .ideals import saturate, shortest_first
 from .lazy import Lazy, minor
 from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns
 from .polynomials import Polynomial, support
-from .primes import minimal_primes, saturations
+from .primes import prime_towers
 from .quadratics import linear_factors
 from .steps import Root
 from .surface import Surface
@@ -210,8 +211,9 @@ class Decomposer:
                 )
                 for s in rough
             ]
-            for surface, generators in zip(rough, saturations(towers)):
-                self._set_prime(surface, generators)
+            bases = in_child(lambda: [saturate(*tower) for tower in towers]) if towers else []
+            for surface, generators in zip(rough, bases):
+                self._set_prime(surface, shortest_first(generators))
         return maximal(rough + others)
 
     def _set_prime(self, surface: Surface, generators: Sequence[Polynomial]) -> None:
@@ -350,7 +352,7 @@ class Decomposer:
         relations = [p for step in floor.steps for p in step.polynomials()]
         order = [*sorted(own, key=unknowns.preference), *lower]
         found = []
-        for generators, tower in minimal_primes([*polynomials, *relations], order):
+        for generators, tower in prime_towers([*polynomials, *relations], order):
             steps = [Root(self._ring, p, i) for p, i in tower if i not in floor.heights]
             found.append(floor.as_floor().extended(steps, ()))
             self._set_prime(found[-1], generators)

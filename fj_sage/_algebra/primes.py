@@ -1,4 +1,4 @@
-"""What Singular supplies: saturations, and minimal primes with a triangular description."""
+"""The last resort: minimal primes from Singular, each with a triangular description."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from .._budget import in_child
-from .polynomials import Polynomial, content, plain_ring, support, terms, transplant
+from .ideals import Subring
+from .polynomials import Polynomial, content, support, terms, transplant
 
 Prime = tuple[list[Polynomial], list[tuple[Polynomial, int]]]  # generators; a tower, bottom first
 
@@ -83,46 +84,16 @@ def _decompose(polynomials: list[Polynomial], unknowns: list[int]) -> list[Prime
     return sorted(found, key=lambda prime: (len(prime[1]), str(prime[0])))
 
 
-def minimal_primes(polynomials: Sequence[Polynomial], unknowns: Sequence[int]) -> list[Prime]:
+def prime_towers(polynomials: Sequence[Polynomial], unknowns: Sequence[int]) -> list[Prime]:
     """The components of the zeros, for generic values of the generators that are not unknowns.
 
     Earlier unknowns stand higher in the towers.
     """
-    ring = polynomials[0].parent()
-    present = sorted({i for polynomial in polynomials for i in support(polynomial)})
-    places = {index: place for place, index in enumerate(present)}
-    small = [transplant(polynomial, plain_ring(len(present)), places) for polynomial in polynomials]
+    small = Subring(polynomials)
+    moved = [small.down(polynomial) for polynomial in polynomials]
+    order = [small.places[i] for i in unknowns if i in small.places]
     lib("primdec.lib")
-    primes = in_child(lambda: _decompose(small, [places[i] for i in unknowns if i in places]))
     return [
-        (
-            [transplant(g, ring, present) for g in generators],
-            [(transplant(g, ring, present), present[i]) for g, i in tower],
-        )
-        for generators, tower in primes
+        (list(map(small.lift, generators)), [(small.lift(g), small.indices[i]) for g, i in tower])
+        for generators, tower in in_child(lambda: _decompose(moved, order))
     ]
-
-
-def _saturate(polynomials: list[Polynomial], divisors: list[Polynomial]) -> list[Polynomial]:
-    ring = polynomials[0].parent()
-    ideal = ring.ideal(polynomials)
-    for divisor in divisors:
-        ideal = ideal.saturation(ring.ideal(divisor))[0]
-    basis = (g * ~content(g) for g in ideal.groebner_basis("libsingular:std"))
-    return sorted(basis, key=lambda g: (g.degree(), g.number_of_terms(), str(g)))
-
-
-def saturations(
-    towers: Sequence[tuple[Sequence[Polynomial], Sequence[Polynomial]]],
-) -> list[list[Polynomial]]:
-    """For equations and divisors: generators for the components on which no divisor vanishes."""
-    if not towers:
-        return []
-    ring = towers[0][0][0].parent()
-    present = sorted({i for tower in towers for part in tower for p in part for i in support(p)})
-    small, places = plain_ring(len(present)), {index: i for i, index in enumerate(present)}
-    moved = [
-        [[transplant(p, small, places) for p in dict.fromkeys(part)] for part in t] for t in towers
-    ]
-    found = in_child(lambda: [_saturate(*tower) for tower in moved])
-    return [[transplant(g, ring, present) for g in generators] for generators in found]

@@ -152,7 +152,7 @@ class BifurcationDiagram(Derived):
 
     def save(self, filename: Any, **options: Any) -> None:
         r"""
-        Save the picture, in the format of the file's extension; with ``.sobj``, save the object.
+        Save the picture, in the format of the file's extension.
 
         EXAMPLES::
 

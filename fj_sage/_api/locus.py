@@ -10,7 +10,7 @@ from typing import Any
 from sage.schemes.affine.affine_space import AffineSpace
 from sage.schemes.affine.affine_subscheme import AlgebraicScheme_subscheme_affine
 
-from .._analysis.loci.ideals import intersection
+from .._algebra.ideals import intersection
 from .._analysis.loci.points import contains, read_point
 from .._analysis.loci.real import real_conditions
 from .._analysis.loci.result import Result

@@ -4,7 +4,7 @@ The strata of parameter space.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from sage.symbolic.ring import SR
@@ -17,19 +17,9 @@ from .._budget import budget
 from .._chain.chain import INCONSISTENT, Chain
 from .._display.strata import Row, Table, row_html, row_latex, row_text
 from .._input.coordinates import listed
-from .._input.model import Model
+from .._input.model import Model, require_parameters
 from .._input.reading import read_symbol, read_values
-from ..errors import InputError
 from .result import Derived
-
-
-def _parameter_names(model: Model, symbols: Iterable[Expression]) -> list[str]:
-    names = [repr(symbol) for symbol in symbols]
-    for name in names:
-        if name not in model.parameters:
-            known = ", ".join(model.parameters) or "none"
-            raise InputError(f"{name} is not a parameter; the parameters are: {known}")
-    return names
 
 
 class Stratum(Derived):
@@ -125,7 +115,7 @@ class Stratum(Derived):
         chain, row = self._reduction._chain, self._row
         with budget("placing the values", timeout):
             exact = read_values(values, chain.model.scope)
-            _parameter_names(chain.model, exact)
+            require_parameters(map(repr, exact), chain.model.parameters)
             return lies_in(exact, row.equations, row.inequations, chain, self._doubtful)
 
     def reduction(self) -> Any:
@@ -165,7 +155,8 @@ class Strata(Derived, Sequence):
             parameters = parameters.replace(",", " ").split()
         if parameters is not None:
             symbols = (read_symbol(p, model.scope) for p in listed(parameters, "parameters"))
-            parameters = _parameter_names(model, symbols)
+            parameters = list(map(repr, symbols))
+            require_parameters(parameters, model.parameters)
         found = partition(model, parameters)
         output = Output(model.space, model.reading.ring, model.names)
 

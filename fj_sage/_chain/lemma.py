@@ -5,7 +5,7 @@ The left side uses f alone, and the right side f⁰ and B alone. Our elimination
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ from sage.matrix.constructor import matrix
 from sage.matrix.special import block_matrix, identity_matrix
 
 from .._algebra.fractions import Fraction
-from .._algebra.polynomials import plain_ring, transplant
+from .._algebra.ideals import Subring
 from .._algebra.sparse import Vector
 from .._budget import in_child
 from .bordering import Bordering
@@ -73,7 +73,9 @@ def _general(anchor: Any, border: Any, kernel: Any, block: list[int]) -> tuple[A
     return _determinant(core), _determinant(reduced)
 
 
-def _sides(extended: Any, anchor: Any, border: Any, block: list[int]) -> tuple[bool, list[Any]]:
+def _sides(
+    extended: Any, anchor: Any, border: Any, block: list[int], is_zero: Callable[[Any], bool]
+) -> tuple[bool, list[Any]]:
     whole, common = _cleared(extended)
     size = extended.nrows()
     determinant, pfaffian = whole.det() / common**size, whole.pfaffian() / common ** (size // 2)
@@ -81,7 +83,7 @@ def _sides(extended: Any, anchor: Any, border: Any, block: list[int]) -> tuple[b
     whole, common = _cleared(anchor)
     mu_squared = whole.charpoly("x")[kernel.nrows()] / common ** len(block)
     gram = _determinant(kernel * kernel.transpose())
-    is_square = kernel.nrows() == border.ncols() and bool(gram)
+    is_square = kernel.nrows() == border.ncols() and not is_zero(gram)
     if is_square:
         factors = mu_squared, _determinant(kernel * border) ** 2 / gram
     else:
@@ -92,31 +94,31 @@ def _sides(extended: Any, anchor: Any, border: Any, block: list[int]) -> tuple[b
 
 def factorization(bordering: Bordering) -> Factorization:
     ring, space, size = bordering.ring, bordering.space, len(bordering.anchor)
-    present = sorted(
-        {i for row in bordering.rows for entry in row.values() for i in entry.support()}
-    )
-    small, places = plain_ring(len(present)), {index: i for i, index in enumerate(present)}
-    field = small.fraction_field()
+    entries = [entry for row in bordering.rows for entry in row.values()]
+    below = (factor.polynomial for entry in entries for factor in entry.denominator)
+    small = Subring([ring.one.numerator, *(entry.numerator for entry in entries), *below])
+    field = small.ring.fraction_field()
 
     def to_sage(rows: Sequence[Vector], width: int) -> Any:
         result = matrix(field, len(rows), width)
         for i, row in enumerate(rows):
             for j, entry in row.items():
                 parts = entry.numerator, ring.product(entry.denominator).numerator
-                result[i, j] = field(*(transplant(part, small, places) for part in parts))
+                result[i, j] = field(*map(small.down, parts))
         return result
 
     def from_sage(value: Any) -> Fraction:
         value = field(value)
-        above, below = (
-            transplant(p, ring.polynomials, present)
-            for p in (value.numerator(), value.denominator())
-        )
+        above, below = map(small.lift, (value.numerator(), value.denominator()))
         return space.tidy(ring(above) / ring(below))
 
     extended, anchor = to_sage(bordering.rows, bordering.size), to_sage(bordering.anchor, size)
     border, block = to_sage(bordering.border, size).transpose(), sorted(bordering.core.columns)
-    is_square, values = in_child(lambda: _sides(extended, anchor, border, block))
+
+    def is_zero(value: Any) -> bool:
+        return space.base.satisfies([small.lift(field(value).numerator())])
+
+    is_square, values = in_child(lambda: _sides(extended, anchor, border, block, is_zero))
     determinant, pfaffian, mu_squared, first, second, *residue = map(from_sage, values)
     differences = [determinant - first * second, determinant - pfaffian * pfaffian, *residue]
     holds = all(map(space.base.vanishes, differences))

@@ -7,7 +7,7 @@ from typing import Any
 
 from sage.misc.latex import latex
 
-from .._analysis.loci.ideals import Ideal
+from .._algebra.ideals import Ideal
 from .._analysis.loci.result import Result
 from .markup import MAX_ROWS, html_box, html_latex, html_table, html_text, latex_array, latex_text
 

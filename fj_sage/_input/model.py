@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from sage.symbolic.ring import SR
@@ -21,6 +21,13 @@ from .reading import Reading, Scope
 
 def names_in(*expressions: Expression) -> set[str]:
     return {repr(variable) for expression in expressions for variable in expression.variables()}
+
+
+def require_parameters(names: Iterable[str], parameters: Sequence[str]) -> None:
+    for name in names:
+        if name not in parameters:
+            known = ", ".join(parameters) or "none"
+            raise InputError(f"{name} is not a parameter; the parameters are: {known}")
 
 
 def substituted(expression: Expression, values: Mapping[Expression, Expression]) -> Expression:

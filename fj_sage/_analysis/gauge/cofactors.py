@@ -10,7 +10,8 @@ from sage.libs.singular.option import opt_ctx
 
 from ..._algebra.elimination import Elimination
 from ..._algebra.fractions import FractionField
-from ..._algebra.polynomials import Polynomial, plain_ring, support, transplant
+from ..._algebra.ideals import Subring
+from ..._algebra.polynomials import Polynomial, support
 from ..._algebra.sparse import Vector
 from ..._algebra.surface import Surface
 from ..._budget import checkpoint, in_child
@@ -69,13 +70,12 @@ def local_cofactors(
 ) -> Vector | None:
     """Fractions c with target = Σ cᵢgᵢ and a unit for their denominator, if some are found."""
     polynomials = [target, *generators]
-    present = sorted({i for polynomial in polynomials for i in support(polynomial)})
-    small, places = plain_ring(len(present)), {i: j for j, i in enumerate(present)}
-    ideal = small.ideal([transplant(polynomial, small, places) for polynomial in polynomials])
+    small = Subring(polynomials)
+    ideal = small.ideal(polynomials)
     degree = max(polynomial.degree() for polynomial in polynomials) + _EXTRA_DEGREE
     syzygies = in_child(lambda: _syzygies(ideal, degree))
     for syzygy in sorted(syzygies, key=lambda s: sum(p.number_of_terms() for p in s)):
-        first, *others = (transplant(p, field.polynomials, present) for p in syzygy)
+        first, *others = map(small.lift, syzygy)
         if is_unit(first):
             scale = -~field(first)
             return {i: field(p) * scale for i, p in enumerate(others) if p}

@@ -13,23 +13,13 @@ from sage.rings.rational_field import QQ
 
 from ..._algebra.elimination import Elimination
 from ..._algebra.fractions import VARIABLE, Factor, Fraction
-from ..._algebra.polynomials import Polynomial, content, plain_ring, support, terms, transplant
+from ..._algebra.ideals import eliminate, saturate, shortest_first
+from ..._algebra.polynomials import Polynomial, plain_ring, support, terms, transplant
 from ..._algebra.ring import Expression
 from ..._algebra.steps import Block, Step
 from ..._budget import in_child
 from ..._chain.chain import Chain
 from ...errors import UnsupportedError
-
-
-def _eliminated(
-    equations: list[Polynomial], nonzero: list[Polynomial], gone: list[Polynomial]
-) -> list[Polynomial]:
-    ideal = equations[0].parent().ideal(equations)
-    for polynomial in nonzero:
-        ideal = ideal.saturation(ideal.ring().ideal(polynomial))[0]
-    basis = (ideal.elimination_ideal(gone) if gone else ideal).groebner_basis()
-    found = [g * ~content(g) for g in basis if g]
-    return sorted(found, key=lambda g: (g.degree(), g.number_of_terms(), str(g)))
 
 
 class Projection:
@@ -82,14 +72,14 @@ class Projection:
         if value is not None:
             below = ring.product(value.denominator).numerator
             system.append(unknown * moved(below) - moved(value.numerator))
-        leaving = [small.gen(places[i]) for i in present if i in gone]
-        basis = in_child(lambda: _eliminated(system, [moved(u) for u in units], leaving))
+        kept = {len(present), *(places[i] for i in present if i not in gone)}
+        found = in_child(lambda: eliminate(saturate(system, list(map(moved, units))), [], kept))
         return [
             [
                 ring(transplant(g.coefficient({unknown: k}), ring.polynomials, present))
                 for k in range(g.degree(unknown) + 1)
             ]
-            for g in basis
+            for g in shortest_first(found)
         ]
 
     def _independent(self, functions: Sequence[Fraction], wanted: int) -> list[Fraction]:

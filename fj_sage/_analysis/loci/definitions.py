@@ -7,13 +7,13 @@ from functools import cache, cached_property
 
 from ..._algebra.decomposition import Decomposer
 from ..._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
+from ..._algebra.ideals import Ideal, eliminate, holds, largest, occurring
 from ..._algebra.lazy import minor
 from ..._algebra.sparse import Vector, combination, transposed
 from ..._budget import checkpoint
 from ..._chain.bordering import Bordering
 from ..._chain.chain import Chain
 from ...errors import DegenerateError, UnsupportedError
-from .ideals import Ideal, eliminate, holds, largest, occurring
 from .images import Charted, Image, closure, downstairs, floor, is_possible, missed
 from .pieces import Piece, primes
 from .ranks import below_rank, cleared, dense, rank_drop

@@ -10,8 +10,17 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
+from ..._algebra.ideals import (
+    Ideal,
+    Subring,
+    block_basis,
+    eliminate,
+    holds,
+    largest,
+    occurring,
+    remainder,
+)
 from ..._algebra.polynomials import Polynomial, coefficients, support, terms
-from .ideals import Ideal, Subring, block_basis, eliminate, holds, largest, occurring, remainder
 from .pieces import Piece, consequences, primes, solved, split
 from .setting import Setting
 

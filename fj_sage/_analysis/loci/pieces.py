@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 from math import prod
 from typing import NamedTuple
 
+from ..._algebra.ideals import Ideal, basis, holds, is_trivial, largest, minimal_primes, saturate
 from ..._algebra.polynomials import Polynomial, coefficients, support
-from .ideals import Ideal, basis, holds, is_trivial, largest, minimal_primes, saturate
 from .setting import Setting, Tie
 
 

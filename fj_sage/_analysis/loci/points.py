@@ -8,6 +8,7 @@ from typing import Any
 
 from sage.symbolic.ring import SR
 
+from ..._algebra.ideals import occurring
 from ..._algebra.polynomials import Polynomial, terms
 from ..._algebra.ring import Expression
 from ..._algebra.space import Space
@@ -15,7 +16,6 @@ from ..._input.jets import symbol
 from ..._input.model import names_in, substituted
 from ..._input.reading import Scope, read_values
 from ...errors import InputError
-from .ideals import occurring
 from .result import Result, listing
 
 

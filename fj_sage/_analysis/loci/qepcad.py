@@ -14,10 +14,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from ..._algebra.ideals import occurring
 from ..._algebra.polynomials import Polynomial, terms
 from ..._budget import checkpoint
 from ...errors import LimitError, UnsupportedError
-from .ideals import occurring
 
 Condition = tuple[Polynomial, str]  # a polynomial, and how it compares with 0
 Clause = list[Condition]  # all of them hold

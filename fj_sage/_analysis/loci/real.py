@@ -7,11 +7,11 @@ from math import prod
 
 from ..._algebra.atoms import IMAGINARY
 from ..._algebra.fractions import Fraction
+from ..._algebra.ideals import Ideal, occurring, remainder
 from ..._algebra.polynomials import Polynomial, support
 from ..._algebra.ring import Expression
 from ..._budget import checkpoint, in_child
 from ...errors import UnsupportedError
-from .ideals import Ideal, occurring, remainder
 from .images import parts
 from .pieces import Piece
 from .qepcad import RELATIONS, Clause, Condition, Formula, eliminate_quantifiers, require_qepcad

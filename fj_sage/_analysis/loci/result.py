@@ -11,10 +11,10 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from ..._algebra.fractions import CONSTANT
+from ..._algebra.ideals import Ideal, basis, eliminate, holds, occurring, pruned
 from ..._algebra.polynomials import Polynomial, support, terms, transplant
 from ..._algebra.ring import Expression
 from ..._budget import in_child
-from .ideals import Ideal, basis, eliminate, holds, occurring, pruned
 from .images import Image, floor
 from .names import coordinate_names
 from .pieces import Piece, consequences

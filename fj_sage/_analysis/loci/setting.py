@@ -8,12 +8,12 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ..._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
+from ..._algebra.ideals import Ideal, basis, needed, occurring, saturate
 from ..._algebra.lazy import minor
 from ..._algebra.polynomials import Polynomial, support
 from ..._algebra.space import Space
 from ..._algebra.steps import Root
 from ..._algebra.surface import Surface
-from .ideals import Ideal, basis, needed, occurring, saturate
 
 
 class Tie(NamedTuple):

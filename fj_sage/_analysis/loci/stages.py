@@ -12,13 +12,13 @@ from math import prod
 from ..._algebra.decomposition import Decomposer
 from ..._algebra.elimination import Elimination
 from ..._algebra.fractions import Fraction
+from ..._algebra.ideals import Ideal, contractions, needed, radical
 from ..._algebra.sparse import Vector, pfaffian, restricted
 from ..._algebra.surface import Surface
 from ..._budget import checkpoint, in_child
 from ..._chain.bordering import Bordering
 from ..._chain.chain import REGULAR, Chain
 from ...errors import UnsupportedError
-from .ideals import Ideal, contractions, needed, radical
 from .ranks import RIGHT, cleared, dense, rank_drop
 from .setting import Setting
 

@@ -13,7 +13,8 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 
-from ..._algebra.polynomials import Polynomial, plain_ring, support, terms, transplant
+from ..._algebra.ideals import minimal_primes
+from ..._algebra.polynomials import Polynomial, terms
 from .algebraic import Embedding
 
 _SLICES = 6  # plain cuts through a component, before one point of each of its real parts is sought
@@ -33,13 +34,7 @@ def primes(polynomials: Sequence[Polynomial]) -> list[Prime]:
     if not others:
         return [Prime(ring, basis)]
     # A reduced basis keeps the leaders of its linear part out of the rest, which is then smaller.
-    present = sorted({i for g in others for i in support(g)})
-    small, places = plain_ring(len(present)), {i: k for k, i in enumerate(present)}
-    found = small.ideal([transplant(g, small, places) for g in others]).minimal_associated_primes()
-    return [
-        Prime(ring, _basis([*linear, *(transplant(g, ring, present) for g in prime.gens())]))
-        for prime in found
-    ]
+    return [Prime(ring, _basis([*linear, *prime])) for prime in minimal_primes(others)]
 
 
 def evaluate(polynomial: Polynomial, values: Any, one: Any) -> Any:

@@ -19,7 +19,7 @@ from ..._algebra.space import OnAPole, Space
 from ..._budget import checkpoint
 from ..._chain.chain import INCONSISTENT, Chain, all_branches, branches, constrain
 from ..._input.jets import symbol
-from ..._input.model import Model, names_in, substituted
+from ..._input.model import Model, names_in, require_parameters, substituted
 from ..._input.reading import read_expression, read_symbol, read_values
 from ...errors import DegenerateError, InputError, UnsupportedError
 from ..brackets import on_phase_space
@@ -108,10 +108,7 @@ def parameter_names(chain: Chain) -> list[str]:
 
 
 def require_parameter(chain: Chain, name: str) -> None:
-    names = parameter_names(chain)
-    if name not in names:
-        known = ", ".join(names) or "none"
-        raise InputError(f"{name} is not a parameter; the parameters are: {known}")
+    require_parameters([name], parameter_names(chain))
 
 
 def open_relations(chain: Chain, values: Values) -> list[Expression]:

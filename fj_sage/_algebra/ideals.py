@@ -13,7 +13,7 @@ from typing import Any
 from sage.libs.singular.function import singular_function
 from sage.matrix.constructor import matrix
 
-from ..._algebra.polynomials import Polynomial, content, plain_ring, support, transplant
+from .polynomials import Polynomial, content, plain_ring, support, transplant
 
 Ideal = list[Polynomial]
 
@@ -39,14 +39,18 @@ class Subring:
         self.large = polynomials[0].parent()
         self.ring = plain_ring(size, blocks if 0 < last < size else "degrevlex")
         self.boundary = size - last  # the kept generators start here
-        self._places = {index: place for place, index in enumerate(present, spare)}
-        self._indices = dict(enumerate(present, spare))
+        self.places = {index: place for place, index in enumerate(present, spare)}
+        self.indices = dict(enumerate(present, spare))
 
     def down(self, polynomial: Polynomial) -> Polynomial:
-        return transplant(polynomial, self.ring, self._places)
+        return transplant(polynomial, self.ring, self.places)
+
+    def lift(self, polynomial: Polynomial) -> Polynomial:
+        return transplant(polynomial, self.large, self.indices)
 
     def up(self, polynomial: Polynomial) -> Polynomial:
-        result = transplant(polynomial, self.large, self._indices)
+        """The primitive multiple, in the large ring."""
+        result = self.lift(polynomial)
         return result * ~content(result) if result else result
 
     def ideal(self, polynomials: Iterable[Polynomial]) -> Any:
@@ -54,6 +58,10 @@ class Subring:
 
     def is_kept(self, polynomial: Polynomial) -> bool:
         return all(place >= self.boundary for place in support(polynomial))
+
+
+def shortest_first(polynomials: Iterable[Polynomial]) -> Ideal:
+    return sorted(polynomials, key=lambda g: (g.degree(), g.number_of_terms(), str(g)))
 
 
 def _groebner(ideal: Any) -> Ideal:
