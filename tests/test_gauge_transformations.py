@@ -1,6 +1,5 @@
 """Gauge transformations are symmetries, are as many as the directions, and look as in the books."""
 
-
 import pytest
 from hypothesis import given, settings
 from sage.matrix.constructor import matrix

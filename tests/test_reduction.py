@@ -321,3 +321,8 @@ def test_an_ellipsoid_and_a_driven_pendulum(lagrangian, names, freedom):
 def test_the_velocity_of_a_dependent_momentum():
     reduction = reduce("(x_dot + y_dot)^2/2 - x^2 - y^2", "x y")
     assert texts([reduction.on_shell("p_y_dot + 2*y")]) == ["0"]
+
+
+def test_time_is_no_parameter_to_choose():
+    clash = LagrangianSystem("x_dot^2 + u*(x - t) + v*(x - 1)", "x u v", time="t").reduce()
+    assert clash.status() == "inconsistent" and "unless" not in repr(clash)

@@ -4,22 +4,20 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.misc.latex import latex
-
 from .._algebra.output import Output
 from .._algebra.sparse import Vector
 from .._chain.lemma import Factorization
-from .._display.markup import html_box, html_latex, html_table, latex_array
+from .._display.markup import html_box, html_latex, html_table, latex_array, typeset
 from ..errors import DegenerateError
 from .result import Derived
 
 
 def _latex(equations: list[tuple[str, Any]]) -> str:
-    return latex_array([[name, "=", str(latex(value))] for name, value in equations], "rcl")
+    return latex_array([[name, "=", typeset(value)] for name, value in equations], "rcl")
 
 
 def _html(title: str, equations: list[tuple[str, Any]]) -> str:
-    rows = [[html_latex(name), html_latex(str(latex(value)))] for name, value in equations]
+    rows = [[html_latex(name), html_latex(typeset(value))] for name, value in equations]
     return html_box(title, html_table(rows))
 
 

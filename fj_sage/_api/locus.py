@@ -199,7 +199,7 @@ class Locus(Derived):
         - ``ranges`` -- one, two or three triples ``(symbol, low, high)``; by default, each symbol
           that the equations hold runs from -2 to 2
         - ``values`` -- a dictionary that fixes the other symbols
-        - ``plot_points`` -- the number of samples on each axis (default: 250, or 50 in space)
+        - ``plot_points`` -- the number of samples on each axis (default: 251, or 51 in space)
 
         EXAMPLES::
 

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from sage.ext.fast_callable import fast_callable
-from sage.misc.latex import latex
 from sage.rings.real_double import RDF
 
 from .._algebra.ring import Expression
@@ -19,6 +18,7 @@ from .._input.jets import symbol
 from .._input.model import names_in
 from .._input.reading import Scope, read_expression
 from ..errors import InputError
+from .labels import label
 from .locus_text import title
 
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
@@ -78,20 +78,8 @@ def _label(result: Result, count: int, typeset: bool) -> str:
         return "the whole space" if result.is_everything else f"component {count + 1}"
     if not typeset:
         return words
-    sides = (_mathtext(result.symbolic(polynomial).expand()) for polynomial in prime)
+    sides = (label(result.symbolic(polynomial).expand()) for polynomial in prime)
     return ", ".join(f"{side} = 0" for side in sides)
-
-
-def _mathtext(expression: Expression) -> str:
-    """An expression for Matplotlib, which can typeset only a part of LaTeX."""
-    from matplotlib.mathtext import MathTextParser
-
-    code = f"${latex(expression)}$"
-    try:
-        MathTextParser("path").parse(code)
-    except ValueError:
-        return repr(expression)
-    return code
 
 
 def _compiled(expression: Expression, axes: Sequence[Expression]) -> Callable[..., float]:
@@ -117,10 +105,10 @@ def _flat(parts: Sequence[Part], window: Window, caption: str, resolution: int) 
     (left, right), (bottom, top) = [*(ends[1:] for ends in window), (-1.0, 1.0)][:2]
     is_line = len(window) == 1
     picture = line2d([(left, 0), (right, 0)] if is_line else [(left, bottom)], color="lightgray")
-    for label, color, (is_everything, sheets, points) in parts:
+    for caption, color, (is_everything, sheets, points) in parts:
         if is_everything:
             corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
-            picture += polygon2d(corners, color=color, alpha=0.2, legend_label=label)
+            picture += polygon2d(corners, color=color, alpha=0.2, legend_label=caption)
         for sheet in sheets:
             checkpoint()
             function = _compiled(sheet, axes)
@@ -133,17 +121,17 @@ def _flat(parts: Sequence[Part], window: Window, caption: str, resolution: int) 
                 plot_points=resolution,
             )
         if sheets:
-            picture += line2d([(left, bottom)], color=color, thickness=2, legend_label=label)
+            picture += line2d([(left, bottom)], color=color, thickness=2, legend_label=caption)
         if points:
             picture += point2d(
                 [(*point, 0.0)[:2] for point in points],
                 color=color,
                 size=45 if len(points) < 12 or is_line else 8,
                 zorder=10,
-                legend_label=None if sheets else label,
+                legend_label=None if sheets else caption,
             )
     picture.set_aspect_ratio("automatic")
-    picture.axes_labels([*map(_mathtext, axes), ""][:2])
+    picture.axes_labels([*map(label, axes), ""][:2])
     picture.axes_labels_size(1.3)
     picture.set_axes_range(left, right, bottom, top)
     picture.set_legend_options(loc="best", back_color="white", shadow=False, handlelength=1.5)
@@ -161,7 +149,7 @@ def _solid(parts: Sequence[Part], window: Window, caption: str, resolution: int)
     low, high = zip(*ends)
     picture = frame3d(low, high, color="gray", thickness=1)
     legend = [(caption, "black")]
-    for label, color, (is_everything, sheets, points) in parts:
+    for caption, color, (is_everything, sheets, points) in parts:
         for sheet in sheets:
             checkpoint()
             function = _compiled(sheet, axes)
@@ -170,7 +158,7 @@ def _solid(parts: Sequence[Part], window: Window, caption: str, resolution: int)
             )
         if points:
             picture += point3d(points, color=color, size=30 if len(points) < 12 else 10)
-        legend.append((label + " (all of this box)" * is_everything, color))
+        legend.append((caption + " (all of this box)" * is_everything, color))
 
     def write(words: str, place: Sequence[float], color: str = "black") -> Any:
         return text3d(words, [a + t * (b - a) for t, (a, b) in zip(place, ends)], color=color)
@@ -195,7 +183,7 @@ def plot(result: Result, scope: Scope, ranges: Sequence[Any], values: Any, resol
     held = names_in(*(equation for system in systems for equation in system))
     window = _window(result, scope, ranges, held, set(point))
     is_flat, parts = len(window) < 3, []
-    samples = int(resolution or (250 if is_flat else 50))
+    samples = int(resolution or (251 if is_flat else 51))
     for count, system in enumerate(systems):
         checkpoint(f"component {count + 1} of {len(systems)}")
         found = section(system, window, samples)

@@ -5,11 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from sage.misc.latex import latex
-
 from .._algebra.ideals import Ideal
 from .._analysis.loci.result import Result
-from .markup import MAX_ROWS, html_box, html_latex, html_table, html_text, latex_array, latex_text
+from .markup import (
+    MAX_ROWS,
+    html_box,
+    html_latex,
+    html_table,
+    html_text,
+    latex_array,
+    latex_text,
+    typeset,
+)
 
 _TITLES = {
     "degeneracy": "Degeneracy locus",
@@ -69,7 +76,7 @@ def text(result: Result) -> str:
 
 def _formula(result: Result, prime: Ideal) -> str:
     def show(polynomial: Any) -> str:
-        return str(latex(result.symbolic(polynomial).expand()))
+        return typeset(result.symbolic(polynomial).expand())
 
     return r",\; ".join(_equations(prime, show, latex_text))
 

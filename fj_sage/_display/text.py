@@ -54,7 +54,9 @@ def reality_warning(chain: Chain) -> str | None:
 def _obstruction(chain: Chain, function: Fraction) -> Phrase:
     factors = [f for f, exponent in function.powers()[1].items() if exponent > 0]
     lower = [f for f in factors if f.level > CONSTANT and not chain.space.unknowns.can_vanish(f)]
-    conditions = {f: 1 for f in lower if f not in chain.ring.poles}
+    ring = chain.ring
+    steady = (f for f in lower if chain.model.time not in ring.symbols_of(ring(f.polynomial)))
+    conditions = {f: 1 for f in steady if f not in ring.poles}
     note: Phrase = ["the constraint ", _equation(chain, function), " cannot hold"]
     if chain.node.clash:
         listed = commas([_equation(chain, c) for c in chain.node.clash[:_LONG]])
