@@ -11,6 +11,7 @@ from .markup import (
     MAX_ROWS,
     html_box,
     html_latex,
+    html_math,
     html_table,
     html_text,
     latex_array,
@@ -100,9 +101,7 @@ def as_html(result: Result) -> str:
         for count, prime in enumerate(components[:MAX_ROWS], 1)
     ]
     parts = [html_table(rows, total=len(components))] if rows else []
-    renamed = [
-        f"<code>{html_text(n)}</code> is {html_latex(latex(m))}" for n, m in _renamed(result)
-    ]
+    renamed = [f"<code>{html_text(n)}</code> is {html_math(m)}" for n, m in _renamed(result)]
     lines = [", ".join(renamed)] if renamed else []
     lines += [f"<i>{html_text(note)}</i>" for note in result.notes]
     return html_box(heading(result), *parts, *(f"<div>{line}</div>" for line in lines))
