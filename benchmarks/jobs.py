@@ -20,6 +20,9 @@ QUESTIONS = {
     "lemma": lambda reduction: reduction.check_lemma().holds(),
     "locus": lambda reduction: reduction.parameter_locus().variety(),
     "bracket": lambda reduction: reduction.bracket("x0", "px0"),
+    "momenta": lambda reduction: reduction.bracket("px0", "py0"),
+    "somewhere": lambda reduction: reduction.parameter_locus("somewhere"),
+    "branches": lambda reduction: reduction.branches(),
     "summary": lambda reduction: (repr(reduction), reduction._repr_html_()),
 }
 
@@ -42,6 +45,9 @@ def ours(task: str, name: str, size: int | None) -> peers.Job:
     if task in QUESTIONS:
         finished = build().reduce()
         return lambda: QUESTIONS[task](finished)
+
+    if task == "strata":
+        return build().strata
 
     def job() -> Any:
         reduction = build().reduce()

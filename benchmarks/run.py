@@ -1,6 +1,7 @@
 """Time fj_sage beside its peers, and print Markdown tables: ``python run.py [SECTION ...]``.
 
-The sections are ``peers``, ``growth`` and ``instant``. The exit status is 1 if a target is missed.
+The sections are ``peers``, ``growth``, ``instant`` and ``cliffs``. The exit status is 1 if a
+target is missed.
 """
 
 from __future__ import annotations
@@ -38,6 +39,16 @@ INSTANT = [
     ("locus", "series", 12),
     ("summary", "pendulum", 12),
     ("summary", "maxwell", 16),
+]
+CLIFFS = [  # a task and a system, at a size that is quick and at one that is not
+    ("inverse", "pendulum", 2, 4),
+    ("momenta", "pendulum", 4, 6),
+    ("inverse", "series", 12, 40),
+    ("branches", "pendulum", 2, 3),
+    ("locus", "pendulum", 2, 3),
+    ("somewhere", "pendulum", 1, 2),
+    ("strata", "rods", 4, 10),
+    ("lemma", "series", 12, 30),
 ]
 
 Row = tuple[list[str], bool]
@@ -96,10 +107,16 @@ def instant() -> Iterator[Row]:
         yield [f"{task} `{name}({''.join(map(str, size))})`", str(timing)], holds
 
 
+def cliffs() -> Iterator[Row]:
+    for task, name, *sizes in CLIFFS:
+        yield [f"{task} `{name}`", *(f"n = {n}: {once(task, name, n)}" for n in sizes)], True
+
+
 SECTIONS = {
     "peers": (races, ["work", "fj_sage", "memory", "best peer", "lead", "target"]),
     "growth": (growth, ["reduce", "small", "large", "memory", "ratio", "at most"]),
     "instant": (instant, ["work", "time"]),
+    "cliffs": (cliffs, ["work", "small", "large"]),
 }
 
 
