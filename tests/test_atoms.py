@@ -160,7 +160,17 @@ def test_sums_of_angles_come_back_whole():
 
 
 @pytest.mark.parametrize(
-    "terms", ["(x + y + a + b + c + d + 1)^200", "sin(x) + sin(x/100000)", "log(10^60*x + 10^60)"]
+    "terms",
+    [
+        "(x + y + a + b + c + d + 1)^200",
+        "sin(x) + sin(x/100000)",
+        "log(10^60*x + 10^60)",
+        "sqrt(1 + " * 30 + "x" + ")" * 30,
+        "1/((x + a + b + 1)^60 - 1)",
+        " + ".join(f"1/(x + a{i})" for i in range(40)),
+        " + ".join(f"a{i}" for i in range(6001)),
+    ],
+    ids=lambda terms: terms[:24],
 )
 def test_an_expansion_beyond_reason_is_refused(terms):
     with pytest.raises(LimitError):
@@ -187,3 +197,8 @@ def test_signs_that_an_argument_needs_are_said():
         assert str(circle.on_shell("sqrt(x^2 + y^2)")) == "l"
     with pytest.raises(UnsupportedError, match="that is -1"):
         reduce("z*(x + 1)", "z").on_shell("(x^2)^(1/3)")
+
+
+def test_conjugate_factors_of_a_denominator_are_joined():
+    motion = LagrangianSystem("-m*sqrt(T_dot^2 - x_dot^2) + k*x*T_dot", "T x").reduce()
+    assert "(T_dot + sqrt" not in str(motion.equations_of_motion())

@@ -16,7 +16,7 @@ from sage.symbolic.ring import SR
 from ..errors import InputError, LimitError, UnsupportedError
 from .bases import Bases, Direction
 from .fractions import VARIABLE, Fraction
-from .growth import multiply, power
+from .growth import check_factorable, multiply, power
 from .polynomials import coefficients
 from .ring import ExactRing, Expression, Generator
 from .steps import Root
@@ -27,6 +27,7 @@ KINDS = ("angle", "exp", "log", "root")
 PI, IMAGINARY = "%pi", "%i"
 _HALF = QQ((1, 2))
 _MAX_MULTIPLE = 256  # of a base angle, and the greatest index of a root
+_MAX_NESTING = 8  # of roots, each of which doubles the degree
 _MAX_DIGITS = 50  # of an integer under a root or a logarithm, which must be factored
 
 
@@ -76,6 +77,7 @@ class Atoms:
         return self._atom(label, make)
 
     def _avoid(self, fraction: Fraction) -> None:
+        check_factorable(fraction)
         if not self.finished:
             self.ring.poles.update(dict.fromkeys(fraction.powers()[1]))
 
@@ -242,6 +244,7 @@ class Atoms:
         ring, bases = self.ring, self.bases[kind]
         if ring.indices.get(IMAGINARY) in argument.support():
             raise UnsupportedError(f"a {kind} of the complex {ring.symbolic(argument)}")
+        check_factorable(argument)
         scale, powers = argument.powers()
         if scale.height() > 10**_MAX_DIGITS:
             raise LimitError(f"a number of more than {_MAX_DIGITS} digits under a {kind}")
@@ -318,6 +321,13 @@ class Atoms:
         order = int(~unit)
         if order > _MAX_MULTIPLE:
             raise LimitError(f"a root of index {order}; the limit is {_MAX_MULTIPLE}")
+
+        inner, depth = {*radicand.support()}, 1
+        while inner := inner.intersection(ring.atoms("root")):
+            inner = {j for i in inner for j in ring.generators[i].arguments[0].support()}
+            depth += 1
+        if depth > _MAX_NESTING:
+            raise LimitError(f"roots are nested more than {_MAX_NESTING} deep")
 
         def slope(index: int) -> Fraction:
             return (ring.gen(index) ** (1 - order)).scaled(unit)

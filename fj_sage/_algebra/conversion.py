@@ -19,11 +19,12 @@ from ..errors import LimitError, UnsupportedError
 from .atoms import KINDS, Atoms, NotInRing
 from .bases import Bases
 from .fractions import Fraction
-from .growth import multiply
+from .growth import add, multiply
 from .ring import ExactRing, Expression, RingIsFull
 
 _HALF = QQ((1, 2))
-_MAX_ATOMS = 4000
+_MAX_SYMBOLS = 6000
+_MAX_ATOMS = 2000
 _MAX_PASSES = 40
 _DERIVATIVE_ORDER = 12  # room is left for this many further orders of arbitrary functions,
 _DERIVATIVE_ROOM = 900  # but for about this many derivatives at most
@@ -77,7 +78,7 @@ class Converter:
             return self._constant(expression)
         operands = expression.operands()
         if head is add_vararg:
-            return ring.sum([self.walk(operand) for operand in operands])
+            return add(map(self.walk, operands), ring)
         if head is mul_vararg:
             result = self.walk(operands[0])
             for operand in operands[1:]:
@@ -147,6 +148,8 @@ def convert(
     """
     bases = {kind: Bases() for kind in KINDS}
     spare = 0
+    if len(variables) + len(parameters) > _MAX_SYMBOLS:
+        raise LimitError(f"more than {_MAX_SYMBOLS} variables, velocities, momenta and parameters")
     for _ in range(_MAX_PASSES):
         for known in bases.values():
             known.restart()

@@ -6,6 +6,7 @@ a trial division and no gcd, and the poles of a result can be read off it.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -92,7 +93,10 @@ class FractionField:
         result = self(total(whole, self.zero.numerator))
         if broken:
             numerators, common = self.over_common_denominator([result, *broken])
-            return _lowest_terms(self, total(numerators, None), common, list(common))
+            # A factor can cancel only if two summands have its highest power.
+            highest = Counter(f for s in broken for f, e in s.denominator.items() if e == common[f])
+            suspects = [factor for factor, count in highest.items() if count > 1]
+            return _lowest_terms(self, total(numerators, None), common, suspects)
         return result
 
     def over_common_denominator(

@@ -1,16 +1,19 @@
-"""Products and powers that refuse, before they start, to expand beyond reason."""
+"""Sums, products and powers that refuse, before they start, to expand beyond reason."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import reduce
 from math import comb
 
 from .._budget import checkpoint
 from ..errors import LimitError
-from .fractions import Fraction
+from .fractions import Fraction, FractionField
 from .polynomials import support
 
 MAX_TERMS = 200_000
 MAX_DEGREE = 10_000
+_MAX_FACTORED = 10_000
 _MAX_BYTES = 250_000_000
 _MAX_WORK = 20_000_000  # pairs of terms in one product
 
@@ -26,6 +29,27 @@ def _check(like: Fraction, count: int, degree: int, bits: int) -> None:
 
 def _bits(fraction: Fraction) -> int:
     return max(int(c.height().nbits()) for c in fraction.numerator.coefficients())
+
+
+def check_factorable(fraction: Fraction) -> None:
+    if fraction.numerator.number_of_terms() > _MAX_FACTORED:
+        raise LimitError(
+            "a denominator, or the argument of a root or a logarithm, "
+            f"has more than {_MAX_FACTORED} terms"
+        )
+
+
+def add(summands: Iterable[Fraction], field: FractionField) -> Fraction:
+    taken, count = [], 0
+    for summand in summands:
+        taken.append(summand)
+        count += summand.numerator.number_of_terms()
+        if count > 1000:
+            _check(summand, count, 0, 0)
+    common = {factor for summand in taken for factor in summand.denominator}
+    if len(common) > 1:  # their product is about to multiply each numerator
+        reduce(multiply, (field(factor.polynomial) for factor in common))
+    return field.sum(taken)
 
 
 def multiply(left: Fraction, right: Fraction) -> Fraction:

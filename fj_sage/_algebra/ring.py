@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Container, Sequence
 
 from ..errors import LimitError
-from .fractions import CONSTANT, PARAMETER, VARIABLE, Factor, Fraction, FractionField
+from .fractions import CONSTANT, PARAMETER, VARIABLE, Factor, Fraction, FractionField, Powers
 from .generators import Expression, Generator
 from .polynomials import Polynomial, degrees, support, terms
 from .rendering import Renderer
@@ -117,16 +117,20 @@ class ExactRing(FractionField):
         """The fraction with no square of a sine, and no whole power of a root, on either side."""
         if not self.relations:
             return fraction
-        result, kept = self._canonical(fraction.numerator), {}
+        result = self._canonical(fraction.numerator)
+        groups: dict[int, Powers] = defaultdict(dict)  # by the last generator
         for factor, exponent in fraction.denominator.items():
-            last = max(factor.support)
+            groups[max(factor.support)][factor] = exponent
+        for last, powers in groups.items():
+            is_radical = self.generators[last].kind in ("root", "constant")
             if last < self.symbol_count:
-                kept[factor] = exponent
-            elif factor.polynomial.is_monomial() and self.generators[last].kind != "sin":
-                result /= self._canonical(factor.polynomial**exponent)
+                result *= Fraction(self, self.one.numerator, powers)
+            elif is_radical and (len(powers) > 1 or next(iter(powers)).polynomial.is_monomial()):
+                result /= self._canonical(self.product(powers).numerator)
             else:
-                result *= self._canonical(factor.polynomial) ** -exponent
-        return result * Fraction(self, self.one.numerator, kept)
+                for factor, exponent in powers.items():
+                    result *= self._canonical(factor.polynomial) ** -exponent
+        return result
 
     def tidy(self, fraction: Fraction) -> Fraction:
         """A short equal fraction, using the relations of the atoms."""

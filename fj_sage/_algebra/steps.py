@@ -89,7 +89,9 @@ class Root:
             point[self.index] = -constant * pow(slope, -1, point.prime) % point.prime
             return True
         for image in self.images(point, free):
-            roots = [int(root) for root, multiplicity in image.roots() if multiplicity == 1]
+            x = image.parent().gen()
+            split = image.gcd(pow(x, point.prime, image) - x)  # spares factoring all of it
+            roots = [int(root) for root, _ in split.roots() if image.derivative()(root)]
             if roots:
                 point[self.index] = sorted(roots)[point.attempt % len(roots)]
                 return True
