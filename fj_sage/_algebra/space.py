@@ -117,7 +117,7 @@ class Space:
         for surface in decomposer.components(equations, over):
             if not ring.atoms():
                 found[surface] = 0
-            elif not any(map(self._is_negative, self.root_values(surface))):
+            elif not any(map(self.is_negative, self.root_values(surface))):
                 hidden = Coincidences(self.converter, surface, level)
                 new = [e.numerator for e in hidden.equations if not surface.vanishes(e)]
                 if hidden.is_false():
@@ -141,7 +141,7 @@ class Space:
         """How many roots take a value with a minus sign."""
         return sum(value.numerator.lc() < 0 for value in self.root_values(surface))
 
-    def _is_negative(self, value: Fraction) -> bool:
+    def is_negative(self, value: Fraction) -> bool:
         """Whether the value is a negative combination of roots and exponentials."""
         ring = self.ring
         below = ring.product(value.denominator).numerator

@@ -190,7 +190,8 @@ class Chain:
     def positive(self) -> list[Fraction]:
         """The expressions that were taken to be positive, as arguments or values of roots."""
         values = [*self.ring.positive, *self.space.root_values(self.surface)]
-        return [value for value in dict.fromkeys(values) if value.level() > CONSTANT]
+        open_signs = (value for value in values if not self.space.is_negative(-value))
+        return [value for value in dict.fromkeys(open_signs) if value.level() > CONSTANT]
 
     def provisos(self) -> list[Expression]:
         """What was assumed beside nonzero values: signs, and the independence of functions."""
