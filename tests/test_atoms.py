@@ -202,3 +202,9 @@ def test_signs_that_an_argument_needs_are_said():
 def test_conjugate_factors_of_a_denominator_are_joined():
     motion = LagrangianSystem("-m*sqrt(T_dot^2 - x_dot^2) + k*x*T_dot", "T x").reduce()
     assert "(T_dot + sqrt" not in str(motion.equations_of_motion())
+
+
+@pytest.mark.parametrize("function", ["arctan", "arcsin", "log", "sqrt"])
+def test_an_inverse_function_of_a_complex_argument_is_refused(function):
+    with pytest.raises(UnsupportedError, match="complex"):
+        reduce(f"{function}(x*(-1)^(-1/2))", "")

@@ -165,7 +165,11 @@ REFUSED = [
     (lambda: [x], fj.InputError, "list"),
     (lambda: True, fj.InputError, "truth value"),
     (lambda: sympy.Symbol("a b"), fj.InputError, "not a name"),
-    (lambda: V(x) + function("V", nargs=1)(x), fj.InputError, "two different functions"),
+    (
+        lambda: function("Twin")(x) + function("Twin", nargs=1)(x),
+        fj.InputError,
+        "two different functions",
+    ),
     (lambda: sympy.Dummy("a") + sympy.Dummy("a"), fj.InputError, "Dummy"),
     (lambda: sympy.IndexedBase("q")[1], fj.InputError, "Indexed"),
     (lambda: floor(x), fj.UnsupportedError, "floor is not smooth"),

@@ -376,6 +376,8 @@ class Atoms:
         ring, argument = self.ring, self.ring.canonical(argument)
         if not argument:
             return argument
+        if ring.indices.get(IMAGINARY) in argument.support():
+            raise UnsupportedError(f"an {kind} of the complex {ring.symbolic(argument)}")
         if argument.numerator.lc() < 0:
             return -self.inverse_angle(kind, -argument)
         square = argument * argument
