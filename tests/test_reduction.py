@@ -326,3 +326,13 @@ def test_the_velocity_of_a_dependent_momentum():
 def test_time_is_no_parameter_to_choose():
     clash = LagrangianSystem("x_dot^2 + u*(x - t) + v*(x - 1)", "x u v", time="t").reduce()
     assert clash.status() == "inconsistent" and "unless" not in repr(clash)
+
+
+@pytest.mark.parametrize(
+    "typo, cause", [("x*px", "is it p_x"), ("x*p_z", "p_z is no"), ("q", "q is no")]
+)
+def test_a_mistyped_argument_is_not_taken_for_a_constant(typo, cause):
+    reduction = reduce("x_dot^2 - k*x^2", "x")
+    with pytest.raises(InputError, match=cause):
+        reduction.bracket("x", typo)
+    assert texts([reduction.bracket("x", "c*p_x"), reduction.bracket("x", "k")]) == ["c", "0"]

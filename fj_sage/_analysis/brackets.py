@@ -12,7 +12,7 @@ from .._algebra.sparse import Vector, inner
 from .._chain.chain import REGULAR, Chain
 from .._input.jets import jet_name, split_jet, symbol
 from .._input.model import names_in, substituted
-from ..errors import DegenerateError
+from ..errors import DegenerateError, InputError
 
 
 def rate(chain: Chain, function: Fraction) -> Fraction | None:
@@ -44,6 +44,18 @@ def _velocity(chain: Chain, name: str) -> Expression:
             "use the momenta, or fix the gauge with fix_gauge()"
         )
     return ring.symbolic(chain.space.tidy(value))
+
+
+def refuse_typos(chain: Chain, expression: Expression) -> None:
+    """A new symbol is a constant, unless it stands alone or looks like a momentum."""
+    model = chain.model
+    names = names_in(expression)
+    new = sorted(n for n in names if not {n, split_jet(n)[0]} & {*model.taken, *chain.ring.indices})
+    for name in new:
+        meant = model.momentum_names.get(name[1:]) if name.startswith("p") else None
+        if meant or name.startswith("p_") or expression.is_symbol():
+            hint = f": is it {meant}?" if meant else ""
+            raise InputError(f"{name} is no variable, momentum or parameter of this system{hint}")
 
 
 def on_phase_space(chain: Chain, expressions: Sequence[Expression]) -> tuple[Chain, list[Fraction]]:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from .._algebra.fractions import Fraction
 from .._algebra.output import Output
-from .._analysis.brackets import on_phase_space
+from .._analysis.brackets import on_phase_space, refuse_typos
 from .._chain.chain import Chain
 from .._input.reading import read_expression
 from .result import Immutable
@@ -32,5 +32,7 @@ class ReductionState(Immutable):
     def _read(self, *arguments: Any) -> tuple[Chain, Output, list[Fraction]]:
         """Functions on phase space, with a chain whose ring holds them and its output."""
         expressions = [read_expression(a, self._chain.model.scope) for a in arguments]
+        for expression in expressions:
+            refuse_typos(self._chain, expression)
         chain, functions = on_phase_space(self._chain, expressions)
         return chain, self._output if chain is self._chain else output_for(chain), functions
