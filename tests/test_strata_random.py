@@ -175,3 +175,13 @@ def check_with_one_generic(system, timeout=None):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_same_with_a_generic_parameter(family):
     check_with_one_generic(random_system(family, 3))
+
+
+@pytest.mark.parametrize(
+    ("potential", "counts"),
+    [("a*z*y", [5, 0]), ("z*y - b*x - a*x^2", [1, 5]), ("z*y - b*z^2 - a*y^2", [1, 5])],
+)
+def test_a_best_branch_on_which_the_velocities_remain(potential, counts):
+    system = LagrangianSystem(f"x*x_dot*y_dot + z_dot*y_dot - ({potential})", "x y z")
+    strata = check_system(system, (-1, 0, 1))
+    assert [len(stratum.reduction().constraints()) for stratum in strata] == counts

@@ -84,15 +84,20 @@ def all_chains(model: Model) -> list[Chain]:
     return found
 
 
-def _empty_search(model: Model, found: Chain) -> list[Chain]:
-    """The other lowering's search, where both were tried since the first one found nothing."""
-    if not model.divisors or (found.model is model and found.status != INCONSISTENT):
+def _other_lowering(model: Model, found: Chain) -> list[Chain]:
+    """The outcome of the other lowering, where both were tried: at special values it may win."""
+    if not model.divisors:
         return []
     if found.model is model:
+        factored = (c.powers()[1] for visit in found.search.visits for c in visit.candidates)
+        is_factor = any(powers.get(f, 0) > 0 for powers in factored for f in model.divisors)
+        if not is_factor and found.status != INCONSISTENT:
+            return []
         model = Model(replace(model.reading, keeps_velocities=True), model.relations)
     search = Search(model, thorough=True)
-    search.finish([search.root()])
-    return [Chain(search, search.dead_ends[0])]
+    chains = [Chain(search, node) for node in search.finish([search.root()])]
+    chains.sort(key=lambda chain: -chain.degrees_of_freedom)
+    return chains or [Chain(search, search.dead_ends[0])]
 
 
 class _Partitioner:
@@ -173,7 +178,7 @@ class _Partitioner:
             chains = self._branches(cell)
             self._suspects[cell] = [
                 suspect
-                for found in filter(None, (chains, _empty_search(self._models[cell], chains[0])))
+                for found in filter(None, (chains, _other_lowering(self._models[cell], chains[0])))
                 for suspect in self._guarded(cell, found[0], methodcaller("keep_search", found))
             ]
         return self._suspects[cell]
