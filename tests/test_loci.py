@@ -1,5 +1,7 @@
 """Loci against answers derived by hand, and their independence of every choice."""
 
+import pickle
+
 import pytest
 from sage.matrix.constructor import matrix
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -277,3 +279,11 @@ def test_a_rank_with_too_many_minors_to_list():
     for point in ((i, j, k) for i in range(-1, 2) for j in range(-1, 2) for k in range(-1, 2)):
         rank = (upper - upper.T)(*point).rank()
         assert found.contains(dict(zip("xyz", point))) == (rank < 6)
+
+
+def test_a_branch_where_atoms_coincide_has_loci_of_its_own():
+    system = LagrangianSystem("y_dot^2/2 - k*th^2/2 + y*cos(th) - a*y^2/2", "y th")
+    _, branch = system.reduce().branches()
+    for reduction in (branch, pickle.loads(pickle.dumps(branch))):
+        assert_components(reduction.degeneracy_locus(), ["th, y + k"])
+        assert_components(reduction.parameter_locus("equilibria"), ["a*k + 1"])

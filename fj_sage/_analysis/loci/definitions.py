@@ -114,12 +114,14 @@ class Loci:
     def _is_alone(self) -> bool:
         """Whether no stage splits into several components, for generic parameters."""
         space = self._chain.space
-        decomposer = Decomposer(space.unknowns, thorough=False)
+        decomposer, found = Decomposer(space.unknowns, thorough=False), []
         for functions in self._stages.so_far:
             equations = [*space.base.equations, *(function.numerator for function in functions)]
-            if len(space.components(decomposer, equations)) > 1:
+            found = space.components(decomposer, equations)
+            if len(found) > 1:
                 return False
-        return decomposer.is_complete
+        # Where atoms coincide, the branch can be a part of what the algebra takes for one piece.
+        return decomposer.is_complete and all(c.surface.lies_in(self._chain.surface) for c in found)
 
     def _special(self) -> list[Piece]:
         """The components of the constraints' zeros that exist for special parameters only.
