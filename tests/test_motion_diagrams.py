@@ -154,3 +154,10 @@ def test_a_dask_cluster(serial, processes):
     ):
         found = diagram(PITCHFORK, -2, 1, samples=5, executor=client.get_executor())
     assert found.branches() == serial
+
+
+def test_equilibria_with_a_degenerate_mass_count_only_within_the_range():
+    reduction = LagrangianSystem("x*x_dot^2/2 - x^2/2 - b*x", "x").reduce()
+    assert reduction.bifurcation_diagram("x", ("b", 1, 2), samples=2).is_complete()
+    found = reduction.bifurcation_diagram("x", ("b", -1, 1), samples=2)
+    assert not found.is_complete() and "where x is 0" in repr(found)

@@ -203,3 +203,45 @@ def test_other_refusals():
         reduce("x_dot^2 - x^2 + sqrt(a^2)*x", "x").equilibria({"a": -1})
     with pytest.raises(LimitError):
         reduce("x_dot^2 - x^2", "x").equilibria(timeout=0)
+
+
+@pytest.mark.parametrize(
+    ("lagrangian", "coordinates", "count", "missed"),
+    [
+        ("(q_dot^2 + sin(q)^2*u_dot^2)/2 + cos(q)", "q u", 0, "sin(q)"),
+        ("(r_dot^2 + r^2*u_dot^2)/2 - r^2", "r u", 0, "r"),
+        ("(r_dot^2 + r^2*u_dot^2)/2 - (r - 1)^2", "r u", 1, None),
+        ("x*x_ddot^2/2 - x^2", "x", 0, "x"),
+        ("x*x_ddot^2/2 - (x - 1)^2", "x", 1, None),
+    ],
+)
+def test_those_with_a_degenerate_mass_matrix_are_owned_up_to(
+    lagrangian, coordinates, count, missed
+):
+    found = reduce(lagrangian, coordinates).equilibria()
+    assert (len(found), found.is_complete()) == (count, missed is None)
+    assert (f"may miss equilibria where {missed} is 0" in repr(found)) == bool(missed)
+
+
+def test_a_mass_with_no_real_zero_hides_nothing():
+    assert "may miss" not in repr(reduce("(1 + x^2)*x_dot^2/2 - x^2 - 3*cos(x)", "x").equilibria())
+
+
+def test_a_varying_mass_in_a_magnetic_field():
+    lagrangian = "(x_dot^2 + (1 + x^2)*y_dot^2)/2 + 2*x*y_dot - (x - 1)^2 + 2*y^2 - y^4"
+    found = reduce(lagrangian, "x y").equilibria()
+    assert_found(found, "y", [(-1, True), (0, False), (1, True)])
+    assert all(e["p_y"] == 2 for e in found)
+
+
+def test_the_triple_pendulum_in_angles():
+    lagrangian = (
+        "3*a_dot^2/2 + b_dot^2 + c_dot^2/2 + 2*a_dot*b_dot*cos(a - b) + a_dot*c_dot*cos(a - c)"
+        " + b_dot*c_dot*cos(b - c) + 3*cos(a) + 2*cos(b) + cos(c)"
+    )
+    found = reduce(lagrangian, "a b c").equilibria(timeout=60)
+    assert found.is_complete() and len(found) == 8
+    (hanging,) = (e for e in found if e.is_stable())
+    # The squared frequencies of a chain of equal links are the zeros of a Laguerre polynomial.
+    squares = sorted(abs(complex(s)) ** 2 for s in hanging.eigenvalues())[::2]
+    assert squares == pytest.approx([0.4157745568, 2.2942803603, 6.2899450829])

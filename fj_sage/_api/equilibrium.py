@@ -247,6 +247,8 @@ class Equilibria(Derived):
         r"""
         Return whether there is no other equilibrium. A numerical search cannot promise that.
 
+        It is also false if some may lie where the mass matrix degenerates.
+
         EXAMPLES::
 
             sage: from fj_sage import LagrangianSystem

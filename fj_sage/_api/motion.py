@@ -6,6 +6,7 @@ What needs NumPy, SciPy or the plotting library is imported when it is first use
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -152,7 +153,8 @@ class MotionMethods(ReductionState):
         Return the real equilibria on this branch, at numerical values of all the parameters.
 
         They are exact and complete, angles being taken modulo their period, unless the equations
-        are truly transcendental: then the result says that a numerical search found them.
+        are truly transcendental: then the result says that a numerical search found them. It also
+        says if some may lie where the mass matrix degenerates, which this reduction leaves out.
 
         INPUT:
 
@@ -178,13 +180,18 @@ class MotionMethods(ReductionState):
             of freedom is 0 there: reduce the system at these values, with subs(values).reduce()
         """
         from .._analysis.motion.equilibria import equilibria
+        from .._analysis.motion.uncovered import uncovered
 
         chain = self._chain
         chain.require_regular("isolated equilibria")
         require_autonomous(chain, "equilibria")
         with budget("finding the equilibria", timeout):
             numbers = numeric_values(chain, values)
-            return Equilibria(self, numbers, equilibria(Frame(Equations.of(chain, numbers))))
+            equations = Equations.at_rest(chain, numbers)
+            found, notes = equilibria(Frame(equations)), uncovered(chain, numbers, equations.axis)
+            if notes:
+                found = replace(found, is_complete=False, notes=found.notes + notes)
+            return Equilibria(self, numbers, found)
 
     def integrate(
         self,
@@ -286,6 +293,7 @@ class MotionMethods(ReductionState):
 
         from .._analysis.motion.bifurcation import diagram
         from .._analysis.motion.observable import Observable
+        from .._analysis.motion.uncovered import uncovered
 
         chain = self._chain
         chain.require_regular("isolated equilibria")
@@ -307,6 +315,7 @@ class MotionMethods(ReductionState):
                 value = {swept: read_expression(low + (high - low) * step / 16, chain.model.scope)}
                 require_signs(chain, {**value, **{n: at(v, value) for n, v in numbers.items()}})
             shown = Observable(chain, x, numbers, swept)
-            equations = Equations.of(chain, numbers, swept)
+            equations = Equations.at_rest(chain, numbers, swept)
             found = diagram(equations, shown, (low, high), int(samples), executor, timeout)
-        return BifurcationDiagram(found)
+            notes = uncovered(chain, numbers, swept, (low, high))
+        return BifurcationDiagram(replace(found, notes=found.notes + notes))

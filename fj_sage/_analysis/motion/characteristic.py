@@ -19,7 +19,7 @@ from ..._chain.chain import REGULAR, Chain
 from ..._input.jets import split_jet, symbol
 from ..._input.model import names_in
 from ...errors import DegenerateError, InputError
-from .frame import branch_equations
+from .frame import branch_equations, mass_divisors
 from .values import (
     Values,
     at,
@@ -162,7 +162,9 @@ def characteristic_coefficients(chain: Chain, given: Values) -> tuple[Space, lis
         if any(space.base.vanishes(images[pole]) for pole in poles):
             raise OnAPole
     except OnAPole:
-        raise InputError("the point is a pole of the Lagrangian") from None
+        divisors = " or ".join(map(str, mass_divisors(chain)))
+        other = f", or {divisors} is 0 there, so that the momenta do not give the velocities"
+        raise InputError("the point is a pole of the Lagrangian" + other * bool(divisors)) from None
     rows = [restricted({j: images[e] for j, e in row.items()}, space.base) for row in rows]
     found = _even_coefficients(_linearized(chain, rows, space), space)
     held = {space.ring.generators[i].label for c in found for i in space.ring.symbols_of(c)}

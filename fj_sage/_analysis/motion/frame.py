@@ -11,14 +11,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from sage.symbolic.ring import SR
+
 from ..._algebra.atoms import IMAGINARY
 from ..._algebra.fractions import VARIABLE, Fraction
 from ..._algebra.ring import Expression
-from ..._algebra.space import Space
+from ..._algebra.space import OnAPole, Space
 from ..._algebra.sparse import Vector
 from ..._chain.bordering import Bordering
 from ..._chain.chain import Chain
-from ..._input.jets import fresh_name, symbol
+from ..._input.jets import fresh_name, jet_name, symbol
 from ..._input.model import names_in
 from ..._input.plain import from_plain, to_plain
 from ...errors import DegenerateError, UnsupportedError
@@ -43,6 +45,34 @@ def require_autonomous(chain: Chain, wanted: str) -> None:
         )
 
 
+def mass_divisors(chain: Chain) -> list[Expression]:
+    """Where one of these vanishes, L is defined but the momenta do not give the velocities."""
+    return [chain.ring.symbolic(chain.ring(factor.polynomial)) for factor in chain.model.divisors]
+
+
+def _statics(chain: Chain) -> list[Expression]:
+    """∇V = 0 without the inverse of a mass matrix that varies, or [] if there is no need.
+
+    V = U + (p − A)·W⁻¹(p − A)/2 is stationary just where U is, and p = A.
+    """
+    model = chain.model
+    if not model.divisors or model.time is not None:
+        return []
+    lagrangian, momenta = model.reading.lagrangian, model.momentum_names
+    still = {jet_name(q, order): SR.zero() for q, order in model.orders.items()}
+    try:
+        energy, found = -at(lagrangian, still), []
+        for position, momentum in momenta.items():
+            velocity = jet_name(position, 1)
+            if velocity not in still:
+                energy += symbol(momentum) * symbol(velocity)
+            elif momentum in model.names:
+                found.append(symbol(momentum) - at(lagrangian.derivative(symbol(velocity)), still))
+    except OnAPole:
+        return []
+    return found + [energy.derivative(symbol(name)) for name in model.names]
+
+
 def branch_equations(chain: Chain) -> list[Expression]:
     """What vanishes on this branch, beside the constraints, and tells it from others."""
     if chain.branch_count == 1 and chain.is_complete:
@@ -60,6 +90,7 @@ class Equations:
     ``parts`` lists the Lagrangian, which is kept for its domain, the potential, the one-form, the
     ``count`` constraints, and any further equations that single out the branch. ``axis`` names
     the one other symbol that numerical work varies: the time, or a swept parameter.
+    ``statics``, if there are any, are simpler equations for ∇V = 0.
     """
 
     names: tuple[str, ...]
@@ -67,6 +98,7 @@ class Equations:
     count: int
     parts: tuple[Expression, ...]
     time: str | None = None
+    statics: tuple[Expression, ...] = ()
 
     @classmethod
     def of(cls, chain: Chain, values: Values, swept: str | None = None) -> Equations:
@@ -79,16 +111,25 @@ class Equations:
         axis = swept or time or fresh_name("t", {*model.taken, *ring.indices})
         return cls(tuple(model.names), axis, len(chain.constraints), tuple(parts), time).at(values)
 
+    @classmethod
+    def at_rest(cls, chain: Chain, values: Values, swept: str | None = None) -> Equations:
+        """The same, prepared for a search for equilibria."""
+        statics = tuple(at(equation, values) for equation in _statics(chain))
+        return replace(cls.of(chain, values, swept), statics=statics)
+
     def at(self, values: Values) -> Equations:
-        return replace(self, parts=tuple(at(part, values) for part in self.parts))
+        parts, statics = (tuple(at(e, values) for e in own) for own in (self.parts, self.statics))
+        return replace(self, parts=parts, statics=statics)
 
     def plain(self) -> list[Any]:
-        return [self.names, self.axis, self.count, [to_plain(p) for p in self.parts], self.time]
+        parts, statics = ([*map(to_plain, own)] for own in (self.parts, self.statics))
+        return [self.names, self.axis, self.count, parts, self.time, statics]
 
     @classmethod
     def from_plain(cls, data: list[Any]) -> Equations:
-        names, axis, count, parts, time = data
-        return cls(tuple(names), axis, count, tuple(map(from_plain, parts)), time)
+        names, axis, count, parts, time, statics = data
+        parts, statics = (tuple(map(from_plain, own)) for own in (parts, statics))
+        return cls(tuple(names), axis, count, parts, time, statics)
 
 
 class NotReal(UnsupportedError):
@@ -100,7 +141,7 @@ class Frame:
 
     def __init__(self, equations: Equations, extra: Sequence[Expression] = ()) -> None:
         self.equations, self.names, self.size = equations, equations.names, len(equations.names)
-        own, parts = [*self.names, equations.axis], [*equations.parts, *extra]
+        own, parts = [*self.names, equations.axis], [*equations.parts, *equations.statics, *extra]
         others = sorted(names_in(*parts) - set(own))
         self.space = Space(parts, [symbol(n) for n in own], [symbol(n) for n in others])
         self.ring = self.space.ring
@@ -108,7 +149,8 @@ class Frame:
         if IMAGINARY in self.ring.indices:
             raise NotReal("numerical work needs real expressions, and these are complex")
         _, self.potential, *rest = self.space.elements[: len(equations.parts)]
-        self.extra = self.space.elements[len(equations.parts) :]
+        later, count = self.space.elements[len(equations.parts) :], len(equations.statics)
+        self._statics, self.extra = later[:count], later[count:]
         self.one_form, self.surface_equations = rest[: self.size], rest[self.size :]
         self.constraints = self.surface_equations[: equations.count]
         self._time = self.ring.indices.get(equations.time or "")
@@ -148,7 +190,7 @@ class Frame:
     def rest_equations(self) -> list[Fraction]:
         """What vanishes at an equilibrium on this branch, with no repeated factor."""
         found = []
-        for equation in (*self.force, *self.surface_equations):
+        for equation in (*(self._statics or self.force), *self.surface_equations):
             if not self.space.base.vanishes(equation):
                 powers = equation.powers()[1].items()
                 found.append(self.ring.product({factor: min(e, 1) for factor, e in powers}))

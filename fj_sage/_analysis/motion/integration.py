@@ -84,7 +84,8 @@ class _Guards:
 
     def __init__(self, frame: Frame, field: _Field, start: Array) -> None:
         self.reasons = [
-            f"a pole of the Lagrangian, {frame.ring.symbolic(p)} = 0" for p in frame.poles
+            f"a pole of the Lagrangian or the Hamiltonian, {frame.ring.symbolic(p)} = 0"
+            for p in frame.poles
         ]
         self._poles, self._field, self._unit = Compiled(frame, frame.poles), field, 0.0
         matrix = field.system(start)[1]
