@@ -161,3 +161,11 @@ def test_equilibria_with_a_degenerate_mass_count_only_within_the_range():
     assert reduction.bifurcation_diagram("x", ("b", 1, 2), samples=2).is_complete()
     found = reduction.bifurcation_diagram("x", ("b", -1, 1), samples=2)
     assert not found.is_complete() and "where x is 0" in repr(found)
+
+
+def test_two_hinged_rods_buckle():
+    kinetic = "a_dot^2 + b_dot^2/2 + a_dot*b_dot*cos(a - b)"
+    system = LagrangianSystem(f"{kinetic} - a^2/2 - (a - b)^2/2 - P*(cos(a) + cos(b))", "a b")
+    found = system.reduce().bifurcation_diagram("a", ("P", 0, 1), samples=2, timeout=60)
+    ((load, angle),) = found.bifurcation_points()
+    assert (float(load), float(angle)) == pytest.approx(((3 - 5**0.5) / 2, 0), abs=1e-5)

@@ -47,7 +47,11 @@ def fold(solver: Solver, prime: Prime) -> Polynomial:
 
 def zero_eigenvalue(solver: Solver, prime: Prime) -> Polynomial:
     """The determinant of the Hessian on the tangent space."""
-    rows = _bordered_hessian(solver.frame)
+    frame = solver.frame
+    if frame.statics and not frame.constraints:  # the same, but for the mass matrix's determinant
+        rows = [frame.gradient(equation) for equation in frame.statics]
+    else:
+        rows = _bordered_hessian(frame)
     return matrix(solver.small, _cleared(solver, prime, rows, len(rows))).determinant()
 
 

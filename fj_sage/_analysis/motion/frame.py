@@ -61,16 +61,17 @@ def _statics(chain: Chain) -> list[Expression]:
     lagrangian, momenta = model.reading.lagrangian, model.momentum_names
     still = {jet_name(q, order): SR.zero() for q, order in model.orders.items()}
     try:
-        energy, found = -at(lagrangian, still), []
+        energy, found = -at(lagrangian, still), {}
         for position, momentum in momenta.items():
             velocity = jet_name(position, 1)
             if velocity not in still:
                 energy += symbol(momentum) * symbol(velocity)
             elif momentum in model.names:
-                found.append(symbol(momentum) - at(lagrangian.derivative(symbol(velocity)), still))
+                slope = lagrangian.derivative(symbol(velocity))
+                found[momentum] = symbol(momentum) - at(slope, still)
     except OnAPole:
         return []
-    return found + [energy.derivative(symbol(name)) for name in model.names]
+    return [found.get(name, energy.derivative(symbol(name))) for name in model.names]
 
 
 def branch_equations(chain: Chain) -> list[Expression]:
@@ -90,7 +91,7 @@ class Equations:
     ``parts`` lists the Lagrangian, which is kept for its domain, the potential, the one-form, the
     ``count`` constraints, and any further equations that single out the branch. ``axis`` names
     the one other symbol that numerical work varies: the time, or a swept parameter.
-    ``statics``, if there are any, are simpler equations for ∇V = 0.
+    ``statics``, if there are any, are simpler equations for ∇V = 0, one for each variable.
     """
 
     names: tuple[str, ...]
@@ -150,7 +151,7 @@ class Frame:
             raise NotReal("numerical work needs real expressions, and these are complex")
         _, self.potential, *rest = self.space.elements[: len(equations.parts)]
         later, count = self.space.elements[len(equations.parts) :], len(equations.statics)
-        self._statics, self.extra = later[:count], later[count:]
+        self.statics, self.extra = later[:count], later[count:]
         self.one_form, self.surface_equations = rest[: self.size], rest[self.size :]
         self.constraints = self.surface_equations[: equations.count]
         self._time = self.ring.indices.get(equations.time or "")
@@ -190,7 +191,7 @@ class Frame:
     def rest_equations(self) -> list[Fraction]:
         """What vanishes at an equilibrium on this branch, with no repeated factor."""
         found = []
-        for equation in (*(self._statics or self.force), *self.surface_equations):
+        for equation in (*(self.statics or self.force), *self.surface_equations):
             if not self.space.base.vanishes(equation):
                 powers = equation.powers()[1].items()
                 found.append(self.ring.product({factor: min(e, 1) for factor, e in powers}))
