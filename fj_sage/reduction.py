@@ -12,7 +12,8 @@ from ._api.loci import LocusMethods
 from ._api.matrices import MatrixMethods
 from ._api.motion import MotionMethods
 from ._budget import budget
-from ._chain.chain import REGULAR, all_branches
+from ._chain.branching import all_branches
+from ._chain.chain import REGULAR
 from ._chain.saved import chain_from_text, chain_to_text
 from ._display.reduction import reduction_html, reduction_latex
 from ._display.text import summary

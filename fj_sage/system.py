@@ -13,7 +13,7 @@ from ._algebra.output import Output
 from ._api.result import Immutable
 from ._api.strata import Strata
 from ._budget import budget
-from ._chain.chain import branches
+from ._chain.branching import branches
 from ._display.reduction import system_html, system_latex
 from ._display.text import counted, reality_warning
 from ._input.jets import symbol

@@ -230,17 +230,18 @@ class Chain:
         return chain.holding(expressions)
 
 
-def _rank(chain: Chain) -> tuple[int, ...]:
+def precedence(chain: Chain) -> tuple[int, ...]:
+    """The key by which branches are sorted, the best first."""
     is_complex = chain.unreal_equation is not None
     negative = chain.space.negative_roots(chain.surface)
     return -chain.degrees_of_freedom, is_complex, negative, chain.status != REGULAR
 
 
-def _ranked(search: Search, nodes: Sequence[Node], conditions: Sequence[Expression]) -> list[Chain]:
+def ranked(search: Search, nodes: Sequence[Node], conditions: Sequence[Expression]) -> list[Chain]:
     ended = search.finish(nodes)
     if not ended and not search.unwanted:
         return [Chain(search, search.dead_ends[0], conditions)]
-    chains = sorted((Chain(search, node, conditions) for node in ended), key=_rank)
+    chains = sorted((Chain(search, node, conditions) for node in ended), key=precedence)
     chains = [c for c in chains if c.degrees_of_freedom >= search.least_freedom] or chains
     for chain in chains:
         chain.branch_count = len(chains)
@@ -258,85 +259,6 @@ def _check_signs(chain: Chain) -> None:
                     f"a root or a logarithm was split for {chain.ring.symbolic(value)} > 0, "
                     f"but that is {number} on the constraint surface"
                 )
-
-
-def branches(model: Model, *, thorough: bool = False, max_stages: int | None = None) -> list[Chain]:
-    """The branches, those with more degrees of freedom first; or one inconsistent chain."""
-    search = Search(model, thorough=thorough, max_stages=max_stages)
-    chains = _ranked(search, [search.root()], ())
-    if chains[0].status == INCONSISTENT and not search.is_complete and not thorough:
-        return branches(model, thorough=True, max_stages=max_stages)
-    elsewhere = _where_velocities_remain(search, chains[0], thorough, max_stages)
-    if elsewhere and (
-        chains[0].status == INCONSISTENT or _rank(elsewhere[0])[0] < _rank(chains[0])[0]
-    ):
-        return elsewhere[0].siblings or elsewhere
-    for chain in chains:
-        chain.siblings = chains + elsewhere
-        chain.branch_count = len(chain.siblings)
-    return chains
-
-
-def _where_velocities_remain(
-    search: Search, best: Chain, thorough: bool, max_stages: int | None
-) -> list[Chain]:
-    """The branches on which the lowering divides by zero, if anything points to them."""
-    model = search.model
-    if not model.divisors:
-        return []
-    factored = (c.powers()[1] for visit in search.visits for c in visit.candidates)
-    is_factor = any(powers.get(f, 0) > 0 for powers in factored for f in model.divisors)
-    if not is_factor and best.status != INCONSISTENT:
-        return []
-    general = Model(replace(model.reading, keeps_velocities=True), model.relations)
-    divisors = [model.ring.symbolic(model.ring(f.polynomial)) for f in model.divisors]
-    general, functions = general.holding(divisors)
-    return [
-        chain
-        for chain in branches(general, thorough=thorough, max_stages=max_stages)
-        if chain.status != INCONSISTENT and any(map(chain.surface.vanishes, functions))
-    ]
-
-
-def all_branches(chain: Chain) -> list[Chain]:
-    """The consistent branches of a chain's system, in its gauge, with none missed."""
-    found = chain.siblings if chain.is_complete else None
-    if found is None:
-        found = branches(chain.model, thorough=True)
-        found = found[0].siblings or found
-        if chain.conditions:
-            consistent = (c for c in found if c.status != INCONSISTENT)
-            fixed = [
-                part
-                for whole in consistent
-                for part in constrain(whole, chain.conditions, thorough=True)
-                if part.status != INCONSISTENT
-                and part.degrees_of_freedom == whole.degrees_of_freedom
-            ]
-            found = sorted(fixed, key=_rank)
-        if any(not branch.is_complete for branch in found):
-            raise UnsupportedError(
-                "cannot decide whether transcendental equations give further branches"
-            )
-    return [branch for branch in found if branch.status != INCONSISTENT]
-
-
-def constrain(
-    chain: Chain, conditions: Sequence[Expression], *, thorough: bool = False
-) -> list[Chain]:
-    """The branches that follow from imposing further conditions on a consistent chain.
-
-    Those that lose degrees of freedom are listed only if all do, and then only those that came
-    cheaply: there may be none.
-    """
-    chain, functions = chain.holding(conditions)
-    search = Search(chain.model, thorough=thorough, least_freedom=chain.degrees_of_freedom)
-    new = [f for f in functions if not chain.surface.vanishes(f)]
-    nodes = search.impose(chain.node, new) if new else [chain.node]
-    chains = _ranked(search, nodes, [*chain.conditions, *conditions])
-    if chains and chains[0].status == INCONSISTENT and not search.is_complete and not thorough:
-        return constrain(chain, conditions, thorough=True)
-    return chains
 
 
 def resume(model: Model, description: Description, conditions: Sequence[Expression] = ()) -> Chain:
@@ -365,7 +287,7 @@ def resume(model: Model, description: Description, conditions: Sequence[Expressi
             "the branch is not one surface in terms of the functions asked for: "
             "the sign of a half angle or of a root is open on it"
         )
-    return _ranked(search, [replace(found[best], stages=stages)], conditions)[0]
+    return ranked(search, [replace(found[best], stages=stages)], conditions)[0]
 
 
 def _step(search: Search, nodes: Sequence[Node], functions: Sequence[Fraction]) -> list[Node]:

@@ -23,7 +23,8 @@ from dataclasses import replace
 from .._input.model import Model
 from .._input.plain import from_plain, to_plain
 from .._input.saved import from_text, to_text, well_formed
-from .chain import Chain, Description, branches, resume
+from .branching import branches
+from .chain import Chain, Description, resume
 
 
 def chain_to_text(chain: Chain) -> str:

@@ -16,7 +16,8 @@ from ..._algebra.fractions import VARIABLE, Fraction
 from ..._algebra.ring import Expression
 from ..._algebra.sparse import Vector, combination, inner, primitive, transposed
 from ..._budget import checkpoint
-from ..._chain.chain import INCONSISTENT, Chain, branches, constrain, resume
+from ..._chain.branching import branches, constrain
+from ..._chain.chain import INCONSISTENT, Chain, resume
 from ..._input.jets import split_jet, symbol
 from ..._input.model import Model, names_in
 from ...errors import InputError, UnsupportedError

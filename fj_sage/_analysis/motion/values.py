@@ -17,7 +17,8 @@ from ..._algebra.reality import unreal_equation
 from ..._algebra.ring import ExactRing, Expression
 from ..._algebra.space import OnAPole, Space
 from ..._budget import checkpoint
-from ..._chain.chain import INCONSISTENT, Chain, all_branches, branches, constrain
+from ..._chain.branching import all_branches, branches, constrain
+from ..._chain.chain import INCONSISTENT, Chain
 from ..._input.jets import symbol
 from ..._input.model import Model, names_in, require_parameters, substituted
 from ..._input.reading import read_expression, read_symbol, read_values

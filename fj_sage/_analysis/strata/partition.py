@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from heapq import heappop, heappush
 from operator import methodcaller
 from typing import Any
@@ -17,7 +17,8 @@ from ..._algebra.atoms import NotInRing
 from ..._algebra.polynomials import content
 from ..._algebra.ring import Expression
 from ..._budget import checkpoint
-from ..._chain.chain import INCONSISTENT, Chain, branches
+from ..._chain.branching import branches, general_lowering
+from ..._chain.chain import INCONSISTENT, Chain
 from ..._chain.search import Search
 from ..._input.model import Model
 from ...errors import InputError, UnsupportedError
@@ -86,15 +87,10 @@ def all_chains(model: Model) -> list[Chain]:
 
 def _other_lowering(model: Model, found: Chain) -> list[Chain]:
     """The outcome of the other lowering, where both were tried: at special values it may win."""
-    if not model.divisors:
+    other = general_lowering(found) if found.model is model else model
+    if other is None or not model.divisors:
         return []
-    if found.model is model:
-        factored = (c.powers()[1] for visit in found.search.visits for c in visit.candidates)
-        is_factor = any(powers.get(f, 0) > 0 for powers in factored for f in model.divisors)
-        if not is_factor and found.status != INCONSISTENT:
-            return []
-        model = Model(replace(model.reading, keeps_velocities=True), model.relations)
-    search = Search(model, thorough=True)
+    search = Search(other, thorough=True)
     chains = [Chain(search, node) for node in search.finish([search.root()])]
     chains.sort(key=lambda chain: -chain.degrees_of_freedom)
     return chains or [Chain(search, search.dead_ends[0])]

@@ -8,7 +8,8 @@ from dataclasses import replace
 from ..._algebra.atoms import NotInRing
 from ..._algebra.ring import Expression
 from ..._algebra.space import OnAPole, Space
-from ..._chain.chain import INCONSISTENT, Chain, branches
+from ..._chain.branching import branches
+from ..._chain.chain import INCONSISTENT, Chain
 from ..._input.jets import symbol
 from ..._input.model import Model, names_in, substituted
 from ..._input.reading import read_lagrangian
