@@ -73,6 +73,9 @@ def test_admissible(name, conditions, status):
         ("relativistic_einbein", "x0", "leaving 2 of the 3"),
         ("relativistic_einbein", "x0 = t, ein = 1", "leaving 2 of the 3"),
         ("frw_lapse", "lapse", "contradicts"),
+        # Their branches are dropped unfinished.
+        ("rotor", "y, (x + p_x + 1)^3 = 2", "fewer degrees of freedom than 1"),
+        ("yang_mills", "x1, x2, x3", "fewer degrees of freedom than 3"),
         # These keep the number of degrees of freedom.
         ("scaling", "x", "cannot bring a general solution"),
         ("cawley", "x", "cannot bring a general solution"),

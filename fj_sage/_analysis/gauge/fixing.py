@@ -161,6 +161,11 @@ def fix(chain: Chain, conditions: Sequence[Expression]) -> Chain:
     refusal = f"the gauge {', '.join(f'{c} = 0' for c in conditions)} is not admissible"
     chain, prepared = _prepared(chain, conditions)
     free, found = _unfixed(chain), constrain(chain, prepared)
+    if not found:
+        raise InputError(
+            f"{refusal} on any branch that was found: it removes physical freedom, "
+            f"leaving fewer degrees of freedom than {chain.degrees_of_freedom}"
+        )
     if found[0].obstruction is not None:
         demand = found[0].ring.symbolic(found[0].obstruction, factored=True)
         raise InputError(
