@@ -1,6 +1,7 @@
 """What a locus offers: its variety, membership, real points, plots, and its limits."""
 
 import os
+import re
 import signal
 import threading
 
@@ -188,6 +189,7 @@ def test_a_plot_shows_curves_and_isolated_points(tmp_path):
     assert sum(type(part).__name__ == "ContourPlot" for part in picture) == 1
     assert sum(bool(part.options().get("legend_label")) for part in picture) == 2
     assert picture.axes_labels() == ("$a$", "$b$")
+    assert re.fullmatch(r"Parameter locus \(\w+\) at c = 1", picture._extra_kwds["title"])
     picture.save(str(tmp_path / "locus.png"))
 
 

@@ -105,10 +105,10 @@ def _flat(parts: Sequence[Part], window: Window, caption: str, resolution: int) 
     (left, right), (bottom, top) = [*(ends[1:] for ends in window), (-1.0, 1.0)][:2]
     is_line = len(window) == 1
     picture = line2d([(left, 0), (right, 0)] if is_line else [(left, bottom)], color="lightgray")
-    for caption, color, (is_everything, sheets, points) in parts:
+    for name, color, (is_everything, sheets, points) in parts:
         if is_everything:
             corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
-            picture += polygon2d(corners, color=color, alpha=0.2, legend_label=caption)
+            picture += polygon2d(corners, color=color, alpha=0.2, legend_label=name)
         for sheet in sheets:
             checkpoint()
             function = _compiled(sheet, axes)
@@ -121,14 +121,14 @@ def _flat(parts: Sequence[Part], window: Window, caption: str, resolution: int) 
                 plot_points=resolution,
             )
         if sheets:
-            picture += line2d([(left, bottom)], color=color, thickness=2, legend_label=caption)
+            picture += line2d([(left, bottom)], color=color, thickness=2, legend_label=name)
         if points:
             picture += point2d(
                 [(*point, 0.0)[:2] for point in points],
                 color=color,
                 size=45 if len(points) < 12 or is_line else 8,
                 zorder=10,
-                legend_label=None if sheets else caption,
+                legend_label=None if sheets else name,
             )
     picture.set_aspect_ratio("automatic")
     picture.axes_labels([*map(label, axes), ""][:2])
@@ -149,7 +149,7 @@ def _solid(parts: Sequence[Part], window: Window, caption: str, resolution: int)
     low, high = zip(*ends)
     picture = frame3d(low, high, color="gray", thickness=1)
     legend = [(caption, "black")]
-    for caption, color, (is_everything, sheets, points) in parts:
+    for name, color, (is_everything, sheets, points) in parts:
         for sheet in sheets:
             checkpoint()
             function = _compiled(sheet, axes)
@@ -158,7 +158,7 @@ def _solid(parts: Sequence[Part], window: Window, caption: str, resolution: int)
             )
         if points:
             picture += point3d(points, color=color, size=30 if len(points) < 12 else 10)
-        legend.append((caption + " (all of this box)" * is_everything, color))
+        legend.append((name + " (all of this box)" * is_everything, color))
 
     def write(words: str, place: Sequence[float], color: str = "black") -> Any:
         return text3d(words, [a + t * (b - a) for t, (a, b) in zip(place, ends)], color=color)
