@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import combinations, combinations_with_replacement
-from math import gcd, prod
+from math import gcd
 from typing import Any
 
 from sage.functions.log import exp, log
@@ -26,7 +26,7 @@ from sage.symbolic.constants import pi
 from .atoms import PI, NotInRing
 from .conversion import Converter
 from .fractions import CONSTANT, Fraction
-from .polynomials import Polynomial, terms
+from .polynomials import Polynomial, evaluate, support, terms
 from .ring import Expression
 from .surface import Surface
 
@@ -111,12 +111,9 @@ class Coincidences:
         return found
 
     def _evaluate(self, polynomial: Polynomial) -> Expression:
-        def value(index: int) -> Expression:
-            return self._constants.get(index, self._ring.generators[index].expression)
-
-        return sum(
-            c * prod(value(i) ** e for i, e in monomial) for monomial, c in terms(polynomial)
-        )
+        ring = self._ring
+        values = {i: ring.generators[i].expression for i in support(polynomial)} | self._constants
+        return evaluate(polynomial, values, ring.symbolic(ring.one))
 
     def is_false(self) -> bool:
         """Whether the surface gives a constant a value that intervals prove it does not have."""

@@ -57,6 +57,17 @@ def transplant(polynomial: Polynomial, ring: Any, places: Mapping[int, int] | Se
     )
 
 
+def evaluate(polynomial: Polynomial, values: Any, one: Any) -> Any:
+    """The value of a polynomial, given those of the generators that it holds, by index."""
+    result = 0 * one
+    for monomial, coefficient in terms(polynomial):
+        term = coefficient * one
+        for index, exponent in monomial:
+            term *= values[index] ** exponent
+        result += term
+    return result
+
+
 def total(summands: Iterable[Any], zero: Any) -> Any:
     """A sum taken in pairs, so that no long partial sum is copied again and again."""
     level = list(summands)

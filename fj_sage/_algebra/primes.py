@@ -12,7 +12,7 @@ from sage.rings.rational_field import QQ
 
 from .._budget import in_child
 from .ideals import Subring
-from .polynomials import Polynomial, content, support, terms, transplant
+from .polynomials import Polynomial, content, evaluate, support, terms, transplant
 
 Prime = tuple[list[Polynomial], list[tuple[Polynomial, int]]]  # generators; a tower, bottom first
 
@@ -31,13 +31,7 @@ class _Over:
     def lift(self, polynomial: Polynomial) -> Polynomial:
         images = dict(zip(self.unknowns, self.ring.gens()))
         images.update(zip(self.others, map(self.ring, self.scalars.gens())))
-        result = self.ring.zero()
-        for monomial, coefficient in terms(polynomial):
-            term = self.ring(coefficient)
-            for index, exponent in monomial:
-                term *= images[index] ** exponent
-            result += term
-        return result
+        return evaluate(polynomial, images, self.ring.one())
 
     def flatten(self, polynomial: Polynomial) -> Polynomial:
         """The primitive multiple with no denominator."""

@@ -7,14 +7,13 @@ constraint, as among transcendental functions, so the number found is held again
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from math import prod
 
 from sage.rings.rational_field import QQ
 
 from ..._algebra.elimination import Elimination
 from ..._algebra.fractions import VARIABLE, Factor, Fraction
 from ..._algebra.ideals import eliminate, saturate, shortest_first
-from ..._algebra.polynomials import Polynomial, plain_ring, support, terms, transplant
+from ..._algebra.polynomials import Polynomial, evaluate, plain_ring, support, transplant
 from ..._algebra.ring import Expression
 from ..._algebra.steps import Block, Step
 from ..._budget import in_child
@@ -151,8 +150,4 @@ class Projection:
     def _with_roots(self, polynomial: Fraction, roots: dict[int, Expression]) -> Expression:
         ring = self._ring
         values = {i: generator.expression for i, generator in enumerate(ring.generators)} | roots
-        result = ring.symbolic(ring.zero)
-        for monomial, coefficient in terms(polynomial.numerator):
-            powers = (values[i] ** e for i, e in monomial)
-            result += prod(powers, start=coefficient)
-        return result
+        return evaluate(polynomial.numerator, values, ring.symbolic(ring.one))

@@ -37,17 +37,6 @@ def primes(polynomials: Sequence[Polynomial]) -> list[Prime]:
     return [Prime(ring, _basis([*linear, *prime])) for prime in minimal_primes(others)]
 
 
-def evaluate(polynomial: Polynomial, values: Any, one: Any) -> Any:
-    """The value of a polynomial, given those of the generators that it holds, by index."""
-    total = 0 * one
-    for monomial, coefficient in terms(polynomial):
-        term = coefficient * one
-        for index, exponent in monomial:
-            term *= values[index] ** exponent
-        total += term
-    return total
-
-
 def _coefficient_rows(rows: Sequence[dict[Any, Any]]) -> Any:
     columns = {key: j for j, key in enumerate({key: None for row in rows for key in row})}
     entries = {(i, columns[key]): c for i, row in enumerate(rows) for key, c in row.items()}

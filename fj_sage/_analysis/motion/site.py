@@ -13,12 +13,11 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..._algebra.fractions import Fraction
-from ..._algebra.polynomials import Polynomial
+from ..._algebra.polynomials import Polynomial, evaluate
 from ..._algebra.ring import Expression
 from ..._algebra.sparse import Vector
 from .algebraic import NEGLIGIBLE, REALS, Embedding
 from .frame import Frame
-from .ideals import evaluate
 from .rest import Rest
 from .spectrum import Linearization, Spectrum, float_spectrum
 
