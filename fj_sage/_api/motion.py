@@ -29,7 +29,7 @@ from .._analysis.motion.values import (
 )
 from .._analysis.motion.velocities import velocities
 from .._budget import budget
-from .._input.jets import fresh_name, symbol
+from .._input.jets import fresh_name, numbered_names, symbol
 from .._input.model import names_in
 from .._input.reading import read_expression, read_symbol
 from ..errors import InputError, UnsupportedError
@@ -65,18 +65,15 @@ class MotionMethods(ReductionState):
         names = chain.model.names
         with budget("finding the equations of motion", timeout):
             flow = velocities(chain)
-            rates = [output.scalar(flow.get(i, chain.ring.zero)) for i in range(len(names))]
-            if chain.gauge_directions:
-                time, stem = chain.model.reading.time, "u"
+            directions = chain.gauge_directions
+            convert = chain.ring.symbolic if directions else output.scalar
+            rates = [convert(flow.get(i, chain.ring.zero)) for i in range(len(names))]
+            if directions:
+                time = chain.model.reading.time
                 time = symbol(fresh_name("t", taken)) if time is None else time
-                while any(f"{stem}_{k + 1}" in taken for k in range(len(chain.gauge_directions))):
-                    stem += "_0"
-                rates = [
-                    chain.ring.symbolic(flow.get(i, chain.ring.zero)) for i in range(len(names))
-                ]
-                for k, direction in enumerate(chain.gauge_directions):
+                for name, direction in zip(numbered_names("u", len(directions), taken), directions):
                     for i, entry in direction.items():
-                        rates[i] += function(f"{stem}_{k + 1}")(time) * chain.ring.symbolic(entry)
+                        rates[i] += function(name)(time) * convert(entry)
         return {output.symbol(symbol(name)): rate for name, rate in zip(names, rates)}
 
     def _listed_equilibrium(self, given: dict[str, Any]) -> Equilibrium | None:

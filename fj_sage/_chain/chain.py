@@ -18,6 +18,7 @@ from .._algebra.reality import unreal_equation
 from .._algebra.ring import Expression
 from .._algebra.sparse import Vector, inner
 from .._algebra.steps import Block, Root
+from .._input.jets import numbered_names
 from .._input.model import Model
 from ..errors import DegenerateError, UnsupportedError
 from .core import Constraint
@@ -90,10 +91,7 @@ class Chain:
     def multipliers(self) -> list[str]:
         """Their names, which collide with none in use."""
         taken = {*self.model.taken, *self.ring.indices}
-        stem = "lambda"
-        while any(f"{stem}_{k + 1}" in taken for k in range(len(self.constraints))):
-            stem += "_0"
-        return [f"{stem}_{k + 1}" for k in range(len(self.constraints))]
+        return numbered_names("lambda", len(self.constraints), taken)
 
     @cached_property
     def _stacked(self) -> Elimination:

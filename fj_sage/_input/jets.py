@@ -42,6 +42,13 @@ def fresh_name(wanted: str, taken: Container[str]) -> str:
     return name
 
 
+def numbered_names(stem: str, count: int, taken: Container[str]) -> list[str]:
+    """``stem_1``, ``stem_2``, ...; or ``stem_0_1``, ... if one of those is taken."""
+    names = [f"{stem}_{k + 1}" for k in range(count)]
+    is_free = not any(name in taken for name in names)
+    return names if is_free else numbered_names(f"{stem}_0", count, taken)
+
+
 def symbol(name: str) -> Expression:
     """The symbol of this name. Its domain stays, and so does a LaTeX name that the user gave."""
     result = SR.symbol(name)
