@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from sage.rings.rational_field import QQ
 
+from .atoms import PI
 from .fractions import VARIABLE
 from .polynomials import Polynomial, support, terms
 from .ring import ExactRing
@@ -17,7 +18,7 @@ def _sign(ring: ExactRing, polynomial: Polynomial) -> int:
     for monomial, coefficient in terms(polynomial):
         for index, exponent in monomial:
             generator = ring.generators[index]
-            if exponent % 2 and generator.kind not in ("exp", "root") and generator.label != "%pi":
+            if exponent % 2 and generator.kind not in ("exp", "root") and generator.label != PI:
                 return 0
         signs.add(int(coefficient.sign()))
     return signs.pop() if len(signs) == 1 else 0

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from .._algebra.elimination import independent_rows
 from .._algebra.fractions import VARIABLE, Fraction
+from .._algebra.ideals import occurring
 from .._algebra.polynomials import support
 from .._algebra.space import Component
 from .._algebra.surface import Surface
@@ -99,7 +100,7 @@ def is_plainly_empty(model: Model, surface: Surface) -> bool:
         if is_fixed(set(step.support) - set(step.bound)):
             fixed.update(step.bound)
     equations = (p for p in surface.equations if not model.space.base.vanishes(ring(p)))
-    present = {i for polynomial in equations for i in support(polynomial)}
+    present = occurring(equations)
     if not present.isdisjoint(ring.atoms("arcsin", "arctan")):
         return False
     atoms = present & {*ring.atoms("sin", "cos", "exp", "log")}

@@ -46,8 +46,8 @@ def _on_primary_surface(chain: Chain, function: Fraction) -> Fraction:
     for index in sorted(function.support() - {*model.variables}):
         for q, name in model.momentum_names.items():
             if ring.indices[name] == index:
-                below = Fraction(ring, ring.one.numerator, function.denominator)
-                function = substitute(function.numerator, index, model.momenta[q]) * below
+                above = substitute(function.numerator, index, model.momenta[q])
+                function = function.with_numerator(above)
     return function
 
 

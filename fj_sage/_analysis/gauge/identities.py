@@ -206,9 +206,8 @@ class IdentitySearch:
                 value, quotient, rest = jet - solved.function, ring.zero, ring.zero
                 for coefficient in reversed(coefficients(function.numerator, jet.numerator)):
                     quotient, rest = quotient * jet + rest, rest * value + ring(coefficient)
-                below = Fraction(ring, ring.one.numerator, function.denominator)
-                summands.append((-quotient * below, solved.operator))
-                function = rest * below
+                summands.append((function.with_numerator(-quotient), solved.operator))
+                function = function.with_numerator(rest)
                 present = set(support(function.numerator))
         if len(summands) == 1:
             return row
@@ -228,7 +227,7 @@ class IdentitySearch:
             weights = None
         if weights is None:
             return None
-        below = Fraction(ring, -ring.one.numerator, row.function.denominator)
+        below = row.function.with_numerator(-ring.one)
         summands = [
             (weight * below * ring.product(others[i].function.denominator), others[i].operator)
             for i, weight in weights.items()

@@ -12,8 +12,8 @@ from sage.rings.rational_field import QQ
 
 from ..._algebra.elimination import Elimination
 from ..._algebra.fractions import VARIABLE, Factor, Fraction
-from ..._algebra.ideals import eliminate, saturate, shortest_first
-from ..._algebra.polynomials import Polynomial, evaluate, plain_ring, support, transplant
+from ..._algebra.ideals import eliminate, occurring, saturate, shortest_first
+from ..._algebra.polynomials import Polynomial, evaluate, plain_ring, transplant
 from ..._algebra.ring import Expression
 from ..._algebra.steps import Block, Step
 from ..._budget import in_child
@@ -60,7 +60,7 @@ class Projection:
         polynomials = [f.numerator for f in equations] + [p for s in steps for p in s.polynomials()]
         units = [factor.polynomial for factor in dict.fromkeys(nonzero)]
         held = [*polynomials, *units, *(f.numerator for f in given)]
-        present = sorted({i for polynomial in held for i in support(polynomial)})
+        present = sorted(occurring(held))
         small, places = plain_ring(len(present) + 1), {i: j for j, i in enumerate(present)}
         unknown = small.gen(len(present))
 

@@ -24,6 +24,7 @@ from sage.symbolic.ring import SR
 from ..._algebra import lazy
 from ..._algebra.elimination import Elimination, worked_out
 from ..._algebra.fractions import CONSTANT, Fraction
+from ..._algebra.ideals import occurring
 from ..._algebra.polynomials import Polynomial, content, plain_ring, support, transplant
 from ..._algebra.ring import Expression
 from ..._algebra.sparse import Vector, combination
@@ -47,7 +48,7 @@ class Solver:
         self.frame, self.ring, self.count = frame, frame.ring, count
         ring, self.algebraic = frame.ring, {}
         equations = [self._essential(e) for e in frame.rest_equations]
-        pending = {i for equation in equations for i in support(equation)}
+        pending = occurring(equations)
         pending |= {i for entry in frame.linear_entries for i in entry.support()}
         relations = {relation.index: relation.polynomial for relation in ring.relations}
         present = set(range(count))
@@ -178,7 +179,7 @@ class _Component:
     def _slopes(self, argument: Fraction, directions: list[Vector], moved: set[int]) -> Vector:
         """The rates of change of an argument along the directions, which must be constant."""
         ring, held = self.ring, argument.support()
-        below = Fraction(ring, ring.one.numerator, argument.denominator)
+        below = argument.with_numerator(ring.one)
         solved = self.solver.places.keys() - set(self.idle)
         if any(ring.levels[i] > CONSTANT for i in held - solved) or below.support() & moved:
             raise NotAlgebraic

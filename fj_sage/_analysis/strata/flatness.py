@@ -17,6 +17,7 @@ from sage.rings.polynomial.term_order import TermOrder
 from sage.rings.rational_field import QQ
 
 from ..._algebra.fractions import VARIABLE
+from ..._algebra.ideals import occurring
 from ..._algebra.polynomials import Monomial, Polynomial, coefficients, support, terms, transplant
 from ..._algebra.steps import Root
 from ..._budget import checkpoint, in_child
@@ -40,7 +41,7 @@ def collect(polynomial: Polynomial, outer: Collection[int]) -> dict[Monomial, Po
 
 def _scales(polynomials: System, parameters: set[int]) -> bool:
     """Whether rescaling the variables makes all nonzero values of the parameters alike."""
-    others = sorted({i for p in polynomials for i in support(p)} - parameters)
+    others = sorted(occurring(polynomials) - parameters)
     columns, rows = [*others, *parameters], []
     for polynomial in polynomials:
         first, *rest = polynomial.dict()
@@ -54,7 +55,7 @@ class _Core:
 
     def __init__(self, flatness: Flatness, equations: System, inverted: System) -> None:
         model = self._model = flatness.model
-        present = {i for polynomial in (*equations, *inverted) for i in support(polynomial)}
+        present = occurring([*equations, *inverted])
         relations, initials = [], []
         for step in reversed(model.space.floor.steps):
             if not present.isdisjoint(step.bound):
@@ -166,7 +167,7 @@ class Flatness:
         return list(self._closed)
 
     def _unknowns(self, *polynomials: Polynomial) -> set[int]:
-        return {i for polynomial in polynomials for i in support(polynomial)} & self.variables
+        return occurring(polynomials) & self.variables
 
     def _admit(self, polynomials: Iterable[Polynomial]) -> list[Polynomial] | None:
         """The parts that can vanish, or None if one of the polynomials has none."""
@@ -272,7 +273,7 @@ class Flatness:
                 for factor in factors:
                     self._peel(others, [factor.polynomial], inverted)
                 return
-        present = {i for polynomial in (*system, *inverted) for i in support(polynomial)}
+        present = occurring([*system, *inverted])
         lower = present - self.variables
         is_large = sum(polynomial.number_of_terms() for polynomial in system) > _SMALL
         if (
