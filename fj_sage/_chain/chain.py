@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from sage.symbolic.function_factory import function
 from .._algebra.decomposition import maximal
 from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
-from .._algebra.lazy import Lazy, minor
+from .._algebra.lazy import minor
 from .._algebra.polynomials import Polynomial, support
 from .._algebra.reality import unreal_equation
 from .._algebra.ring import Expression
@@ -138,10 +138,6 @@ class Chain:
     def unreal_equation(self) -> Polynomial | None:
         return unreal_equation(self.ring, self.surface)
 
-    def minor(self, pivots: Iterable[Lazy]) -> list[Factor]:
-        """The factors of the product of an elimination's pivots, which is a minor of its matrix."""
-        return minor(pivots, self.ring)
-
     def _plainest(self, factor: Factor) -> Fraction:
         """The factor, or its value if that is cheap to find and free of the variables."""
         value, surface = self.space.tidy(self.ring(factor.polynomial)), self.surface
@@ -173,7 +169,7 @@ class Chain:
         else:
             factors += self.obstruction.powers()[1]
             factors = [f for f in factors if f.level < VARIABLE or f in ring.poles]
-        factors += [factor for pivots in groups for factor in self.minor(pivots)]
+        factors += [factor for pivots in groups for factor in minor(pivots, ring)]
         factors = [f for f in dict.fromkeys(factors) if not self.surface.satisfies([f.polynomial])]
         tidied = map(self._plainest, factors)
         found = dict.fromkeys(factor for value in tidied for factor in value.powers()[1])

@@ -29,11 +29,7 @@ class Setting:
 
     def __init__(self, space: Space, time: int | None = None, poles: Iterable[Factor] = ()) -> None:
         self.space, self.ring, self.time = space, space.ring, time
-        ring = self.ring
-        self.poles = dict.fromkeys([*ring.poles, *poles])
-        for index in ring.atoms("arctan"):
-            (argument,) = ring.generators[index].arguments
-            self.poles.update(dict.fromkeys((ring.one + argument * argument).powers()[1]))
+        self.poles = dict.fromkeys([*self.ring.poles, *poles])
         self._in_poles = {index for pole in self.poles for index in pole.support}
         self._primes: dict[Surface, Ideal] = {}
 

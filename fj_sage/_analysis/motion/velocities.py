@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from ..._algebra.elimination import Elimination, postponed, worked_out
 from ..._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction, Powers
+from ..._algebra.lazy import minor
 from ..._algebra.ring import Expression
 from ..._algebra.sparse import Vector, combination, inner, restricted, transposed
 from ..._budget import checkpoint
@@ -26,7 +27,7 @@ def _harmless(chain: Chain) -> set[Factor]:
 
 def _core_is_safe(chain: Chain) -> bool:
     """Whether f⁰ can be solved with no division but by harmless factors."""
-    harmless, factors = _harmless(chain), chain.minor(chain.node.core.elimination.pivots)
+    harmless, factors = _harmless(chain), minor(chain.node.core.elimination.pivots, chain.ring)
     return all(factor.level == CONSTANT or factor in harmless for factor in factors)
 
 

@@ -16,7 +16,7 @@ from ..._algebra.coincidences import Coincidences
 from ..._algebra.decomposition import Decomposer
 from ..._algebra.elimination import Elimination
 from ..._algebra.fractions import VARIABLE, Factor, Fraction
-from ..._algebra.lazy import Lazy
+from ..._algebra.lazy import Lazy, minor
 from ..._algebra.polynomials import Polynomial, support
 from ..._algebra.ring import Expression
 from ..._algebra.sparse import combination
@@ -61,7 +61,7 @@ class Guard:
     def __init__(self, chain: Chain, split: Collection[str]) -> None:
         model = self._model = chain.model
         ring = self._ring = model.ring
-        self._minor, self._split = chain.minor, set(split)
+        self._split = set(split)
         self._live = {
             i
             for i, level in enumerate(ring.levels)
@@ -91,7 +91,7 @@ class Guard:
                 self._untangle(surface, flatness.require([*surface.equations, polynomial]))
 
     def keep_rank(self, surface: Surface, pivots: Iterable[Lazy]) -> None:
-        self.keep_nonzero(surface, self._minor(pivots))
+        self.keep_nonzero(surface, minor(pivots, self._ring))
 
     def keep_functions(self, surface: Surface, functions: Sequence[Fraction]) -> None:
         """Keep the functions finite on the surface, and their gradients independent."""
@@ -151,7 +151,7 @@ class Guard:
             self.keep_nonzero(surface, (f for function in functions for f in function.denominator))
         # Where the initial of a step vanishes the surface may fall apart, as x y = a does.
         steps = (step for step in surface.steps if isinstance(step, Root))
-        initials = (f for step in steps for f in self._minor(step.pivots))
+        initials = (f for step in steps for f in minor(step.pivots, self._ring))
         self.keep_nonzero(surface, (f for f in initials if f.level == VARIABLE))
 
     def _keep_lowering(self) -> None:
@@ -225,5 +225,5 @@ class Guard:
             if moving:
                 names = parameters_in(self._model, moving) & self._split
                 raise NotAlgebraic(names, ring.generators[min(self._atoms)].expression)
-        for factor in self._minor(fibre.pivots):
+        for factor in minor(fibre.pivots, self._ring):
             flatness.require([*surface.equations, factor.polynomial])
