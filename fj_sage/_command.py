@@ -8,8 +8,8 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ._budget import budget
-from ._display.report import report
+from ._results.report import report
+from ._runtime.budget import budget
 from .errors import FJError, InputError
 from .system import LagrangianSystem
 

@@ -8,14 +8,14 @@ from typing import Any
 
 from sage.structure.sage_object import SageObject
 
-from ._analysis.loci.definitions import matrix_locus
-from ._api.checks import LemmaCheck
-from ._api.locus import Locus
-from ._budget import budget
-from ._chain.bordering import Bordering
-from ._chain.lemma import factorization
-from ._input.matrices import read_blocks
-from ._input.reading import Scope
+from ._brackets.blocks import read_blocks
+from ._brackets.checks import LemmaCheck
+from ._iteration.bordering import Bordering
+from ._iteration.lemma import factorization
+from ._loci.definitions import matrix_locus
+from ._loci.locus import Locus
+from ._reading.reading import Scope
+from ._runtime.budget import budget
 from .errors import DegenerateError
 
 __all__ = ["BorderedMatrix"]

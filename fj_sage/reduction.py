@@ -6,17 +6,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from ._api.brackets import BracketMethods
-from ._api.gauge import GaugeMethods
-from ._api.loci import LocusMethods
-from ._api.matrices import MatrixMethods
-from ._api.motion import MotionMethods
-from ._budget import budget
-from ._chain.branching import all_branches
-from ._chain.chain import REGULAR
-from ._chain.saved import chain_from_text, chain_to_text
-from ._display.reduction import reduction_html, reduction_latex
-from ._display.text import summary
+from ._brackets.matrices import MatrixMethods
+from ._brackets.methods import BracketMethods
+from ._gauge.methods import GaugeMethods
+from ._iteration.branching import all_branches
+from ._iteration.chain import REGULAR
+from ._iteration.saved import chain_from_text, chain_to_text
+from ._loci.methods import LocusMethods
+from ._motion.methods import MotionMethods
+from ._results.notebook import reduction_html, reduction_latex
+from ._results.summary import summary
+from ._runtime.budget import budget
 from .errors import InputError
 
 __all__: list[str] = []
@@ -58,7 +58,7 @@ class Reduction(BracketMethods, MatrixMethods, LocusMethods, GaugeMethods, Motio
             sage: catalog.particle_on_sphere().reduce().plot()
             Graphics object consisting of ... graphics primitives
         """
-        from ._display.stages_plot import stages_plot
+        from ._results.stages_plot import stages_plot
 
         return stages_plot(self._chain)
 

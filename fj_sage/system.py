@@ -9,16 +9,11 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-from ._algebra.output import Output
-from ._api.result import Immutable
-from ._api.strata import Strata
-from ._budget import budget
-from ._chain.branching import branches
-from ._display.reduction import system_html, system_latex
-from ._display.text import counted, reality_warning
-from ._input.jets import symbol
-from ._input.model import Model, require_parameters, substituted
-from ._input.reading import (
+from ._display.words import counted
+from ._iteration.branching import branches
+from ._mechanics.model import Model, require_parameters, substituted
+from ._reading.jets import symbol
+from ._reading.reading import (
     Reading,
     read_equations,
     read_first_order,
@@ -26,7 +21,13 @@ from ._input.reading import (
     read_values,
     read_wolfram,
 )
-from ._input.saved import from_text, to_text
+from ._reading.saved.systems import from_text, to_text
+from ._results.base import Immutable
+from ._results.notebook import system_html, system_latex
+from ._results.output import Output
+from ._results.summary import reality_warning
+from ._runtime.budget import budget
+from ._strata.strata import Strata
 from .errors import InputError
 from .reduction import Reduction
 

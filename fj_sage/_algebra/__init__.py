@@ -1,1 +1,1 @@
-"""The exact ring and its atoms, constraint surfaces, and sparse elimination."""
+"""Polynomials, fractions, towers with their modular points, and sparse elimination."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from heapq import heapify, heappop, heappush
 from typing import Any
 
-from .._budget import checkpoint
+from .._runtime.budget import checkpoint
 from . import lazy
 from .fractions import Fraction, FractionField
 from .lazy import Lazy

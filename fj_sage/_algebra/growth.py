@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import reduce
 from math import comb
 
-from .._budget import checkpoint
+from .._runtime.budget import checkpoint
 from ..errors import LimitError
 from .fractions import Fraction, FractionField
 from .polynomials import support

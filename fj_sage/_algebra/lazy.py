@@ -11,7 +11,7 @@ from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from .._budget import checkpoint
+from .._runtime.budget import checkpoint
 from .fractions import CONSTANT, Factor, Fraction, FractionField
 from .modular import Point
 

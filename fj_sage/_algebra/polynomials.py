@@ -15,7 +15,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
-from .._budget import checkpoint
+from .._runtime.budget import checkpoint
 
 Polynomial = Any
 Monomial = tuple[tuple[int, int], ...]  # pairs of a generator's index and its exponent

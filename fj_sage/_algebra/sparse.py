@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._budget import checkpoint
+from .._runtime.budget import checkpoint
 from .fractions import Fraction, FractionField
 from .polynomials import content
 from .surface import Surface

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, Union
 
-from .._budget import checkpoint
+from .._runtime.budget import checkpoint
 from .fractions import Fraction, FractionField
 from .lazy import Lazy
 from .modular import Point

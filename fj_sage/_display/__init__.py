@@ -1,1 +1,1 @@
-"""Text, LaTeX, HTML and plots."""
+"""Markup, words and labels that the subjects share."""

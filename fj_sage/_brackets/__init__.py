@@ -1,0 +1,1 @@
+"""The brackets, and the extended matrix that they come from."""

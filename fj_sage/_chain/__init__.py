@@ -1,1 +1,0 @@
-"""The iteration, and the bordered matrix that it builds."""

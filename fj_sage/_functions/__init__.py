@@ -1,0 +1,1 @@
+"""The exact ring, with one class for each kind of atom."""

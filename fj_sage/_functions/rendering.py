@@ -1,0 +1,73 @@
+"""The way back from the exact ring to the symbolic ring. Equal parts are converted once."""
+
+from __future__ import annotations
+
+from sage.functions.trig import cos, sin
+from sage.symbolic.ring import SR
+
+from .._algebra.fractions import Fraction, FractionField, Powers
+from .._algebra.polynomials import Monomial, Polynomial, content, monomial_content, terms
+from .generators import Expression, Generator
+from .harmonics import Wave, harmonics
+
+
+class Renderer:
+    def __init__(self, field: FractionField, generators: list[Generator]) -> None:
+        self.combines_angles = False  # set once the user is seen to write sums or multiples
+        self._field, self._generators = field, generators
+        self._monomials: dict[Monomial, Expression] = {(): SR.one()}
+        self._polynomials: dict[Polynomial, Expression] = {}
+
+    def _monomial(self, monomial: Monomial) -> Expression:
+        found = self._monomials.get(monomial)
+        if found is None:
+            if len(monomial) == 1:
+                found = self._generators[monomial[0][0]].expression ** monomial[0][1]
+            else:
+                half = len(monomial) // 2
+                found = self._monomial(monomial[:half]) * self._monomial(monomial[half:])
+            self._monomials[monomial] = found
+        return found
+
+    def _wave(self, wave: Wave) -> Expression:
+        multiples, is_sine = wave
+        parts = (self(self._generators[i].arguments[0]) * m for i, m in multiples)
+        return (sin if is_sine else cos)(SR.zero().add(*parts))
+
+    def _sum(self, polynomial: Polynomial) -> Expression:
+        listed = terms(polynomial)
+        if self.combines_angles and len(listed) > 1:
+            kinds = {i: self._generators[i].kind for monomial, _ in listed for i, _ in monomial}
+            circular = {
+                i: (i - (k == "sin"), k == "sin") for i, k in kinds.items() if k in ("sin", "cos")
+            }
+            waves = harmonics(listed, circular)
+            if waves is not None:
+                return SR.zero().add(*(self._monomial(m) * self._wave(w) * c for m, w, c in waves))
+        return SR.zero().add(
+            *(self._monomial(m) if c == 1 else self._monomial(m) * c for m, c in listed)
+        )
+
+    def _polynomial(self, polynomial: Polynomial) -> Expression:
+        """A polynomial with its monomial factor taken out."""
+        found = self._polynomials.get(polynomial)
+        if found is None:
+            common, rest = monomial_content(polynomial), polynomial
+            for index, exponent in common:
+                rest //= self._field.gens[index] ** exponent
+            found = self._polynomials[polynomial] = self._sum(rest) * self._monomial(common)
+        return found
+
+    def __call__(self, fraction: Fraction, *, factored: bool = False) -> Expression:
+        if not fraction:
+            return SR.zero()
+        powers: Powers
+        if factored:
+            scale, powers = fraction.powers()
+            parts = []
+        else:
+            scale = content(fraction.numerator)
+            powers = {factor: -e for factor, e in fraction.denominator.items()}
+            parts = [self._polynomial(fraction.numerator * ~scale)]
+        parts += [self._polynomial(factor.polynomial) ** e for factor, e in powers.items()]
+        return SR(scale).mul(*parts)

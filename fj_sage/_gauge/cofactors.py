@@ -1,0 +1,82 @@
+"""Writing a polynomial as a combination of others."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sage.libs.singular.function import singular_function
+from sage.libs.singular.option import opt_ctx
+
+from .._algebra.elimination import Elimination
+from .._algebra.fractions import FractionField
+from .._algebra.polynomials import Polynomial, support
+from .._algebra.sparse import Vector
+from .._algebra.surface import Surface
+from .._geometry.ideals import Subring
+from .._runtime.budget import checkpoint, in_child
+
+_MAX_PAIRS = 400_000  # of terms, tried for divisibility
+_MAX_MULTIPLES = 1500  # of the generators, among which a combination is sought
+_EXTRA_DEGREE = 4  # above that of the polynomials, at which Singular stops
+
+
+def plain_cofactors(
+    target: Polynomial, generators: Sequence[Polynomial], field: FractionField
+) -> Vector | None:
+    """Polynomials c with target = Σ cᵢgᵢ, whose terms divide the target's by those of the gᵢ.
+
+    This is linear algebra over QQ. It can miss a combination, but what it finds is short.
+    """
+    wanted, present = target.exponents(), set(support(target))
+    if len(wanted) * sum(g.number_of_terms() for g in generators) > _MAX_PAIRS:
+        return None
+    multiples = []
+    for i, generator in enumerate(generators):
+        checkpoint()
+        divisors = [e for e in generator.exponents() if present.issuperset(e.nonzero_positions())]
+        quotients = (a.esub(b) for b in divisors for a in wanted if a.emin(b) == b)
+        multiples += [(i, field.polynomials({e: 1})) for e in dict.fromkeys(quotients)]
+    if len(multiples) > _MAX_MULTIPLES:
+        return None
+    multiples.sort(key=lambda pair: pair[1].degree())
+    columns: dict[object, int] = {}
+    rows = [
+        {columns.setdefault(e, len(columns)): field.constant(c) for e, c in p.dict().items()}
+        for p in (*(monomial * generators[i] for i, monomial in multiples), target)
+    ]
+    elimination = Elimination(rows, Surface(field), ordered=True)
+    if len(multiples) not in elimination.dependent:
+        return None
+    found: Vector = {}
+    for row, weight in elimination.relation(len(multiples)).items():
+        if row < len(multiples):
+            i, monomial = multiples[row]
+            found[i] = found.get(i, field.zero) - weight * field(monomial)
+    return found
+
+
+def _syzygies(ideal: Any, degree: int) -> list[list[Polynomial]]:
+    """Relations that hold the first generator. The bound keeps the search from running away."""
+    with opt_ctx(deg_bound=degree):
+        return [list(syzygy) for syzygy in singular_function("syz")(ideal) if syzygy[0]]
+
+
+def local_cofactors(
+    target: Polynomial,
+    generators: Sequence[Polynomial],
+    field: FractionField,
+    is_unit: Callable[[Polynomial], bool],
+) -> Vector | None:
+    """Fractions c with target = Σ cᵢgᵢ and a unit for their denominator, if some are found."""
+    polynomials = [target, *generators]
+    small = Subring(polynomials)
+    ideal = small.ideal(polynomials)
+    degree = max(polynomial.degree() for polynomial in polynomials) + _EXTRA_DEGREE
+    syzygies = in_child(lambda: _syzygies(ideal, degree))
+    for syzygy in sorted(syzygies, key=lambda s: sum(p.number_of_terms() for p in s)):
+        first, *others = map(small.lift, syzygy)
+        if is_unit(first):
+            scale = -~field(first)
+            return {i: field(p) * scale for i, p in enumerate(others) if p}
+    return None

@@ -1,0 +1,146 @@
+"""A system in Dirac's terms."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._algebra.fractions import Fraction
+from .._results.base import Derived
+from .._results.output import Output
+from ..errors import UnsupportedError
+from .classes import Classes
+from .display import dirac_headline, dirac_html, dirac_latex
+
+
+class DiracAnalysis(Derived):
+    r"""
+    The constraints in the phase space of all `q` and `p_q`, where `\{q, p_q\} = 1`.
+
+    The first and the second class together are independent, and cut out the constraint surface.
+    With `N` positions, the degrees of freedom are `N - \text{first} - \text{second}/2`.
+
+    EXAMPLES::
+
+        sage: from fj_sage import catalog
+        sage: catalog.christ_lee().reduce().dirac()
+        Dirac analysis: 2 constraints (1 primary), 2 first class and 0 second class
+          degrees of freedom: 3 - 2 - 0/2 = 1
+    """
+
+    def __init__(self, classes: Classes) -> None:
+        model = classes.chain.model
+        names = [*model.momentum_names, *model.momentum_names.values()]
+        output = Output(model.space, model.reading.ring, names)
+        self._size = len(model.momenta)
+        self._primary, self._first, self._second = (
+            tuple(map(output.scalar, functions))
+            for functions in (classes.primary, classes.first, classes.second)
+        )
+        shift = len(classes.first)
+        rows = [{j + shift: entry for j, entry in row.items()} for row in classes.brackets]
+        self._brackets = output.matrix([{}] * shift + rows, shift + len(rows))
+        energy = classes.hamiltonian
+        self._hamiltonian = output.scalar(energy) if isinstance(energy, Fraction) else energy
+
+    def _headline(self) -> str:
+        return dirac_headline(len(self._primary), len(self._first), len(self._second))
+
+    def _count(self) -> str:
+        first, second = len(self._first), len(self._second)
+        freedom = self._size - first - second // 2
+        return f"degrees of freedom: {self._size} - {first} - {second}/2 = {freedom}"
+
+    def _sections(self) -> dict[str, tuple[Any, ...]]:
+        is_known = not isinstance(self._hamiltonian, UnsupportedError)
+        return {
+            "Hamiltonian": (self._hamiltonian,) if is_known else (),
+            "Primary": self._primary,
+            "First class": self._first,
+            "Second class": self._second,
+        }
+
+    def _repr_(self) -> str:
+        return f"{self._headline()}\n  {self._count()}"
+
+    def _latex_(self) -> str:
+        return dirac_latex(self._sections())
+
+    def _repr_html_(self) -> str:
+        return dirac_html(self._headline(), self._count(), self._sections())
+
+    def primary(self) -> list[Any]:
+        r"""
+        Return the primary constraints: the relations that the definition of the momenta gives.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: LagrangianSystem("y*x_dot - x*y", "x y").reduce().dirac().primary()
+            [p_x - y, p_y]
+            sage: LagrangianSystem("-m*sqrt(x_dot^2 - y_dot^2)", "x y").reduce().dirac().primary()
+            [-m^2 + p_x^2 - p_y^2]
+        """
+        return list(self._primary)
+
+    def first_class(self) -> list[Any]:
+        r"""
+        Return the constraints whose brackets with all constraints vanish on the surface.
+
+        Combinations of the primary constraints come first.
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: catalog.christ_lee().reduce().dirac().first_class()
+            [p_z, p_theta]
+        """
+        return list(self._first)
+
+    def second_class(self) -> list[Any]:
+        r"""
+        Return the other constraints, whose matrix of brackets is invertible on the surface.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: LagrangianSystem("x_dot^2/2 + z^2/2 - x*z", "x z").reduce().dirac().second_class()
+            [p_z, x - z]
+        """
+        return list(self._second)
+
+    def bracket_matrix(self) -> Any:
+        r"""
+        Return the Poisson brackets of ``first_class() + second_class()``, on the surface.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: L = "(x_dot - w)^2/2 + k*z^2/2"
+            sage: LagrangianSystem(L, "x w z").reduce().dirac().bracket_matrix()
+            [ 0  0  0  0]
+            [ 0  0  0  0]
+            [ 0  0  0  k]
+            [ 0  0 -k  0]
+        """
+        return self._brackets
+
+    def hamiltonian(self) -> Any:
+        r"""
+        Return the canonical Hamiltonian, which is defined up to the primary constraints.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: LagrangianSystem("(x_dot - z)^2/2", "x z").reduce().dirac().hamiltonian()
+            1/2*(p_x + 2*z)*p_x
+
+        It is refused where the Legendre map has no inverse in closed form::
+
+            sage: LagrangianSystem("x_dot^4 + x_dot^2", "x").reduce().dirac().hamiltonian()
+            Traceback (most recent call last):
+            ...
+            UnsupportedError: ... the energy H is one of several roots of ...
+        """
+        if isinstance(self._hamiltonian, UnsupportedError):
+            raise UnsupportedError(str(self._hamiltonian))
+        return self._hamiltonian

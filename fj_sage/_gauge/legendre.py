@@ -1,0 +1,153 @@
+"""From the variables (q, v, p) of a Lagrangian that keeps its velocities v to the (q, p) of Dirac.
+
+The velocities, and the atoms that hold them, are eliminated algebraically. That can miss a
+constraint, as among transcendental functions, so the number found is held against a rank.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from sage.rings.rational_field import QQ
+
+from .._algebra.elimination import Elimination
+from .._algebra.fractions import VARIABLE, Factor, Fraction
+from .._algebra.polynomials import Polynomial, evaluate, plain_ring, transplant
+from .._algebra.steps import Block, Step
+from .._functions.ring import Expression
+from .._geometry.ideals import eliminate, occurring, saturate, shortest_first
+from .._iteration.chain import Chain
+from .._runtime.budget import in_child
+from ..errors import UnsupportedError
+
+
+class Projection:
+    """``velocities`` are generators of the chain's ring; ``hidden`` adds the atoms in them."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain, self._ring, model = chain, chain.ring, chain.model
+        phase = {*model.momentum_names, *model.momentum_names.values()}
+        self.velocities = {i for i, name in zip(model.variables, model.names) if name not in phase}
+        inside = (
+            i for i in self._ring.atoms() if self._ring.generators[i].symbols & self.velocities
+        )
+        self._hidden = self.velocities.union(inside)
+        # p − ∂L/∂v, whose zeros are the graph of the Legendre map
+        self._graph = [model.force(model.places[i]) for i in sorted(self.velocities)]
+
+    def is_free(self, function: Fraction) -> bool:
+        return self.velocities.isdisjoint(self._ring.symbols_of(function))
+
+    def _eliminate(
+        self,
+        equations: Sequence[Fraction],
+        steps: Sequence[Step],
+        gone: Collection[int],
+        value: Fraction | None = None,
+    ) -> list[list[Fraction]]:
+        """The consequences of equations and of a tower that are free of some generators.
+
+        Each is a polynomial in a new unknown that equals ``value``: the list of its coefficients.
+        """
+        ring = self._ring
+        given = [*equations, *([] if value is None else [value])]
+        nonzero: list[Factor] = [factor for f in given for factor in f.denominator]
+        for step in steps:
+            if isinstance(step, Block):
+                nonzero += [f for x in step.solution.values() for f in x.value(ring).denominator]
+            else:
+                nonzero += ring.factor(step.coefficients[-1])[1]
+        polynomials = [f.numerator for f in equations] + [p for s in steps for p in s.polynomials()]
+        units = [factor.polynomial for factor in dict.fromkeys(nonzero)]
+        held = [*polynomials, *units, *(f.numerator for f in given)]
+        present = sorted(occurring(held))
+        small, places = plain_ring(len(present) + 1), {i: j for j, i in enumerate(present)}
+        unknown = small.gen(len(present))
+
+        def moved(polynomial: Polynomial) -> Polynomial:
+            return transplant(polynomial, small, places)
+
+        system = [moved(polynomial) for polynomial in polynomials]
+        if value is not None:
+            below = ring.product(value.denominator).numerator
+            system.append(unknown * moved(below) - moved(value.numerator))
+        kept = {len(present), *(places[i] for i in present if i not in gone)}
+        found = in_child(lambda: eliminate(saturate(system, list(map(moved, units))), [], kept))
+        return [
+            [
+                ring(transplant(g.coefficient({unknown: k}), ring.polynomials, present))
+                for k in range(g.degree(unknown) + 1)
+            ]
+            for g in shortest_first(found)
+        ]
+
+    def _independent(self, functions: Sequence[Fraction], wanted: int) -> list[Fraction]:
+        gradients = [self._chain.model.gradient(function) for function in functions]
+        rows = Elimination(gradients, self._chain.surface, ordered=True, rank_bound=wanted).rows
+        return [functions[i] for i in rows]
+
+    def _image(
+        self, known: list[Fraction], equations: Sequence[Fraction], is_final: bool
+    ) -> list[Fraction]:
+        """Constraints in q and p, the known ones first, for the image of some equations."""
+        chain, ring = self._chain, self._ring
+        surface = chain.surface if is_final else chain.space.base
+        slopes = [ring.gradient(equation, self.velocities) for equation in equations]
+        wanted = len(equations) - Elimination(slopes, surface).rank
+        found = self._independent([*known, *filter(self.is_free, equations)], wanted)
+        if len(found) < wanted:
+            basis = self._eliminate([] if is_final else equations, surface.steps, self._hidden)
+            new = [chain.space.tidy(g) for (g,) in basis if g.level() == VARIABLE]
+            found = self._independent([*found, *new], wanted)
+        if len(found) < wanted or not all(map(chain.surface.vanishes, [*found, *known])):
+            raise self.refusal("the velocities cannot be eliminated from the constraints")
+        if found[: len(known)] != known:
+            raise self.refusal("the Legendre map loses rank on the constraint surface")
+        return found
+
+    def refusal(self, reason: str) -> UnsupportedError:
+        return UnsupportedError(
+            f"this system cannot be written in q and p_q alone, as {reason}; "
+            "constraints() gives it with the velocities kept"
+        )
+
+    def constraints(self) -> tuple[list[Fraction], list[Fraction]]:
+        """The primary constraints among the independent momenta, and the later constraints."""
+        primary = self._image([], self._graph, is_final=False)
+        functions = [constraint.function for constraint in self._chain.constraints]
+        return primary, self._image(primary, functions, is_final=True)[len(primary) :]
+
+    def _equations(self, value: Fraction, gone: Collection[int]) -> list[list[Fraction]]:
+        """What a function satisfies on the graph, with leading coefficients that do not vanish."""
+        basis = self._eliminate(self._graph, self._chain.space.base.steps, gone, value)
+        found = [g for g in basis if len(g) > 1 and not self._chain.surface.vanishes(g[-1])]
+        return sorted(found, key=lambda g: (len(g), g[-1].numerator.degree()))
+
+    def _root(self, index: int) -> Expression | None:
+        """A root of the velocities as a root in q and p. Being positive, it has no open sign."""
+        for first, *middle, last in self._equations(self._ring.gen(index), self._hidden):
+            if not any(middle):
+                return self._ring.symbolic(-first / last) ** QQ((1, len(middle) + 1))
+        return None
+
+    def hamiltonian(self) -> Fraction | Expression:
+        """The energy in q and p. It is symbolic if it needs a root that the ring does not hold."""
+        ring, energy = self._ring, self._chain.model.potential
+        found = self._equations(energy, self._hidden)
+        if found and len(found[0]) == 2:
+            return -found[0][0] / found[0][1]
+        values = {i: self._root(i) for i in ring.atoms("root") if i in self._hidden}
+        roots = {i: value for i, value in values.items() if value is not None}
+        linear = self._equations(energy, self._hidden.difference(roots)) if roots else []
+        if linear and len(linear[0]) == 2:
+            return self._with_roots(-linear[0][0], roots) / self._with_roots(linear[0][1], roots)
+        reason = "the velocities cannot be eliminated from the energy"
+        if found:
+            powers = (f"({ring.symbolic(c)})*H^{k}" for k, c in enumerate(found[0]) if c)
+            reason = f"the energy H is one of several roots of {' + '.join(powers)}"
+        raise self.refusal(reason)
+
+    def _with_roots(self, polynomial: Fraction, roots: dict[int, Expression]) -> Expression:
+        ring = self._ring
+        values = {i: generator.expression for i, generator in enumerate(ring.generators)} | roots
+        return evaluate(polynomial.numerator, values, ring.symbolic(ring.one))

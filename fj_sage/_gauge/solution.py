@@ -1,0 +1,126 @@
+"""The jets of one solution of the equations of motion, modulo a prime.
+
+A nonzero value there proves that a function of the jets does not vanish on solutions.
+"""
+
+from __future__ import annotations
+
+from math import comb
+
+from .._algebra.fractions import Fraction
+from .._algebra.modular import Point
+from .._algebra.sparse import Vector, combination, inner
+from .._functions.atoms import NotInRing
+from .._iteration.chain import Chain
+from .._reading.jets import jet_name, split_jet
+from .._runtime.budget import checkpoint
+from ..errors import UnsupportedError
+from .jet_space import JetSpace
+
+Residues = dict[int, int]  # a sparse vector modulo the prime
+
+
+def _undecided() -> UnsupportedError:
+    return UnsupportedError("no solution was found on which to try the gauge transformations")
+
+
+class Solution(Point):
+    """It starts at a point of the surface, with velocity X + Σ uₐ(τ) Vₐ.
+
+    X is the flow and the Vₐ are the gauge directions. The derivatives of the uₐ at τ = 0 are
+    pseudo-random numbers. A generator of the jet space gets its value when it is first asked for.
+    """
+
+    def __init__(self, chain: Chain, jets: JetSpace) -> None:
+        start = chain.surface.point
+        if start is None:
+            raise _undecided()
+        super().__init__(start.attempt)
+        self._chain, self._jets, self._start = chain, jets, start
+        self._fields: dict[int, Vector] = {}
+        self._rates: dict[tuple[str, int], Fraction] = {}
+
+    def _field(self, order: int) -> Vector:
+        """A derivative of the velocity by τ."""
+        if order not in self._fields:
+            ring, rows = self._chain.ring, list(self._chain.gauge_directions)
+            draws = Point(self.attempt + order + 1)
+            weights = {a: ring.constant(draws[a]) for a in range(len(rows))}
+            if not order:
+                weights[len(rows)] = ring.one
+                rows.append(self._chain.flow)
+            self._fields[order] = combination(weights, rows, ring)
+        return self._fields[order]
+
+    def _rate(self, name: str, order: int) -> Fraction:
+        """A derivative by τ of a jet, as a function on phase space."""
+        model, ring = self._chain.model, self._chain.ring
+        if ring.indices.get(name) in model.places:
+            return ring.zero if order else ring.gen(ring.indices[name])
+        if (name, order) not in self._rates:
+            checkpoint()
+            base, height = split_jet(name)
+            lower = jet_name(base, height - 1)
+            summands = [
+                self._rate(lower, order + 1),
+                model.time_derivative(self._rate(lower, order)),
+            ]
+            for k in range(order + 1):
+                gradient = model.gradient(self._rate(lower, order - k))
+                summands.append(inner(gradient, self._field(k), ring).scaled(comb(order, k)))
+            self._rates[name, order] = ring.sum(summands)
+        return self._rates[name, order]
+
+    def __missing__(self, index: int) -> int:
+        generator = self._jets.ring.generators[index]
+        try:
+            if index in self._jets.jets:
+                function = self._rate(generator.label, 0)
+            else:
+                function = self._chain.space.element(generator.expression)
+        except NotInRing:
+            raise _undecided() from None
+        value = self._start.fraction(function)
+        if value is None:
+            raise _undecided()
+        self[index] = value
+        return value
+
+    def value(self, fraction: Fraction) -> int:
+        value = self.fraction(fraction)
+        if value is None:
+            raise _undecided()
+        return value
+
+    def residues(self, vector: Vector) -> Residues:
+        values = ((i, self.value(entry)) for i, entry in vector.items())
+        return {i: value for i, value in values if value}
+
+
+class Span:
+    """A growing space of vectors modulo a prime."""
+
+    def __init__(self, prime: int) -> None:
+        self._prime = prime
+        self._basis: dict[int, Residues] = {}  # by pivot; each is zero at the pivots before it
+
+    def _remainder(self, vector: Residues) -> Residues:
+        rest = dict(vector)
+        for pivot, row in self._basis.items():
+            weight = rest.get(pivot)
+            if weight:
+                for i, entry in row.items():
+                    rest[i] = (rest.get(i, 0) - weight * entry) % self._prime
+        return {i: entry for i, entry in rest.items() if entry}
+
+    def __contains__(self, vector: Residues) -> bool:
+        return not self._remainder(vector)
+
+    def add(self, vector: Residues) -> bool:
+        """Whether the vector makes the space larger."""
+        rest = self._remainder(vector)
+        if rest:
+            pivot = max(rest)
+            scale = pow(rest[pivot], -1, self._prime)
+            self._basis[pivot] = {i: entry * scale % self._prime for i, entry in rest.items()}
+        return bool(rest)

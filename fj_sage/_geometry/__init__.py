@@ -1,0 +1,1 @@
+"""Ideals, the components of equations, and what becomes of them at special parameters."""

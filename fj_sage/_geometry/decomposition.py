@@ -1,0 +1,359 @@
+"""The irreducible components of a system of equations, as towers.
+
+What peeling leaves is triangularized by pseudo-division, after Wu and Ritt. Singular's minimal
+primes are the last resort: they stall even on a four-bar linkage.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from .._algebra.fractions import Factor, Fraction
+from .._algebra.lazy import Lazy, minor
+from .._algebra.polynomials import Polynomial, support
+from .._algebra.steps import Root
+from .._algebra.surface import Surface
+from .._runtime.budget import checkpoint, in_child
+from ..errors import LimitError
+from .ideals import saturate, shortest_first
+from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns
+from .primes import prime_towers
+from .quadratics import linear_factors
+
+MAX_COMPONENTS = 300
+# Special cases are searched unasked in systems of up to this many terms,
+_SMALL = 32
+# and no more often than this, beyond four times for each equation.
+_PROBES = 60
+_MAX_DEPTH = 60  # of nested cases, past which Singular takes over
+
+
+class _Entangled(Exception):
+    """New equations cannot go on top of a finished surface: its own must be taken apart too."""
+
+
+class _TooHard(Exception):
+    """A search that nobody asked for would need heavy algebra."""
+
+
+def _key(polynomials: Sequence[Polynomial]) -> frozenset[Polynomial]:
+    return frozenset(polynomial * ~polynomial.lc() for polynomial in polynomials)
+
+
+def _is_small(polynomials: Sequence[Polynomial]) -> bool:
+    return sum(polynomial.number_of_terms() for polynomial in polynomials) <= _SMALL
+
+
+def maximal(surfaces: Sequence[Surface]) -> list[Surface]:
+    """The surfaces that lie in no other one, each once, the largest first."""
+    if len(surfaces) > MAX_COMPONENTS:
+        raise LimitError(f"the constraint surface has more than {MAX_COMPONENTS} components")
+    kept: list[Surface] = []
+    for surface in sorted(surfaces, key=lambda s: s.codimension):
+        checkpoint()
+        if not any(surface.lies_in(other) for other in kept):
+            kept.append(surface)
+    return kept
+
+
+class Decomposer:
+    """Finds components for generic values of the lower levels, away from the poles.
+
+    A component can hide where something that was divided by vanishes. Unless the decomposer is
+    ``thorough``, it looks there only where that is cheap, and else clears ``is_complete``. While
+    that holds, the equations of each component have no other zeros.
+    """
+
+    def __init__(self, unknowns: Unknowns, thorough: bool) -> None:
+        self.unknowns = unknowns
+        self.thorough = thorough
+        self.is_complete = True
+        self.obstruction: Polynomial | None = None  # the first equation met that has no solution
+        self._ring = unknowns.ring
+        self._probes = self._depth = 0
+        self._is_probing = False  # then only the largest components matter
+        self._primes: dict[frozenset[Polynomial], Surface] = {}
+
+    def components(
+        self, polynomials: Sequence[Polynomial], over: Surface | None = None
+    ) -> list[Surface]:
+        """The components of the zeros, on the surface ``over`` if one is given."""
+        everything = [*(over.equations if over else ()), *polynomials]
+        self._probes, was_complete = _PROBES + 4 * len(everything), self.is_complete
+        try:
+            found = self._off_the_poles(polynomials, over if over and over.equations else None)
+        except _Entangled:
+            self.is_complete = was_complete
+            found = self._off_the_poles(everything)
+        for surface in found:
+            surface.remember_zeros([*everything, *surface.equations])
+        return found
+
+    def _off_the_poles(
+        self, polynomials: Sequence[Polynomial], over: Surface | None = None
+    ) -> list[Surface]:
+        def is_on_a_pole(surface: Surface) -> bool:
+            poles = (p for p in self.unknowns.poles if not p.support.isdisjoint(surface.heights))
+            return any(surface.satisfies([pole.polynomial]) for pole in poles)
+
+        return maximal([s for s in self._split(polynomials, over) if not is_on_a_pole(s)])
+
+    def _split(
+        self, polynomials: Sequence[Polynomial], over: Surface | None = None
+    ) -> list[Surface]:
+        peeling = Peeling(self.unknowns, polynomials, over.support if over else frozenset())
+        if peeling.obstruction is not None:
+            if not self._is_probing and self.obstruction is None:
+                self.obstruction = peeling.obstruction
+            return []
+        self._depth += 1
+        try:
+            surfaces = self._core(peeling.core, over)
+        finally:
+            self._depth -= 1
+        for layer in reversed(peeling.layers):
+            checkpoint()
+            if isinstance(layer, Solved):
+                pivots = self._varying(layer.step.pivots)  # poles, if any
+                usable = (s for s in surfaces if not any(map(s.is_zero, pivots)))
+                surfaces = [below.extended([layer.step], layer.equations) for below in usable]
+            else:
+                parts = [self._extend(below, layer, over) for below in surfaces]
+                surfaces = [surface for part in parts for surface in part]
+        return surfaces
+
+    def _varying(self, pivots: Sequence[Lazy]) -> list[Lazy]:
+        return [pivot for pivot in pivots if pivot.level >= self.unknowns.level]
+
+    def _may_search(self, polynomials: Sequence[Polynomial]) -> bool:
+        """Whether to look into a special case of these equations. If not, that is recorded."""
+        self._probes -= 1
+        allowed = self.thorough or (self._probes >= 0 and _is_small(polynomials))
+        self.is_complete &= allowed
+        return allowed
+
+    @contextmanager
+    def _probing(self) -> Iterator[None]:
+        before, self._is_probing = self._is_probing, True
+        try:
+            yield
+        finally:
+            self._is_probing = before
+
+    def _core(self, core: list[Equation], over: Surface | None) -> list[Surface]:
+        if not core:
+            return [over or self.unknowns.floor.as_floor()]
+        polynomials = [equation.polynomial for equation in core]
+        products = [equation for equation in core if len(equation.factors) > 1]
+        if products:
+            product = min(products, key=lambda equation: equation.polynomial.number_of_terms())
+            others = [equation.polynomial for equation in core if equation is not product]
+            parts = [self._split([*others, f.polynomial], over) for f in product.factors]
+            return maximal([surface for part in parts for surface in part])
+        if over is None and _key(polynomials) in self._primes:
+            return [self._primes[_key(polynomials)].extended((), ())]
+        if over is None and self._depth > _MAX_DEPTH:
+            return self._by_singular(polynomials)
+        if not _is_small([*polynomials, *(over.equations if over else ())]):
+            linear = self._linear_unknowns(core, over.support if over else frozenset())
+            if linear:
+                return self._solve_generically(core, linear, over)
+        if over is not None:
+            raise _Entangled
+        return self._divide(core)
+
+    def _divide(self, core: list[Equation]) -> list[Surface]:
+        """Divide by the equation of lowest degree in the unknown that is nearest to being gone."""
+        polynomials = [equation.polynomial for equation in core]
+        if self._is_probing and not self.thorough and not _is_small(polynomials):
+            raise _TooHard
+        degrees: dict[int, list[int]] = {}
+        for equation in core:
+            for index, degree in equation.degrees.items():
+                degrees.setdefault(index, []).append(degree)
+        index = min(degrees, key=lambda i: (sum(degrees[i]), self.unknowns.preference(i)))
+        steps = [Root(self._ring, e.polynomial, index) for e in core if index in e.unknowns]
+        step = min(steps, key=lambda s: (s.degree, self._awkwardness(s)))
+        reduced = [p if p is step.polynomial else step.reduce(p).numerator for p in polynomials]
+        divisors = self._vanishing_factors(step.coefficients[-1])
+        if not divisors:
+            return self._split(reduced)
+        own, self.unknowns = self.unknowns, self.unknowns.avoiding(divisors)
+        try:
+            generic = self._off_the_poles(reduced)
+        finally:
+            self.unknowns = own
+        special = []
+        if self._may_search(polynomials):
+            shortened = [step.reductum() if p is step.polynomial else p for p in polynomials]
+            for divisor in divisors:
+                parts = self._split([*shortened, divisor.polynomial])
+                # No component has a greater codimension than there are equations.
+                special += [s for s in parts if s.codimension <= own.floor.codimension + len(core)]
+        for surface in generic:
+            telling = (p for p in surface.equations if not all(s.satisfies([p]) for s in generic))
+            surface.equations = (*polynomials, *telling)
+        return self._told_apart(generic, special, polynomials)
+
+    def _vanishing_factors(self, polynomial: Polynomial) -> list[Factor]:
+        return list(filter(self.unknowns.can_vanish, self._ring.factor(polynomial)[1]))
+
+    def _told_apart(
+        self, rough: list[Surface], others: list[Surface], polynomials: Sequence[Polynomial]
+    ) -> list[Surface]:
+        """The components, where the equations of the ``rough`` ones may hold on others too."""
+        if len(rough) + len(others) > 1 and not self._is_probing and self._may_search(polynomials):
+            towers = [
+                (
+                    [*s.equations, *(p for step in s.steps for p in step.polynomials())],
+                    [f.polynomial for step in s.steps for f in minor(step.pivots, self._ring)],
+                )
+                for s in rough
+            ]
+            bases = in_child(lambda: [saturate(*tower) for tower in towers]) if towers else []
+            for surface, generators in zip(rough, bases):
+                self._set_prime(surface, shortest_first(generators))
+        return maximal(rough + others)
+
+    def _set_prime(self, surface: Surface, generators: Sequence[Polynomial]) -> None:
+        surface.equations = tuple(g for g in generators if self.unknowns.among(support(g)))
+        self._primes[_key(surface.equations)] = surface.extended((), ())
+
+    def _linear_unknowns(self, core: list[Equation], held: frozenset[int]) -> set[int]:
+        """Unknowns in which some of the equations are jointly linear, and enough to solve them."""
+        free = {index for equation in core for index in equation.unknowns} - held
+        holders = {i: {equation for equation in core if i in equation.unknowns} for i in free}
+        linear: set[int] = set()
+        rows: set[Equation] = set()
+        for index in sorted(free, key=lambda i: (len(holders[i]), self.unknowns.preference(i))):
+            is_wanted = len(linear) < max(len(rows), 1) or holders[index] <= rows
+            if is_wanted and all(e.is_linear_in(linear | {index}) for e in holders[index]):
+                linear.add(index)
+                rows |= holders[index]
+        return linear if len(linear) >= len(rows) else set()
+
+    def _solve_generically(
+        self, core: list[Equation], linear: set[int], over: Surface | None
+    ) -> list[Surface]:
+        """Solve linear equations as one block, which is worked out only on demand."""
+        rows = [equation for equation in core if equation.unknowns & linear]
+        polynomials = [equation.polynomial for equation in rows]
+        found = []
+        for below in self._split([e.polynomial for e in core if not e.unknowns & linear], over):
+            system = LinearSystem(self.unknowns, rows, linear, below)
+            if self._varying(system.elimination.pivots):
+                if self.thorough and not self._keeps_rank(system, rows, linear):
+                    if over is not None:
+                        raise _Entangled
+                    return self._divide(core)
+                self.is_complete &= self.thorough
+            conditions = [c for c in system.conditions() if not below.satisfies([c])]
+            if conditions:
+                found += self._split([*below.equations, *conditions, *polynomials])
+            else:
+                found.append(below.extended([system.block()], polynomials))
+        return found
+
+    def _keeps_rank(self, generic: LinearSystem, rows: list[Equation], linear: set[int]) -> bool:
+        """Whether it is proved that no component lies where independent equations lose rank.
+
+        One over a locus of codimension c would need the rank to fall by c or more.
+        """
+        pending, start = [generic], generic.elimination.surface.codimension
+        while pending:
+            system = pending.pop()
+            below = system.elimination.surface
+            depth, fall = below.codimension - start, len(system.elimination.dependent)
+            if fall > depth or (fall == depth > 0 and below.satisfies(system.conditions())):
+                return False
+            pivots = self._varying(system.elimination.pivots) if depth < len(rows) else []
+            for factor in filter(self.unknowns.can_vanish, minor(pivots, self._ring)):
+                with self._probing():
+                    parts = self._off_the_poles([*below.equations, factor.polynomial])
+                pending += [LinearSystem(self.unknowns, rows, linear, part) for part in parts]
+        return True
+
+    def _extend(self, below: Surface, layer: Private, over: Surface | None) -> list[Surface]:
+        """The components over ``below`` of one equation with unknowns of its own."""
+        ring, equation, own = self._ring, layer.equation, layer.own
+        polynomial = equation.polynomial
+        if equation.is_linear_in(own):
+            row, constant = equation.affine(own)
+            usable = [i for i, slope in row.items() if not below.vanishes(slope)]
+            if not usable:
+                return self._cut(below, constant.numerator)
+            index = min(usable, key=lambda i: (row[i].size(), self.unknowns.preference(i)))
+            step, parts = Root(ring, polynomial, index), [*row.values(), constant]
+        else:
+            step = min((Root(ring, polynomial, i) for i in sorted(own)), key=self._awkwardness)
+            parts = [ring(coefficient) for coefficient in step.coefficients]
+            if below.vanishes(parts[-1]):
+                return self._cut(below, step.reductum())
+        is_irreducible = below.keeps_irreducible(step)
+        hidden = self._hidden_components(below, parts)
+        if is_irreducible and not hidden:
+            return [below.extended([step], [polynomial])]
+        if over is not None:
+            raise _Entangled
+        factors = [polynomial] if is_irreducible else linear_factors(step, below)
+        if factors is None:
+            return self._by_singular([*below.equations, polynomial])
+        rough = [
+            below.extended([Root(ring, f, step.index)], list(dict.fromkeys([polynomial, f])))
+            for f in factors
+        ]
+        return self._told_apart(rough, hidden, [*below.equations, polynomial])
+
+    def _cut(self, below: Surface, polynomial: Polynomial) -> list[Surface]:
+        if below.satisfies([polynomial]):
+            return [below]
+        return self._split([*below.equations, polynomial])
+
+    def _awkwardness(self, step: Root) -> tuple[object, ...]:
+        initial = step.coefficients[-1]
+        preference = self.unknowns.preference(step.index)
+        return (
+            not self.unknowns.is_unit(initial),
+            step.degree,
+            initial.number_of_terms(),
+            preference,
+        )
+
+    def _hidden_components(self, below: Surface, parts: list[Fraction]) -> list[Surface]:
+        """The hypersurfaces of ``below`` on which all the coefficients of an equation vanish."""
+        coefficients = [part.numerator for part in parts if part]
+        if any(map(self.unknowns.is_unit, coefficients)):
+            return []
+        if all(below.support.isdisjoint(support(c)) for c in coefficients):
+            return []  # they are coprime, since the equation is irreducible
+        coefficients.sort(key=lambda c: (c.number_of_terms(), c.degree()))
+        if Peeling(self.unknowns, [*below.equations, *coefficients], frozenset()).obstruction:
+            return []
+        first = next(c for c in coefficients if not below.satisfies([c]))
+        if not self._may_search([first]):
+            return []
+        try:
+            with self._probing():
+                found = self._off_the_poles([*below.equations, first])
+        except _TooHard:
+            self.is_complete = False
+            return []
+        if not self._is_probing and any(part.satisfies(coefficients) for part in found):
+            found = self._off_the_poles([*below.equations, first])
+        return [part for part in found if part.satisfies(coefficients)]
+
+    def _by_singular(self, polynomials: Sequence[Polynomial]) -> list[Surface]:
+        if self._is_probing and not self.thorough:
+            raise _TooHard
+        unknowns, floor = self.unknowns, self.unknowns.floor
+        own = unknowns.among(i for polynomial in polynomials for i in support(polynomial))
+        lower = sorted(floor.heights, key=lambda i: -floor.heights[i])
+        relations = [p for step in floor.steps for p in step.polynomials()]
+        order = [*sorted(own, key=unknowns.preference), *lower]
+        found = []
+        for generators, tower in prime_towers([*polynomials, *relations], order):
+            steps = [Root(self._ring, p, i) for p, i in tower if i not in floor.heights]
+            found.append(floor.as_floor().extended(steps, ()))
+            self._set_prime(found[-1], generators)
+        return found

@@ -1,0 +1,193 @@
+"""Gröbner bases and what follows from them. All of it must run inside ``in_child``.
+
+Arguments and results are lists of polynomials in the large ring of a system. Singular sees only
+the generators that occur. A *basis* is a reduced Gröbner basis for the order of the large ring.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import reduce
+from typing import Any
+
+from sage.libs.singular.function import singular_function
+from sage.matrix.constructor import matrix
+
+from .._algebra.polynomials import Polynomial, content, plain_ring, support, transplant
+
+Ideal = list[Polynomial]
+
+_PRUNED_TERMS = 200  # a longer basis is not worth shortening for the eye
+
+
+def occurring(polynomials: Iterable[Polynomial]) -> set[int]:
+    return {index for polynomial in polynomials for index in support(polynomial)}
+
+
+class Subring:
+    """The generators of some polynomials, after ``spare`` new ones.
+
+    If ``kept`` is given, the order eliminates all the others, the new ones included.
+    """
+
+    def __init__(
+        self, polynomials: Sequence[Polynomial], kept: Collection[int] = (), spare: int = 0
+    ) -> None:
+        present = sorted(occurring(polynomials), key=lambda i: (i in kept, i))
+        size, last = spare + len(present), sum(i in kept for i in present)
+        blocks = f"degrevlex({size - last}),degrevlex({last})"
+        self.large = polynomials[0].parent()
+        self.ring = plain_ring(size, blocks if 0 < last < size else "degrevlex")
+        self.boundary = size - last  # the kept generators start here
+        self.places = {index: place for place, index in enumerate(present, spare)}
+        self.indices = dict(enumerate(present, spare))
+
+    def down(self, polynomial: Polynomial) -> Polynomial:
+        return transplant(polynomial, self.ring, self.places)
+
+    def lift(self, polynomial: Polynomial) -> Polynomial:
+        return transplant(polynomial, self.large, self.indices)
+
+    def up(self, polynomial: Polynomial) -> Polynomial:
+        """The primitive multiple, in the large ring."""
+        result = self.lift(polynomial)
+        return result * ~content(result) if result else result
+
+    def ideal(self, polynomials: Iterable[Polynomial]) -> Any:
+        return self.ring.ideal([self.down(polynomial) for polynomial in polynomials])
+
+    def is_kept(self, polynomial: Polynomial) -> bool:
+        return all(place >= self.boundary for place in support(polynomial))
+
+
+def shortest_first(polynomials: Iterable[Polynomial]) -> Ideal:
+    return sorted(polynomials, key=lambda g: (g.degree(), g.number_of_terms(), str(g)))
+
+
+def _groebner(ideal: Any) -> Ideal:
+    found = [g for g in ideal.groebner_basis("libsingular:slimgb") if g]
+    return sorted(found, key=lambda g: g.lm())
+
+
+def is_trivial(ideal: Ideal) -> bool:
+    """Whether a basis generates the whole ring."""
+    return bool(ideal) and ideal[0].is_constant()
+
+
+def basis(polynomials: Sequence[Polynomial]) -> Ideal:
+    polynomials = [polynomial for polynomial in polynomials if polynomial]
+    if len(polynomials) <= 1:
+        return [polynomial * ~content(polynomial) for polynomial in polynomials]
+    small = Subring(polynomials)
+    return [small.up(g) for g in _groebner(small.ideal(polynomials))]
+
+
+def remainder(polynomial: Polynomial, ideal: Ideal) -> Polynomial:
+    return polynomial.reduce(ideal) if ideal and polynomial else polynomial
+
+
+def holds(ideal: Ideal, polynomials: Iterable[Polynomial]) -> bool:
+    """Whether the polynomials all lie in the ideal that a basis generates."""
+    return not any(remainder(polynomial, ideal) for polynomial in polynomials)
+
+
+def block_basis(
+    equations: Sequence[Polynomial], avoided: Sequence[Sequence[Polynomial]], kept: Collection[int]
+) -> tuple[Subring, Ideal]:
+    """An elimination basis for the zeros of the equations that are common zeros of no avoided list.
+
+    Each list adds the equation Σ tᵢgᵢ = 1, with new generators tᵢ.
+    """
+    others = [g for group in avoided for g in group]
+    small = Subring([*equations, *others], kept, len(others))
+    spare = iter(small.ring.gens())
+    inverses = [sum(next(spare) * small.down(g) for g in group) - 1 for group in avoided]
+    return small, _groebner(small.ring.ideal([*map(small.down, equations), *inverses]))
+
+
+def eliminate(
+    equations: Sequence[Polynomial], avoided: Sequence[Sequence[Polynomial]], kept: Collection[int]
+) -> Ideal:
+    """A basis for the closure of the projection onto the kept generators."""
+    if not equations:
+        return []
+    small, found = block_basis(equations, avoided, kept)
+    return [small.up(g) for g in found if small.is_kept(g)]
+
+
+def saturate(equations: Sequence[Polynomial], units: Sequence[Polynomial]) -> Ideal:
+    """A basis for the equations, without the components on which one of the units vanishes."""
+    present = occurring(equations)
+    result = basis(equations)
+    for unit in dict.fromkeys(units):
+        if not present.isdisjoint(support(unit)):
+            result = eliminate(result, [[unit]], present | {*support(unit)})
+    return result
+
+
+def minimal_primes(ideal: Ideal) -> list[Ideal]:
+    small = Subring(ideal)
+    primes = (_groebner(prime) for prime in small.ideal(ideal).minimal_associated_primes())
+    return [[small.up(g) for g in prime] for prime in primes if not is_trivial(prime)]
+
+
+def radical(polynomials: Sequence[Polynomial]) -> Ideal:
+    small = Subring(polynomials)
+    return [small.up(g) for g in _groebner(small.ideal(polynomials).radical())]
+
+
+def intersection(ideals: Sequence[Ideal]) -> Ideal:
+    """A basis for the intersection of some nonzero ideals."""
+    small = Subring([g for ideal in ideals for g in ideal])
+    common = reduce(lambda a, b: a.intersection(b), map(small.ideal, ideals))
+    return [small.up(g) for g in _groebner(common)]
+
+
+def largest(primes: Iterable[Ideal]) -> list[Ideal]:
+    """The primes whose varieties lie in no other one, each once."""
+    kept: list[Ideal] = []
+    for prime in primes:
+        if not any(holds(prime, other) for other in kept):
+            kept = [other for other in kept if not holds(other, prime)] + [prime]
+    return kept
+
+
+def needed(polynomials: Sequence[Polynomial], ideal: Ideal) -> Ideal:
+    """Those polynomials, the short ones first, that the ideal and the earlier ones do not give."""
+    kept = []
+    for polynomial in sorted(polynomials, key=lambda p: (p.degree(), p.number_of_terms())):
+        if remainder(polynomial, ideal):
+            kept.append(polynomial)
+            ideal = basis([*ideal, polynomial])
+    return kept
+
+
+def pruned(prime: Ideal, familiar: Sequence[Polynomial]) -> Ideal:
+    """Few generators for the ideal of a basis; its linear ones first, and then familiar ones."""
+    leading = [index for g in prime for index in support(g.lm())]
+    if len(leading) == len(set(leading)):
+        return prime  # a complete intersection
+    if sum(g.number_of_terms() for g in prime) > _PRUNED_TERMS:
+        return prime
+    linear = [g for g in prime if g.degree() == 1]
+    shortened = (remainder(g, linear) for g in familiar if holds(prime, [g]))
+    kept = needed([g * ~content(g) for g in shortened if g], linear)
+    kept += needed(prime, basis([*linear, *kept]))
+    for g in reversed(kept[:]):
+        others = [other for other in kept if other is not g]
+        if holds(basis([*linear, *others]), [g]):
+            kept = others
+    return [*linear, *kept]
+
+
+def contractions(rows: Sequence[Sequence[Polynomial]], prime: Ideal) -> Ideal:
+    """Generators of the ideal of all w·b, where w·M = 0 modulo the prime and rows = [M | b]."""
+    small = Subring([*(entry for row in rows for entry in row), *prime])
+    width = len(rows[0]) - 1
+    vectors = [[small.down(entry) for entry in row[:width]] for row in rows]
+    for g in map(small.down, prime):
+        vectors += [[g if i == j else 0 for i in range(width)] for j in range(width)]
+    relations = singular_function("syz")(matrix(small.ring, vectors).transpose())
+    right = [small.down(row[width]) for row in rows]
+    sums = (sum(w * b for w, b in zip(relation, right)) for relation in relations)
+    return needed([small.up(value) for value in sums if value], prime)

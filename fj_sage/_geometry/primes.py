@@ -1,0 +1,93 @@
+"""The last resort: minimal primes from Singular, each with a triangular description."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.libs.singular.function import lib, singular_function
+from sage.rings.polynomial.polydict import ETuple
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+from .._algebra.polynomials import Polynomial, content, evaluate, support, terms, transplant
+from .._runtime.budget import in_child
+from .ideals import Subring
+
+Prime = tuple[list[Polynomial], list[tuple[Polynomial, int]]]  # generators; a tower, bottom first
+
+
+class _Over:
+    """Polynomials in the unknowns, over the rational functions of all the other generators."""
+
+    def __init__(self, flat: Any, unknowns: Sequence[int], order: str) -> None:
+        self.flat, self.unknowns = flat, list(unknowns)
+        self.others = [i for i in range(flat.ngens()) if i not in unknowns]
+        names = [f"c{i}" for i in self.others]
+        self.scalars = PolynomialRing(QQ, len(names), names) if names else QQ
+        field = self.scalars.fraction_field()
+        self.ring = PolynomialRing(field, len(unknowns), [f"x{i}" for i in unknowns], order=order)
+
+    def lift(self, polynomial: Polynomial) -> Polynomial:
+        images = dict(zip(self.unknowns, self.ring.gens()))
+        images.update(zip(self.others, map(self.ring, self.scalars.gens())))
+        return evaluate(polynomial, images, self.ring.one())
+
+    def flatten(self, polynomial: Polynomial) -> Polynomial:
+        """The primitive multiple with no denominator."""
+        flat, common = self.flat, self.scalars.one()
+        polynomial *= ~polynomial.lc()
+        if self.others:
+            for coefficient in polynomial.coefficients():
+                common = common.lcm(coefficient.denominator())
+        result = flat.zero()
+        for monomial, coefficient in terms(polynomial):
+            exponents = ETuple({self.unknowns[i]: e for i, e in monomial}, flat.ngens())
+            if self.others:
+                scaled = coefficient.numerator() * (common // coefficient.denominator())
+                coefficient = transplant(scaled, flat, self.others)
+            result += flat({exponents: 1}) * coefficient
+        return result * ~content(result)
+
+    def ideal(self, polynomials: Sequence[Polynomial]) -> Any:
+        return self.ring.ideal([self.lift(polynomial) for polynomial in polynomials])
+
+
+def _tower(generators: list[Polynomial], bound: list[int], flat: Any) -> list[tuple[Any, int]]:
+    """Over the independent generators a prime is maximal, so its lex basis is triangular."""
+    over = _Over(flat, bound, "lex")
+    basis = over.ideal(generators).groebner_basis("libsingular:std")
+    steps = [(over.flatten(g), bound[support(g.lm())[0]]) for g in basis]
+    return sorted(steps, key=lambda step: -bound.index(step[1]))
+
+
+def _decompose(polynomials: list[Polynomial], unknowns: list[int]) -> list[Prime]:
+    flat = polynomials[0].parent()
+    over = _Over(flat, unknowns, "degrevlex")
+    found = []
+    for prime in over.ideal(polynomials).minimal_associated_primes():
+        basis = list(prime.groebner_basis("libsingular:std"))
+        if basis[0].is_constant():
+            continue
+        leading = over.ring.ideal([g.lm() for g in basis])
+        choices = singular_function("indepSet")(leading, 0, attributes={leading: {"isSB": 1}})
+        free = min((tuple(choice) for choice in choices), default=[0] * len(unknowns))
+        bound = [index for index, is_free in zip(unknowns, free) if not is_free]
+        generators = sorted(map(over.flatten, basis), key=lambda g: (g.number_of_terms(), str(g)))
+        found.append((generators, _tower(generators, bound, flat)))
+    return sorted(found, key=lambda prime: (len(prime[1]), str(prime[0])))
+
+
+def prime_towers(polynomials: Sequence[Polynomial], unknowns: Sequence[int]) -> list[Prime]:
+    """The components of the zeros, for generic values of the generators that are not unknowns.
+
+    Earlier unknowns stand higher in the towers.
+    """
+    small = Subring(polynomials)
+    moved = [small.down(polynomial) for polynomial in polynomials]
+    order = [small.places[i] for i in unknowns if i in small.places]
+    lib("primdec.lib")
+    return [
+        (list(map(small.lift, generators)), [(small.lift(g), small.indices[i]) for g, i in tower])
+        for generators, tower in in_child(lambda: _decompose(moved, order))
+    ]

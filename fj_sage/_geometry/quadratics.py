@@ -1,0 +1,67 @@
+"""Factoring a quadratic over a surface whose own steps are linear or quadratic."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._algebra.fractions import Fraction
+from .._algebra.polynomials import Polynomial, coefficients
+from .._algebra.steps import Root
+from .._algebra.surface import Surface
+from .._runtime.budget import checkpoint
+
+_MAX_STEPS = 6  # the work triples with each quadratic step
+
+
+def _discriminant(step: Root) -> Fraction:
+    c, b, a = step.coefficients
+    return step.field(b * b - 4 * a * c)
+
+
+def _slope(step: Root) -> Fraction:
+    """The derivative of the quadratic, whose square is the discriminant."""
+    _, b, a = step.coefficients
+    return step.field(2 * a * step.field.gens[step.index] + b)
+
+
+def _square_root(value: Fraction, surface: Surface, steps: Sequence[Root]) -> Fraction | None:
+    """A square root in the field that the quadratic ``steps`` of the surface generate."""
+    checkpoint()
+    field, scale = surface.field, surface.field.one
+    while value.denominator or value != surface.reduce(value.numerator):
+        below = field.product(value.denominator)
+        value, scale = surface.reduce(value.numerator * below.numerator), scale * below
+    if not value:
+        return value
+    if not steps:
+        number, powers = value.powers()
+        if not number.is_square() or any(exponent % 2 for exponent in powers.values()):
+            return None
+        return field.product({f: e // 2 for f, e in powers.items()}).scaled(number.sqrt()) / scale
+    *lower, step = steps
+    w, square = _slope(step), _discriminant(step)
+    linear = coefficients(value.numerator, field.gens[step.index])[1:]
+    b = field(linear[0]) / field(2 * step.coefficients[2]) if linear else field.zero
+    a = value - b * w
+    if not b:
+        plain = _square_root(a, surface, lower)
+        mixed = None if plain else _square_root(a / square, surface, lower)
+        root = plain or (mixed * w if mixed else None)
+        return root / scale if root else None
+    norm = _square_root(a * a - b * b * square, surface, lower)
+    for signed in (norm, -norm) if norm else ():
+        x = _square_root((a + signed).scaled("1/2"), surface, lower)
+        if x:
+            return (x + (b * w / x).scaled("1/2")) / scale
+    return None
+
+
+def linear_factors(step: Root, below: Surface) -> list[Polynomial] | None:
+    """The distinct factors of a quadratic step over a surface, if they can be found."""
+    quadratics = [s for s in below.steps if isinstance(s, Root) and s.degree > 1]
+    if len(quadratics) > _MAX_STEPS or any(s.degree != 2 for s in (step, *quadratics)):
+        return None
+    root = _square_root(_discriminant(step), below, quadratics)
+    if root is None:
+        return None
+    return [(_slope(step) + signed).numerator for signed in dict.fromkeys((root, -root))]

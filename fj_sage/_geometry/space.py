@@ -1,0 +1,188 @@
+"""The space in which constraint surfaces lie: an exact ring with all its relations in force."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .._algebra.fractions import CONSTANT, PARAMETER, VARIABLE, Fraction
+from .._algebra.polynomials import Polynomial
+from .._algebra.sparse import Vector, primitive, reduced_echelon
+from .._algebra.surface import Surface
+from .._functions.atoms import PI
+from .._functions.conversion import convert
+from .._functions.ring import Expression
+from ..errors import InputError, UnsupportedError
+from .coincidences import Coincidences, may_be_zero
+from .decomposition import Decomposer, maximal
+from .peeling import Unknowns
+
+
+class OnAPole(InputError):
+    """An expression is undefined wherever the relations among the parameters hold."""
+
+
+@dataclass
+class Component:
+    """A surface, and the number of atoms that coincidences tie down on it."""
+
+    surface: Surface
+    tied: int
+
+
+class Space:
+    """Holds some expressions as ``elements``, under relations among the parameters.
+
+    ``floor`` carries the relations among constants and parameters; ``base`` adds those of the
+    other atoms. What vanishes on ``base`` is identically zero.
+    """
+
+    def __init__(
+        self,
+        expressions: Sequence[Expression],
+        variables: Sequence[Expression],
+        parameters: Sequence[Expression],
+        relations: Sequence[Expression] = (),
+    ) -> None:
+        self.converter, elements = convert([*expressions, *relations], variables, parameters)
+        ring = self.ring = self.converter.ring
+        self.relations = elements[len(expressions) :]
+        self.floor = self._constants()
+        self.floor = self._parameters(relations)
+        if any(self.floor.vanishes(ring(p.polynomial)) for p in ring.poles):
+            raise OnAPole("an expression is undefined under the relations among the parameters")
+        self.unknowns = Unknowns(ring, VARIABLE, self.floor, ring.poles)
+        found = self.components(Decomposer(self.unknowns, thorough=True), self._own(VARIABLE))
+        if not found:
+            raise OnAPole("an expression is undefined everywhere: it divides by zero")
+        if len(found) > 1:
+            raise self._related_roots()
+        self.base, self.tied = found[0].surface, found[0].tied
+        self.elements = [self.tidy(element) for element in elements[: len(expressions)]]
+
+    def _own(self, level: int) -> list[Polynomial]:
+        ring = self.ring
+        return [r.polynomial for r in ring.relations if ring.levels[r.index] == level]
+
+    def _related_roots(self) -> UnsupportedError:
+        roots = ", ".join(str(self.ring.generators[i].expression) for i in self.ring.atoms("root"))
+        return UnsupportedError(
+            f"the sign of a root among {roots} is not fixed: it hides an absolute value, "
+            "or is a product of the others"
+        )
+
+    def _constants(self) -> Surface:
+        """The relations among algebraic constants: of the conjugate choices, the true one."""
+        ring = self.ring
+        decomposer = Decomposer(Unknowns(ring, CONSTANT, Surface(ring), ()), thorough=True)
+        found = [c.surface for c in self.components(decomposer, self._own(CONSTANT))]
+        if len(found) > 1:
+            found = [
+                surface
+                for surface in found
+                if all(may_be_zero(ring.symbolic(ring(p))) for p in surface.equations)
+            ]
+        if len(found) != 1:
+            raise UnsupportedError("the relations among the algebraic constants are undecided")
+        return found[0]
+
+    def _parameters(self, relations: Sequence[Expression]) -> Surface:
+        ring = self.ring
+        for shown, relation in zip(relations, self.relations):
+            if relation.level() == VARIABLE:
+                raise InputError(f"{shown} = 0 holds a variable: assume relations among parameters")
+        decomposer = Decomposer(Unknowns(ring, PARAMETER, self.floor, ()), thorough=True)
+        equations = [*self._own(PARAMETER), *(relation.numerator for relation in self.relations)]
+        found = [component.surface for component in self.components(decomposer, equations)]
+        poles = [ring(p.polynomial) for p in ring.poles if p.level <= PARAMETER]
+        found = [s for s in found if not any(map(s.vanishes, poles))] or found[:1]
+        if not found:
+            raise InputError(f"no value of the parameters makes all of {list(relations)} vanish")
+        if len(found) > 1 and not relations:
+            raise self._related_roots()
+        if len(found) > 1:
+            cases = [[ring.symbolic(ring(p)) for p in surface.equations] for surface in found]
+            raise InputError(
+                "the assumed relations describe several cases; assume one of them: "
+                + " or ".join(f"{case} = 0" for case in cases)
+            )
+        return found[0]
+
+    def components(
+        self, decomposer: Decomposer, equations: Sequence[Polynomial], over: Surface | None = None
+    ) -> list[Component]:
+        """The components of some equations, with the coincidences among atoms on each."""
+        ring, level = self.ring, decomposer.unknowns.level
+        found: dict[Surface, int] = {}
+        for surface in decomposer.components(equations, over):
+            if not ring.atoms():
+                found[surface] = 0
+            elif not any(map(self.is_negative, self.root_values(surface))):
+                hidden = Coincidences(self.converter, surface, level)
+                new = [e.numerator for e in hidden.equations if not surface.vanishes(e)]
+                if hidden.is_false():
+                    continue
+                if not new:
+                    found[surface] = hidden.count
+                    continue
+                for part in self.components(decomposer, [*surface.equations, *new]):
+                    part.surface.inherit_zeros(surface)
+                    found[part.surface] = part.tied
+        return [Component(surface, found[surface]) for surface in maximal(list(found))]
+
+    def root_values(self, surface: Surface) -> list[Fraction]:
+        """What roots, which are positive, equal on a surface that makes them rational."""
+        ring = self.ring
+        roots = [ring.gen(i) for i in ring.atoms("root") if i in surface.heights]
+        values = (surface.normal_form(root) for root in roots)
+        return [value for value, root in zip(values, roots) if value != root]
+
+    def negative_roots(self, surface: Surface) -> int:
+        """How many roots take a value with a minus sign."""
+        return sum(value.numerator.lc() < 0 for value in self.root_values(surface))
+
+    def is_negative(self, value: Fraction) -> bool:
+        """Whether the value is a negative combination of roots and exponentials."""
+        ring = self.ring
+        below = ring.product(value.denominator).numerator
+        positive = {*ring.atoms("root", "exp"), ring.indices.get(PI)}
+        signs = [*value.numerator.coefficients(), *(-below).coefficients()]
+        return value.support() <= positive and all(number < 0 for number in signs)
+
+    def element(self, expression: Expression) -> Fraction:
+        """A further expression. NotInRing if it needs a larger ring."""
+        return self.tidy(self.converter.element(expression))
+
+    def tidy(self, fraction: Fraction) -> Fraction:
+        """A short form that is valid everywhere."""
+        fraction = self.ring.tidy(fraction)
+        if self.relations or self.tied:
+            reduced = (self.base if self.tied else self.floor).normal_form(fraction)
+            return min(self.ring.tidy(reduced), fraction, key=Fraction.size)
+        return fraction
+
+    def normal_basis(self, vectors: Sequence[Vector], surface: Surface) -> list[Vector]:
+        """The reduced echelon basis, each vector made polynomial and primitive."""
+        ring, basis = self.ring, []
+        for vector in reduced_echelon(vectors, surface):
+            for _ in range(2 if ring.relations or self.relations else 1):
+                vector = primitive({i: self.tidy(entry) for i, entry in vector.items()}, ring)
+            basis.append(vector)
+        return basis
+
+    def doubtful_atoms(self) -> list[Expression]:
+        """Atoms whose algebraic independence is not ensured, and so is assumed."""
+        ring = self.ring
+
+        def holds(index: int, *kinds: str) -> bool:
+            inside = ring.generators[index].arguments[0].support()
+            return any(ring.generators[i].kind in kinds for i in inside)
+
+        inverse, logarithms = ring.atoms("arcsin", "arctan"), ring.atoms("log")
+        doubtful = []
+        is_near_pi = PI in ring.indices and any(ring.levels[i] == CONSTANT for i in inverse)
+        if is_near_pi or (inverse and len(inverse) + len(ring.atoms("sin")) > 1):
+            doubtful += inverse + ring.atoms("sin")
+        if len(logarithms) > 1 and any(holds(i, "root", "sin", "cos") for i in logarithms):
+            doubtful += logarithms
+        return [ring.generators[i].expression for i in doubtful]

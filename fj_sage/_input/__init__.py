@@ -1,1 +1,0 @@
-"""From what users write to a first-order Lagrangian."""

@@ -1,0 +1,95 @@
+"""The bordered matrix f = [[f⁰, B], [−Bᵀ, 0]], and what is read from it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from .._algebra import lazy
+from .._algebra.elimination import Elimination, LazyVector
+from .._algebra.fractions import Fraction
+from .._algebra.sparse import Vector, combination, pfaffian, transposed
+from .._algebra.surface import Surface
+from .._geometry.space import Space
+from .._runtime.budget import checkpoint
+
+
+class Bordering:
+    """``anchor`` lists the rows of f⁰ and ``border`` the columns of B. Ranks are on ``surface``."""
+
+    def __init__(
+        self, space: Space, anchor: Sequence[Vector], border: Sequence[Vector], surface: Surface
+    ) -> None:
+        self.space, self.ring, self.surface = space, space.ring, surface
+        self.anchor, self.border = anchor, border
+        self.size = len(anchor) + len(border)
+        self.known_inverse: list[Vector] = []  # the largest block that has been asked for
+        self._columns: dict[int, LazyVector] = {}
+
+    @cached_property
+    def rows(self) -> list[Vector]:
+        n = len(self.anchor)
+        rows = [dict(row) for row in self.anchor]
+        for k, column in enumerate(self.border, n):
+            for i, entry in column.items():
+                rows[i][k] = entry
+        return rows + [{i: -entry for i, entry in column.items()} for column in self.border]
+
+    @cached_property
+    def core(self) -> Elimination:
+        """The anchor, eliminated off the surface."""
+        return Elimination(self.anchor, self.space.base)
+
+    @cached_property
+    def kernel(self) -> list[Vector]:
+        """N: the null vectors of the anchor, in normal form."""
+        return self.space.normal_basis(self.core.kernel(len(self.anchor)), self.space.base)
+
+    @cached_property
+    def gamma(self) -> list[Vector]:
+        """The rows of Γ = NᵀB."""
+        border_rows = transposed(self.border, len(self.anchor))
+        return [combination(vector, border_rows, self.ring) for vector in self.kernel]
+
+    @cached_property
+    def elimination(self) -> Elimination:
+        checkpoint("the rank of the extended matrix")
+        return Elimination(self.rows, self.surface)
+
+    @property
+    def is_regular(self) -> bool:
+        return self.elimination.rank == self.size
+
+    @cached_property
+    def null_modes(self) -> list[Vector]:
+        return self.space.normal_basis(self.elimination.kernel(self.size), self.surface)
+
+    @cached_property
+    def pfaffian(self) -> Fraction:
+        return self.space.tidy(pfaffian(self.rows, self.ring))
+
+    def inverse_entry(self, i: int, j: int) -> Fraction:
+        """An entry of the inverse of a regular f. Only what it depends on is worked out."""
+        if i > j:
+            return -self.inverse_entry(j, i)
+        entry = self._column(j).get(i) if i < j else None
+        return self.ring.zero if entry is None else entry.value(self.ring)
+
+    def _column(self, j: int) -> LazyVector:
+        if j not in self._columns:
+            self._columns[j] = self.elimination.solve({j: lazy.one()})
+        return self._columns[j]
+
+    def inverse(self, size: int) -> list[Vector]:
+        """The leading principal block of the inverse of a regular f."""
+        if size <= len(self.known_inverse):
+            return [{j: e for j, e in row.items() if j < size} for row in self.known_inverse[:size]]
+        rows: list[Vector] = [{} for _ in range(size)]
+        for j in range(size):
+            checkpoint(f"column {j + 1} of {size}")
+            for i in self._column(j):
+                entry = self.inverse_entry(i, j) if i < j else None
+                if entry and not self.space.base.vanishes(entry):
+                    rows[i][j], rows[j][i] = entry, -entry
+        self.known_inverse = rows
+        return rows

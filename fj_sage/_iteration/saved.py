@@ -1,0 +1,63 @@
+"""The saved form of a reduction: that of its system, with the key ``reduction``.
+
+====================  ====================================================================
+key                   value
+====================  ====================================================================
+``assuming``          expressions in the parameters that vanish
+``gauge``             the gauge conditions
+``keeps_velocities``  whether the velocities are variables although L is quadratic in them
+``stages``            the constraints, in a list for each stage; null if inconsistent
+``equations``         expressions that vanish on the branch, and so single it out
+``inequations``       expressions that do not vanish on it
+``branches``          how many branches were found
+``complete``          whether there can be no more
+====================  ====================================================================
+
+Loading runs the iteration along the saved branch, so the file is checked and not trusted.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from .._mechanics.model import Model
+from .._reading.saved.expressions import from_plain, to_plain
+from .._reading.saved.systems import from_text, to_text, well_formed
+from .branching import branches
+from .chain import Chain, Description, resume
+
+
+def chain_to_text(chain: Chain) -> str:
+    model, (stages, equations, inequations) = chain.model, chain.description()
+    data = {
+        "assuming": [to_plain(relation) for relation in model.relations],
+        "gauge": [to_plain(condition) for condition in chain.conditions],
+        "keeps_velocities": model.reading.keeps_velocities,
+        "stages": [[to_plain(constraint) for constraint in stage] for stage in stages],
+        "equations": [to_plain(equation) for equation in equations],
+        "inequations": [to_plain(inequation) for inequation in inequations],
+        "branches": chain.branch_count,
+        "complete": chain.is_complete,
+    }
+    if chain.obstruction is not None:
+        data.update(stages=None, equations=[], inequations=[])
+    return to_text(model.reading, reduction=data)
+
+
+def chain_from_text(text: str) -> Chain:
+    reading, everything = from_text(text)
+    with well_formed():
+        data = everything["reduction"]
+        reading = replace(reading, keeps_velocities=bool(data["keeps_velocities"]))
+        relations, conditions, equations, inequations = (
+            [from_plain(item) for item in data[key]]
+            for key in ("assuming", "gauge", "equations", "inequations")
+        )
+        stages = [[from_plain(item) for item in stage] for stage in data["stages"] or ()]
+        count, is_complete = int(data["branches"]), bool(data["complete"])
+    model = Model(reading, relations)
+    if data["stages"] is None:
+        return branches(model)[0]
+    chain = resume(model, Description(stages, equations, inequations), conditions)
+    chain.branch_count, chain.is_complete = count, is_complete
+    return chain

@@ -1,0 +1,101 @@
+"""Values for the coordinates of a locus."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from sage.symbolic.ring import SR
+
+from .._algebra.polynomials import Polynomial, terms
+from .._display.words import listing
+from .._functions.ring import Expression
+from .._geometry.ideals import occurring
+from .._geometry.space import Space
+from .._mechanics.model import names_in, substituted
+from .._reading.jets import symbol
+from .._reading.reading import Scope, read_values
+from ..errors import InputError
+from .result import Result
+
+
+def symbols_of(result: Result) -> list[str]:
+    """The user's symbols that the coordinates stand for, or depend on."""
+    generators = result.setting.ring.generators
+    indices = sorted({i for index in result.indices for i in generators[index].symbols})
+    return [generators[i].label for i in indices]
+
+
+def scope_of(result: Result, scope: Scope) -> Scope:
+    return replace(scope, symbols=scope.symbols | {*symbols_of(result)})
+
+
+def read_point(result: Result, scope: Scope, values: Any) -> dict[str, Expression]:
+    """Values by name: that of a symbol of the system, or of a coordinate that is an atom."""
+    ring = result.setting.ring
+    pairs = list(zip(result.names, (ring.generators[i] for i in result.indices)))
+    aliases = {name: g.label if g.kind == "symbol" else name for name, g in pairs}
+    known = {*scope.names, *(g.label for g in ring.generators[: ring.symbol_count])}
+    scope, point = scope_of(result, scope), {}
+    if not isinstance(values, Mapping):
+        read_values(values, scope)  # which refuses it
+    for key, given in values.items():
+        name = aliases.get(str(key))
+        ((read, value),) = read_values({"u" if name else key: given}, scope).items()
+        name = name or repr(read)
+        if name not in known and name not in aliases:
+            raise InputError(f"{name} is not a symbol of the system, or a coordinate of the locus")
+        if name in point:
+            raise InputError(f"{name} is given more than one value")
+        point[name] = value
+    return point
+
+
+def evaluated(
+    result: Result, point: Mapping[str, Expression], polynomials: Sequence[Polynomial]
+) -> list[Expression]:
+    """The polynomials, with the values that a point has, and with symbols for the others."""
+    generators, names = result.setting.ring.generators, dict(zip(result.indices, result.names))
+    own = {g.label for g in generators if g.kind == "symbol"}
+    values = {symbol(name): value for name, value in point.items() if name in own}
+    images = {}
+    for index in occurring(polynomials):
+        generator = generators[index]
+        if generator.kind != "symbol" and names[index] in point:
+            images[index] = point[names[index]]
+        elif generator.kind == "function":
+            images[index] = symbol(names[index])
+        else:
+            images[index] = substituted(generator.expression, values)
+    return [
+        SR.zero().add(*(SR(c).mul(*(images[i] ** e for i, e in m)) for m, c in terms(polynomial)))
+        for polynomial in polynomials
+    ]
+
+
+def _missing(result: Result, point: Mapping[str, Expression], prime: list[Polynomial]) -> list[str]:
+    generators, names = result.setting.ring.generators, dict(zip(result.indices, result.names))
+    wanted = []
+    for index in sorted(occurring(prime)):
+        generator = generators[index]
+        if generator.kind == "function":
+            wanted.append(names[index])
+        elif generator.kind == "symbol" or names[index] not in point:
+            wanted += [generators[i].label for i in sorted(generator.symbols)]
+    return [name for name in wanted if name not in point]
+
+
+def contains(result: Result, point: Mapping[str, Expression]) -> bool:
+    """Whether the equations of some component vanish, identically in any symbols of the values."""
+    missing = dict.fromkeys(
+        n for prime in result.components for n in _missing(result, point, prime)
+    )
+    if missing:
+        raise InputError(f"the locus depends on {listing(list(missing))}: give a value for each")
+    for prime in result.components:
+        values = evaluated(result, point, prime)
+        space = Space(values, [], [symbol(name) for name in sorted(names_in(*values))])
+        if all(map(space.base.vanishes, space.elements)):
+            return True
+    return False

@@ -1,0 +1,147 @@
+"""Where the rank of a matrix falls on a surface."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import reduce
+from math import comb
+from typing import Any
+
+from sage.matrix.constructor import matrix
+
+from .._algebra.elimination import Elimination
+from .._algebra.polynomials import Polynomial
+from .._algebra.sparse import Vector, restricted
+from .._algebra.surface import Surface
+from .._geometry.ideals import Ideal, Subring, holds, largest, needed, remainder
+from .._runtime.budget import checkpoint, in_child
+from .pieces import Piece, primes
+from .setting import Setting
+
+RIGHT = -1  # the column of a right side, which is carried along and gives no pivot
+_FEW_MINORS = 150
+
+Dense = list[list[Polynomial]]
+
+
+def cleared(
+    setting: Setting, given: Sequence[Vector], surface: Surface
+) -> tuple[int, list[Vector]]:
+    """The number of pivots without a zero, and the nonzero rows that eliminating them leaves.
+
+    At every point of the surface, the rank is that number plus the rank of those rows.
+    """
+    ring = setting.ring
+    rows = {i: restricted(row, surface) for i, row in enumerate(given)}
+    holders: dict[int, set[int]] = defaultdict(set)
+    for i, row in rows.items():
+        for j in row:
+            holders[j].add(i)
+    pending = set(rows)
+    while pending:
+        for i in sorted(pending, key=lambda i: (len(rows[i]), i)):
+            checkpoint()
+            pending.remove(i)
+            units = [j for j, entry in rows[i].items() if j != RIGHT and setting.is_unit(entry)]
+            if not units:
+                continue
+            column, row = min(units, key=lambda j: (len(holders[j]), j)), rows.pop(i)
+            for j in row:
+                holders[j].remove(i)
+            scale = -~row.pop(column)
+            for k in holders.pop(column):
+                other, multiple = rows[k], rows[k].pop(column) * scale
+                pending.add(k)
+                for j, entry in row.items():
+                    other[j] = ring.tidy(other.get(j, ring.zero) + multiple * entry)
+                    holders[j].add(k)
+                    if surface.vanishes(other[j]):
+                        del other[j]
+                        holders[j].remove(k)
+    return len(given) - len(rows), [row for row in rows.values() if row]
+
+
+def dense(setting: Setting, rows: Sequence[Vector]) -> Dense:
+    """The rows without denominators and without empty columns. A right side comes last."""
+    ring = setting.ring
+    columns = sorted({j for row in rows for j in row}, key=lambda j: (j == RIGHT, j))
+    spread = ([row.get(j, ring.zero) for j in columns] for row in rows)
+    return [ring.over_common_denominator(row)[0] for row in spread]
+
+
+def _blocks(rows: Sequence[Vector]) -> list[list[Vector]]:
+    """The rows, in groups that share no column."""
+    blocks: list[tuple[set[int], list[Vector]]] = []
+    for row in rows:
+        met = [block for block in blocks if not block[0].isdisjoint(row)]
+        blocks = [block for block in blocks if block[0].isdisjoint(row)]
+        columns = set(row).union(*(block[0] for block in met))
+        blocks.append((columns, [*(r for block in met for r in block[1]), row]))
+    return [block[1] for block in blocks]
+
+
+def _minors(rows: Dense, size: int) -> Ideal:
+    small = Subring([entry for row in rows for entry in row])
+    entries = matrix(small.ring, [[small.down(entry) for entry in row] for row in rows])
+    return list(dict.fromkeys(small.up(minor) for minor in entries.minors(size) if minor))
+
+
+def _nonzero_minor(rows: Dense, size: int, prime: Ideal) -> Polynomial | None:
+    """A minor that is not in the prime, if there is one."""
+    left = {i: [remainder(entry, prime) for entry in row] for i, row in enumerate(rows)}
+    chosen: list[tuple[int, int]] = []
+    while len(chosen) < size:
+        entries = [(e.number_of_terms(), i, j) for i in left for j, e in enumerate(left[i]) if e]
+        if not entries:
+            return None
+        _, i, j = min(entries)
+        chosen.append((i, j))
+        top = left.pop(i)
+        for k, row in left.items():
+            if row[j]:
+                row = [remainder(a * top[j] - b * row[j], prime) for a, b in zip(row, top)]
+                common: Any = reduce(lambda a, b: a.gcd(b), row)
+                left[k] = [entry // common for entry in row] if common else row
+    return _minors([[rows[i][j] for _, j in chosen] for i, _ in chosen], size)[0]
+
+
+def below_rank(setting: Setting, rows: Dense, rank: int, piece: Piece) -> list[Ideal]:
+    """Ideals whose zeros, within a piece, are where the rank is less than given. In a child."""
+    if rank <= 0:
+        return []
+    if not rows or rank > min(len(rows), len(rows[0])):
+        return [[]]
+    if comb(len(rows), rank) * comb(len(rows[0]), rank) <= _FEW_MINORS:
+        return [_minors(rows, rank)]
+    found: list[Ideal] = []
+    minors: Ideal = []
+    pending = primes(setting, piece)
+    while pending:
+        prime = pending.pop(0)
+        if any(holds(prime, other) for other in found):
+            continue
+        if holds(prime, minors):
+            minor = _nonzero_minor(rows, rank, prime)
+            if minor is None:
+                found.append(prime)
+                continue
+            minors.append(minor)
+        pending = largest([*pending, *primes(setting, Piece([*prime, *minors], piece.avoided))])
+    return largest(found)
+
+
+def rank_drop(setting: Setting, rows: Sequence[Vector], surface: Surface) -> list[Ideal]:
+    """Ideals whose zeros, on a surface, are where the rank is less than its generic value."""
+    blocks = _blocks(cleared(setting, rows, surface)[1])
+    if not blocks:
+        return []
+    tasks = [(dense(setting, block), Elimination(block, surface).rank) for block in blocks]
+
+    def work() -> list[Ideal]:
+        whole = Piece(setting.prime(surface), setting.avoided)
+        found = (ideal for task in tasks for ideal in below_rank(setting, *task, whole))
+        parts = largest(prime for ideal in found for prime in primes(setting, whole.cut(ideal)))
+        return [needed(prime, whole.equations) for prime in parts]
+
+    return in_child(work)

@@ -1,0 +1,153 @@
+"""A locus in its final form: coordinates, components and notes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+from .._algebra.fractions import CONSTANT
+from .._algebra.polynomials import Polynomial, support, terms, transplant
+from .._display.words import listing
+from .._functions.ring import Expression
+from .._geometry.ideals import Ideal, basis, eliminate, holds, occurring, pruned
+from .._runtime.budget import in_child
+from .images import Image, floor
+from .names import coordinate_names
+from .pieces import Piece, consequences
+from .setting import Setting
+
+
+@dataclass(frozen=True)
+class Result:
+    """``components`` are primes of the system's ring, in the generators ``indices``.
+
+    ``pieces``, called in a child, gives the sets that the locus is the projection of.
+    """
+
+    setting: Setting
+    kind: str
+    indices: list[int]
+    components: list[Ideal]
+    is_everything: bool
+    notes: list[str]
+    pieces: Callable[[], list[Piece]] | None
+
+    @cached_property
+    def names(self) -> list[str]:
+        ring = self.setting.ring
+        symbols = [generator.label for generator in ring.generators[: ring.symbol_count]]
+        return coordinate_names([ring.generators[i] for i in self.indices], symbols)
+
+    @property
+    def meanings(self) -> list[Expression]:
+        return [self.setting.ring.generators[i].expression for i in self.indices]
+
+    @cached_property
+    def ring(self) -> Any:
+        """The polynomials in the coordinates."""
+        return PolynomialRing(QQ, len(self.names), self.names)
+
+    def named(self, polynomial: Polynomial) -> Polynomial:
+        if polynomial.is_constant():
+            return self.ring(polynomial.constant_coefficient())
+        return transplant(polynomial, self.ring, {i: k for k, i in enumerate(self.indices)})
+
+    def telling(self, prime: Ideal) -> Ideal:
+        """The equations of a component, without those that define the atoms."""
+        own = {r.polynomial * ~r.polynomial.lc() for r in self.setting.ring.relations}
+        return [g for g in prime if g * ~g.lc() not in own]
+
+    def symbolic(self, polynomial: Polynomial) -> Expression:
+        ring = self.setting.ring
+        return ring.symbolic(ring(polynomial))
+
+
+def _without_idle_atoms(setting: Setting, components: list[Ideal]) -> list[Ideal]:
+    """The components, projected along the atoms that only their relations and ties restrict."""
+    for group in reversed(setting.groups):
+        present = occurring(g for prime in components for g in prime)
+        if present.isdisjoint(group):
+            continue
+        own = [r.polynomial for r in setting.ring.relations if r.index in group]
+        ties = [tie for tie in setting.ties if tie.atoms == group]
+        lower = []
+        for prime in components:
+            low = eliminate(prime, [], present - set(group))
+            if not holds(basis([*low, *own, *consequences(ties, low)]), prime):
+                break
+            lower.append(low)
+        else:
+            components = lower
+    return components
+
+
+def _coordinates(setting: Setting, symbols: Iterable[int], present: set[int]) -> list[int]:
+    """The symbols, and the atoms in use. A cosine and a sine stand in for an angle that is not."""
+    ring = setting.ring
+    atoms = {i for group in setting.groups if not present.isdisjoint(group) for i in group}
+    replaced = {
+        index
+        for atom in (ring.generators[i] for i in atoms)
+        if atom.kind in ("cos", "exp", "log", "arcsin", "arctan") and len(atom.symbols) == 1
+        for index in atom.symbols - present
+    }
+    return sorted({*symbols, *present, *atoms} - replaced)
+
+
+def _atom_notes(setting: Setting, kind: str, relaxed: list[int], present: set[int]) -> list[str]:
+    ring = setting.ring
+    found: dict[str, list[Expression]] = {"root": [], "function": [], "other": []}
+    own = [i for i in sorted(present) if ring.generators[i].kind in found]
+    for index in dict.fromkeys([*relaxed, *setting.entangled(present), *own]):
+        atom = ring.generators[index]
+        if ring.levels[index] > CONSTANT and (index in relaxed or atom.kind != "function"):
+            found.get(atom.kind, found["other"]).append(atom.expression)
+    reasons = {
+        "root": "taken on every branch of the root",
+        "function": "given any value",
+        "other": "taken as independent of the other coordinates",
+    }
+    verdict = "may miss values" if kind == "everywhere" and relaxed else "may be a superset"
+    return [
+        f"{verdict}: {listing(atoms)} {'are' if atoms[1:] else 'is'} {reasons[key]}"
+        for key, atoms in found.items()
+        if atoms
+    ]
+
+
+def _order(polynomial: Polynomial) -> Any:
+    return polynomial.degree(), support(polynomial), sorted(terms(polynomial))
+
+
+def finished(
+    setting: Setting,
+    kind: str,
+    symbols: Iterable[int],
+    work: Callable[[], Image],
+    notes: list[str],
+    pieces: Callable[[], list[Piece]] | None = None,
+    familiar: Sequence[Polynomial] = (),
+) -> Result:
+    """The locus whose components ``work`` finds, in a child. It prefers ``familiar`` equations."""
+
+    def tidied() -> tuple[list[Ideal], list[int], bool]:
+        components, relaxed = work()
+        is_everything = components == [floor(setting)] and not setting.space.relations
+        known = [*familiar, *(relation.polynomial for relation in setting.ring.relations)]
+        components = _without_idle_atoms(setting, components)
+        present = occurring(g for prime in components for g in prime)
+        known = [g for g in known if present.issuperset(support(g))]
+        return [pruned(prime, known) for prime in components], relaxed, is_everything
+
+    components, relaxed, is_everything = in_child(tidied)
+    components = [sorted(prime, key=_order) for prime in components]
+    components.sort(key=lambda prime: (len(prime), list(map(_order, prime))))
+    present = occurring(g for prime in components for g in prime)
+    indices = _coordinates(setting, symbols, present)
+    notes = [*_atom_notes(setting, kind, relaxed, present), *notes]
+    return Result(setting, kind, indices, components, is_everything, notes, pieces)

@@ -1,0 +1,148 @@
+"""What every locus of one system starts from: its kinds of generators, its poles and relations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
+from .._algebra.lazy import minor
+from .._algebra.polynomials import Polynomial, support
+from .._algebra.steps import Root
+from .._algebra.surface import Surface
+from .._geometry.ideals import Ideal, basis, needed, occurring, saturate
+from .._geometry.space import Space
+
+
+class Tie(NamedTuple):
+    """Where ``condition`` vanishes, so do the ``consequences``, which fix the ``atoms``."""
+
+    condition: Polynomial
+    consequences: Ideal
+    atoms: tuple[int, ...]
+
+
+class Setting:
+    """``time`` is the index of the explicit time, which counts as a coordinate of phase space."""
+
+    def __init__(self, space: Space, time: int | None = None, poles: Iterable[Factor] = ()) -> None:
+        self.space, self.ring, self.time = space, space.ring, time
+        self.poles = dict.fromkeys([*self.ring.poles, *poles])
+        self._in_poles = {index for pole in self.poles for index in pole.support}
+        self._primes: dict[Surface, Ideal] = {}
+
+    def is_parameter(self, index: int) -> bool:
+        """Whether a generator is free of the variables and of time, as constants are too."""
+        ring = self.ring
+        return ring.levels[index] < VARIABLE and self.time not in ring.generators[index].symbols
+
+    @property
+    def parameters(self) -> set[int]:
+        return set(filter(self.is_parameter, range(len(self.ring.generators))))
+
+    @property
+    def constants(self) -> set[int]:
+        return {i for i in self.ring.atoms() if self.ring.levels[i] == CONSTANT}
+
+    @property
+    def avoided(self) -> list[Ideal]:
+        return [[pole.polynomial] for pole in self.poles if pole.level > CONSTANT]
+
+    def can_vanish(self, factor: Factor) -> bool:
+        return factor.level > CONSTANT and factor not in self.poles
+
+    def is_unit(self, fraction: Fraction) -> bool:
+        """Whether a nonzero fraction has no zero, away from the poles."""
+        ring, present = self.ring, support(fraction.numerator)
+        if any(ring.levels[i] > CONSTANT and i not in self._in_poles for i in present):
+            return False
+        return not any(map(self.can_vanish, ring.factor(fraction.numerator)[1]))
+
+    def factors(self, fraction: Fraction) -> Ideal:
+        """The irreducible factors of a nonzero numerator that can vanish."""
+        found = self.ring.factor(fraction.numerator)[1]
+        return [factor.polynomial for factor in found if self.can_vanish(factor)]
+
+    def tower(self, surface: Surface) -> tuple[Ideal, Ideal]:
+        """Equations that generate the prime of a surface where some divisors are not zero."""
+        ring = self.ring
+        equations = [*surface.equations, *(relation.polynomial for relation in ring.relations)]
+        divisors = []
+        for step in surface.steps:
+            if isinstance(step, Root) or all(ring.levels[i] < VARIABLE for i in step.bound):
+                equations += step.polynomials()
+            divisors += [factor.polynomial for factor in minor(step.pivots, ring)]
+        return list(dict.fromkeys(equations)), divisors
+
+    def prime(self, surface: Surface) -> Ideal:
+        """A basis for the closure of a surface, over all values of the parameters. In a child."""
+        if surface not in self._primes:
+            self._primes[surface] = saturate(*self.tower(surface))
+        return self._primes[surface]
+
+    def equations(self, surface: Surface) -> Ideal:
+        """Short equations for that closure, away from the poles. In a child."""
+        equations, divisors = self.tower(surface)
+        if {pole.polynomial for pole in self.poles}.issuperset(divisors):
+            return equations
+        return equations + needed(self.prime(surface), basis(equations))
+
+    @property
+    def groups(self) -> list[tuple[int, ...]]:
+        """The atoms that exist so far, each cosine together with its sine."""
+        kinds = {i: self.ring.generators[i].kind for i in self.ring.atoms()}
+        return [(i, i + 1) if kind == "cos" else (i,) for i, kind in kinds.items() if kind != "sin"]
+
+    @cached_property
+    def ties(self) -> list[Tie]:
+        """The plain relations among atoms that hold where their arguments are special."""
+        ring, found = self.ring, []
+        values = {"cos": (1, 0), "exp": (1,), "log": (0,), "arcsin": (0,), "arctan": (0,)}
+        atoms = [(g, ring.generators[g[0]]) for g in self.groups]
+        atoms = [(group, atom) for group, atom in atoms if atom.kind in values and atom.symbols]
+        for group, atom in atoms:
+            special = atom.arguments[0] - ring.constant(int(atom.kind == "log"))
+            fixed = [ring.gens[i] - value for i, value in zip(group, values[atom.kind])]
+            found.append(Tie(special.numerator, fixed, group))
+        for (group, atom), (others, other) in combinations(atoms, 2):
+            if atom.kind == other.kind:
+                a, b = atom.arguments[0], other.arguments[0]
+                pairs = [(ring.gens[i], ring.gens[j]) for i, j in zip(group, others)]
+                found.append(Tie((a - b).numerator, [u - v for u, v in pairs], others))
+                if atom.kind == "cos":
+                    (c, d), (s, t) = pairs
+                    found.append(Tie((a + b).numerator, [c - d, s + t], others))
+        return found
+
+    def in_use(self, equations: Sequence[Polynomial]) -> set[int]:
+        """The generators of the equations, not counting the relations that define the atoms."""
+        own = {r.polynomial * ~r.polynomial.lc() for r in self.ring.relations}
+        found = occurring(p for p in equations if p and p * ~p.lc() not in own)
+        for relation in reversed(self.ring.relations):
+            if relation.index in found:
+                found |= relation.support
+        return found
+
+    def entangled(self, present: set[int]) -> list[int]:
+        """The atoms among some generators that cannot be given any value, whatever the others have.
+
+        One can if its argument has a symbol to itself, with a rational slope.
+        """
+        ring = self.ring
+        groups = [group for group in self.groups if not present.isdisjoint(group)]
+        atoms = {g: ring.generators[g[0]] for g in groups if ring.levels[g[0]] > CONSTANT}
+        atoms = {g: atom for g, atom in atoms.items() if atom.kind not in ("root", "function")}
+        found = []
+        for group, atom in atoms.items():
+            taken = present.union(*(a.symbols for g, a in atoms.items() if g != group))
+            (argument,) = atom.arguments
+            own = [
+                i
+                for i in atom.symbols - taken
+                if self.is_parameter(i) == self.is_parameter(group[0])
+            ]
+            if not any(ring.derivative(argument, i).as_rational() for i in own):
+                found.append(next(i for i in group if i in present))
+        return found

@@ -1,0 +1,1 @@
+"""Jets, first-order systems, and the lowering of any Lagrangian to one."""

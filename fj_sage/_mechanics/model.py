@@ -1,0 +1,194 @@
+"""A first-order Lagrangian in an exact ring: what the iteration starts from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+from sage.symbolic.ring import SR
+
+from .._algebra.fractions import Fraction
+from .._algebra.lazy import minor
+from .._algebra.sparse import Vector
+from .._functions.atoms import NotInRing
+from .._functions.ring import Expression
+from .._geometry.space import OnAPole, Space
+from .._reading.jets import fresh_name, jet_name, split_jet, symbol
+from .._reading.reading import Reading, Scope
+from ..errors import InputError
+from .lowering import Lowering, positions
+
+
+def names_in(*expressions: Expression) -> set[str]:
+    return {repr(variable) for expression in expressions for variable in expression.variables()}
+
+
+def require_parameters(names: Iterable[str], parameters: Sequence[str]) -> None:
+    for name in names:
+        if name not in parameters:
+            known = ", ".join(parameters) or "none"
+            raise InputError(f"{name} is not a parameter; the parameters are: {known}")
+
+
+def substituted(expression: Expression, values: Mapping[Expression, Expression]) -> Expression:
+    """``expression.subs(values)``, refusing a pole."""
+    if not values:
+        return expression
+    try:
+        result = expression.subs(dict(values))
+        if not result.is_infinity():
+            return result
+    except (ValueError, ZeroDivisionError, RuntimeError):
+        pass
+    where = ", ".join(f"{name} = {value}" for name, value in values.items())
+    raise OnAPole(f"the expression has a pole at {where}")
+
+
+def _solve(relations: Sequence[Expression]) -> dict[Expression, Expression]:
+    """The parameters that the relations give rationally in terms of the others."""
+    space = Space([], [], [symbol(name) for name in sorted(names_in(*relations))], relations)
+    ring = space.ring
+    values = {i: space.floor.normal_form(ring.gen(i)) for i in range(ring.symbol_count)}
+    moved = {i for i, value in values.items() if value != ring.gen(i)}
+    return {
+        ring.generators[i].expression: ring.symbolic(values[i])
+        for i in sorted(moved)
+        if moved.isdisjoint(ring.symbols_of(values[i]))
+    }
+
+
+class Model:
+    """A Lagrangian, lowered under ``relations`` among its parameters (expressions that vanish).
+
+    ``extra`` expressions are held by the ring too, as ``self.extra``. Vectors are indexed by
+    position in ``variables``, which lists generators of the ring.
+    """
+
+    def __init__(
+        self,
+        reading: Reading,
+        relations: Sequence[Expression] = (),
+        extra: Sequence[Expression] = (),
+    ) -> None:
+        self.reading, self.relations, self._extra = reading, tuple(relations), tuple(extra)
+        held = names_in(reading.lagrangian)
+        self.coordinates = [repr(q) for q in reading.coordinates]
+        self.orders = dict.fromkeys(self.coordinates, 1)
+        jets = {name for name in held if split_jet(name)[0] in self.orders}
+        clock = [] if reading.time is None else [repr(reading.time)]
+        self.parameters = sorted(held - {*jets, *clock})
+        strangers = sorted(names_in(*relations) - set(self.parameters))
+        if strangers:
+            raise InputError(
+                f"only relations among the parameters can be assumed, and {strangers[0]} is not one"
+            )
+        self.solved = _solve(relations) if relations else {}
+        lagrangian = substituted(reading.lagrangian, self.solved)
+        if self.solved:
+            jets &= names_in(lagrangian)
+        for name, order in map(split_jet, jets):
+            self.orders[name] = max(self.orders[name], order)
+        self.taken = {*held, *self.coordinates, *clock, *(f.name() for f in reading.functions)}
+        self.momentum_names = {q: self._claim(f"p_{q}") for q in positions(self.orders)}
+        for position, name in self.momentum_names.items():
+            if split_jet(position)[1]:  # or p_x_dot would be typeset as the velocity of p_x
+                SR.symbol(name, latex_name=f"p_{{{symbol(position)._latex_()}}}")
+        self._lower(lagrangian, jets, clock)
+
+    def _lower(self, lagrangian: Expression, jets: set[str], clock: list[str]) -> None:
+        names, places = self.momentum_names, positions(self.orders)
+        highest = [jet_name(q, order) for q, order in self.orders.items()]
+        unknowns = [*places, *(name for name in highest if name in jets)]
+        others = sorted(names_in(*self._extra) - {*unknowns, *names.values(), *clock})
+        parameters = [symbol(name) for name in (*sorted({*self.parameters, *others}), *clock)]
+        for momenta in ([], list(names.values())):  # an affine Lagrangian needs no room for them
+            if not momenta and not names_in(*self._extra).isdisjoint(names.values()):
+                continue
+            variables = [symbol(name) for name in (*unknowns, *momenta)]
+            self.space = Space([lagrangian, *self._extra], variables, parameters, self.relations)
+            lowering = Lowering(self.space, self.space.elements[0], self.orders)
+            if momenta or not lowering.needs_momenta:
+                lowered = lowering.first_order(names, self.reading.keeps_velocities)
+                if lowered is not None:
+                    break
+        assert lowered is not None
+        self.ring = self.space.ring
+        self.extra = self.space.elements[1:]
+        self.is_affine = not lowering.needs_momenta
+        self.names = lowered.variables
+        self.variables = [self.ring.indices[name] for name in self.names]
+        self.places = {index: place for place, index in enumerate(self.variables)}
+        self.time = self.ring.indices[clock[0]] if clock else None
+        self.momenta = lowered.momenta
+        self.one_form = {i: self.momenta[q] for i, q in enumerate(places) if self.momenta[q]}
+        self.potential = lowered.potential
+        self.pivots = lowered.pivots
+        # The lowered form says nothing of where these vanish: the velocities' Hessian degenerates.
+        self.divisors = [
+            f for f in minor(self.pivots, self.ring) if self.space.unknowns.can_vanish(f)
+        ]
+        self.space.unknowns = self.space.unknowns.avoiding(self.divisors)
+        self._force: Vector = {}
+
+    def _claim(self, wanted: str) -> str:
+        """Reserve a name that collides with no other."""
+        name = fresh_name(wanted, self.taken)
+        self.taken.add(name)
+        return name
+
+    @cached_property
+    def scope(self) -> Scope:
+        """What the text of a later argument can refer to."""
+        time = None if self.reading.time is None else repr(self.reading.time)
+        known = frozenset([*self.names, *self.momentum_names.values(), *self.parameters])
+        functions = frozenset(f.name() for f in self.reading.functions)
+        return Scope(tuple(self.coordinates), functions, time, known, self.reading.functions)
+
+    def gradient(self, fraction: Fraction) -> Vector:
+        entries = self.ring.gradient(fraction, self.places).items()
+        return {self.places[i]: self.space.tidy(entry) for i, entry in entries}
+
+    def time_derivative(self, fraction: Fraction) -> Fraction:
+        """The partial derivative by time."""
+        return self.ring.zero if self.time is None else self.ring.derivative(fraction, self.time)
+
+    def force(self, place: int) -> Fraction:
+        """One entry of ∇V + ∂a/∂t, the right side of the equations of motion."""
+        if place not in self._force:
+            value = self.ring.derivative(self.potential, self.variables[place])
+            if self.time is not None and place in self.one_form:
+                value += self.time_derivative(self.one_form[place])
+            self._force[place] = self.space.tidy(value)
+        return self._force[place]
+
+    @cached_property
+    def presymplectic(self) -> list[Vector]:
+        """The rows of f⁰, with f⁰[i, j] = ∂ᵢaⱼ − ∂ⱼaᵢ."""
+        rows: list[Vector] = [{} for _ in self.variables]
+        slopes = {j: self.gradient(a) for j, a in self.one_form.items()}
+        for j, gradient in slopes.items():
+            for i, slope in gradient.items():
+                other = slopes.get(i, {}).get(j)
+                entry = slope if other is None else self.space.tidy(slope - other)
+                if not self.space.base.vanishes(entry):
+                    rows[i][j], rows[j][i] = entry, -entry
+        return rows
+
+    def in_variables(self, expression: Expression) -> Expression:
+        """The expression with dependent momenta, and solved parameters, replaced."""
+        held = names_in(expression) - set(self.names)
+        values = {
+            symbol(name): self.ring.symbolic(self.momenta[q])
+            for q, name in self.momentum_names.items()
+            if name in held
+        }
+        return substituted(substituted(expression, values), self.solved)
+
+    def holding(self, expressions: Sequence[Expression]) -> tuple[Model, list[Fraction]]:
+        """This model, or the same in a larger ring, and the expressions in its ring."""
+        expressions = [self.in_variables(expression) for expression in expressions]
+        try:
+            return self, [self.space.element(expression) for expression in expressions]
+        except NotInRing:
+            larger = Model(self.reading, self.relations, [*self._extra, *expressions])
+            return larger, larger.extra[len(self._extra) :]

@@ -1,0 +1,182 @@
+"""Prime ideals over QQ and their real points. All of this must run inside ``in_child``."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.rings.number_field.number_field import NumberField
+from sage.rings.qqbar import AA
+from sage.rings.rational_field import QQ
+
+from .._algebra.polynomials import Polynomial, terms
+from .._geometry.ideals import minimal_primes
+from .algebraic import Embedding
+
+_SLICES = 6  # plain cuts through a component, before one point of each of its real parts is sought
+
+
+def _basis(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+    ideal = polynomials[0].parent().ideal(list(polynomials))
+    return [g for g in ideal.groebner_basis("libsingular:std") if g]
+
+
+def primes(polynomials: Sequence[Polynomial]) -> list[Prime]:
+    """The irreducible components of the zeros of at least one polynomial."""
+    ring, basis = polynomials[0].parent(), _basis(polynomials)
+    if any(g.is_constant() for g in basis):
+        return []
+    linear, others = [g for g in basis if g.degree() == 1], [g for g in basis if g.degree() > 1]
+    if not others:
+        return [Prime(ring, basis)]
+    # A reduced basis keeps the leaders of its linear part out of the rest, which is then smaller.
+    return [Prime(ring, _basis([*linear, *prime])) for prime in minimal_primes(others)]
+
+
+def _coefficient_rows(rows: Sequence[dict[Any, Any]]) -> Any:
+    columns = {key: j for j, key in enumerate({key: None for row in rows for key in row})}
+    entries = {(i, columns[key]): c for i, row in enumerate(rows) for key, c in row.items()}
+    return matrix(QQ, len(rows), len(columns), entries, sparse=False)
+
+
+class Points:
+    """Conjugate points: their coordinates in a number field, and its real embeddings."""
+
+    def __init__(self, minimal: Any, coordinates: Sequence[Sequence[Any]]) -> None:
+        self.field = QQ if minimal.degree() == 1 else NumberField(minimal, "t", check=False)
+        self.coordinates = [c[0] if self.field is QQ else self.field(list(c)) for c in coordinates]
+        self.embeddings = [Embedding(self.field, root) for root in minimal.roots(AA, False)]
+
+
+class Prime:
+    """A prime ideal, by its reduced Gröbner basis."""
+
+    def __init__(self, ring: Any, basis: list[Polynomial]) -> None:
+        self.ring, self.basis = ring, basis
+
+    def reduce(self, polynomial: Polynomial) -> Polynomial:
+        return polynomial.reduce(self.basis) if self.basis else polynomial
+
+    def contains(self, *polynomials: Polynomial) -> bool:
+        return not any(map(self.reduce, polynomials))
+
+    def cut(self, *polynomials: Polynomial) -> list[Prime]:
+        return primes([*self.basis, *polynomials]) if polynomials else [self]
+
+    def section(self, *polynomials: Polynomial) -> Prime:
+        """The sum with polynomials that are known to leave it prime."""
+        return Prime(self.ring, _basis([*self.basis, *polynomials])) if polynomials else self
+
+    @cached_property
+    def dimension(self) -> int:
+        if all(g.degree() == 1 for g in self.basis):
+            return int(self.ring.ngens()) - len(self.basis)
+        return int(self.ring.ideal([g.lm() for g in self.basis]).dimension())
+
+    def translations(self, indices: Sequence[int]) -> list[dict[int, Any]]:
+        """An echelon basis of the directions, among some generators, that leave it in place."""
+        rows = []
+        for i in indices:
+            slopes = (self.reduce(g.derivative(self.ring.gen(i))) for g in self.basis)
+            rows.append({(k, m): c for k, slope in enumerate(slopes) for m, c in terms(slope)})
+        kernel = _coefficient_rows(rows).left_kernel().basis()
+        return [{i: c for i, c in zip(indices, vector) if c} for vector in kernel]
+
+    def points(self) -> Points:
+        """Those of a prime of dimension zero, through a primitive element of its field."""
+        ring, generator = self.ring, random.Random(0)
+        forms = [self.reduce(x) for x in ring.gens()]
+        if all(form.is_constant() for form in forms):
+            return Points(QQ["t"].gen(), [[form.constant_coefficient()] for form in forms])
+        degree = len(ring.ideal([g.lm() for g in self.basis]).normal_basis())
+        free = [x for x, form in zip(ring.gens(), forms) if x == form]
+        for attempt in count():
+            element = free[-1] + sum(generator.randint(-attempt, attempt) * x for x in free[:-1])
+            powers = [ring.one()]
+            for _ in range(degree):
+                powers.append(self.reduce(powers[-1] * element))
+            table = _coefficient_rows([dict(terms(p)) for p in (*powers, *forms)])
+            if table[:degree].rank() == degree:
+                break
+        highest, *coordinates = table[:degree].solve_left(table[degree:]).rows()
+        return Points(QQ["t"]([*-highest, 1]), coordinates)
+
+    def _eliminated(self, row: list[Polynomial], pivots: list[tuple[int, Any]]) -> list[Polynomial]:
+        for column, other in pivots:
+            if row[column]:
+                row = [self.reduce(other[column] * a - row[column] * b) for a, b in zip(row, other)]
+        return row
+
+    def _gradient(self, polynomial: Polynomial) -> list[Polynomial]:
+        return [self.reduce(polynomial.derivative(x)) for x in self.ring.gens()]
+
+    @cached_property
+    def _pivots(self) -> list[tuple[int, list[Polynomial]]]:
+        """An echelon form of the Jacobian. The zeros are smooth wherever no pivot vanishes."""
+        pivots: list[tuple[int, list[Polynomial]]] = []
+        for g in sorted(self.basis, key=lambda g: (g.degree(), g.number_of_terms())):
+            if len(pivots) < self.ring.ngens() - self.dimension:
+                row = self._eliminated(self._gradient(g), pivots)
+                sizes = [(e.degree(), e.number_of_terms(), j) for j, e in enumerate(row) if e]
+                if sizes:
+                    pivots.append((min(sizes)[2], row))
+        return pivots
+
+    @cached_property
+    def doubtful(self) -> list[Polynomial]:
+        """Polynomials, none of them in the prime, one of which vanishes at each singular point."""
+        return list({f: None for j, row in self._pivots for f, _ in row[j].factor()})
+
+    def _critical(self, barrier: Polynomial, is_repelled: bool) -> list[Points]:
+        """The critical points, off a barrier, of the distance D from a generic centre.
+
+        Repelled, they are those of D^k / barrier², which has a minimum on each real part.
+        """
+        ring, generator = self.ring, random.Random(0)
+        while True:
+            distance = 1 + sum((x - generator.randint(-9, 9)) ** 2 for x in ring.gens())
+            row, avoided = self._gradient(distance), barrier
+            if is_repelled:
+                slopes, power = zip(row, self._gradient(barrier)), barrier.degree() + 1
+                row = [self.reduce(power * barrier * a - 2 * distance * b) for a, b in slopes]
+                avoided = barrier * distance
+            critical = ring.ideal([*self.basis, *self._eliminated(row, self._pivots)])
+            parts = primes(critical.saturation(ring.ideal(avoided))[0].gens())
+            if not any(part.dimension for part in parts):
+                return [part.points() for part in parts]
+
+    def _product(self, polynomials: Sequence[Polynomial]) -> Polynomial:
+        result = self.ring.one()
+        for polynomial in dict.fromkeys(polynomials):
+            result = self.reduce(result * polynomial)
+        return result
+
+    @cached_property
+    def _nearest(self) -> list[Points]:
+        return self._critical(self._product(self.doubtful), False)
+
+    def has_real_point(self) -> bool:
+        """The nearest one to a centre would be critical for the distance, or doubtful."""
+        if not self.dimension:
+            return bool(self.points().embeddings)
+        if any(points.embeddings for points in self._nearest):
+            return True
+        return any(part.has_real_point() for g in self.doubtful for part in self.cut(g))
+
+    def samples(self, walls: Sequence[Polynomial]) -> Iterator[Points]:
+        """Smooth points, the cheapest first: in the end, one on each real part between walls."""
+        generator, barrier = random.Random(0), self._product([*self.doubtful, *walls])
+        bound = {column for column, _ in self._pivots}
+        free = [x for j, x in enumerate(self.ring.gens()) if j not in bound]
+        for attempt in range(_SLICES):
+            unit = QQ(3) ** (attempt // 2) / 23
+            for part in self.cut(*(x - unit * generator.randint(-15, 15) for x in free)):
+                if not part.dimension and not part.contains(barrier):
+                    yield part.points()
+        yield from self._nearest
+        if self.has_real_point():
+            yield from self._critical(barrier, True)

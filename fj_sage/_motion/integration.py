@@ -1,0 +1,265 @@
+"""Following the motion: SciPy's integrators on the extended equations, kept on the surface.
+
+Each evaluation solves f·(ξ̇, λ̇) = (∇V + ∂a/∂t, ∂Ω/∂t) numerically. That field conserves the
+constraints off the surface too, and has no pole but those of the Lagrangian and Pf f = 0.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.integrate
+from scipy.linalg.lapack import dgesv
+from scipy.optimize import minimize_scalar
+from scipy.sparse import csc_matrix
+from scipy.sparse.linalg import splu
+
+from .._runtime.budget import checkpoint
+from ..errors import DegenerateError, InputError
+from .compiled import Array, Compiled, CompiledSystem, with_jacobian
+from .frame import Frame
+from .numerics import distances, is_finite, newton, pfaffian
+
+METHODS = ("DOP853", "RK45", "RK23", "Radau", "BDF", "LSODA")
+_FOLD = "Pf f = 0 (det Gamma vanishes), where the equations do not determine the motion"
+_SPARSE = 150  # the size of f from which it is solved as a sparse matrix
+_DRAWN = 600  # points that a path holds at least, so that it can be drawn
+_FEWEST_STEPS = 64
+
+
+@dataclass(frozen=True)
+class Path:
+    """Each row of ``points`` has the variables and the time; ``asked`` marks the user's times."""
+
+    points: Array
+    asked: Array
+    stop: str | None
+    constraint_drift: float
+    energy_drift: float
+
+
+class _Field:
+    """The state is the variables and, if the system holds the time, the work done on it."""
+
+    def __init__(self, frame: Frame) -> None:
+        ring, rows, self.size = frame.ring, frame.bordering.rows, frame.size
+        right = [*frame.force, *map(frame.rate, frame.constraints)]
+        power = [frame.rate(frame.potential), *(-frame.rate(a) for a in frame.one_form)]
+        self.is_driven = any(power)
+        self.system = CompiledSystem(frame, right + power * self.is_driven, rows, len(rows))
+        self.is_constant = not any(ring.symbols_of(e) for row in rows for e in row.values())
+        self._factored: Any = None
+
+    def _solve(self, point: Array) -> tuple[Array, Array]:
+        system, order = self.system, self.system.shape[0]
+        if order < _SPARSE:
+            vector, matrix = system(point)
+            _, _, solution, is_singular = dgesv(matrix, vector[:order])
+            return solution * math.nan if is_singular else solution, vector[order:]
+        vector, entries = system.sparse(point)
+        if self._factored is None or not self.is_constant:
+            try:
+                self._factored = splu(csc_matrix((entries, (system.rows, system.columns))))
+            except RuntimeError:
+                return vector[:order] * math.nan, vector[order:]
+        return self._factored.solve(vector[:order]), vector[order:]
+
+    def point(self, time: float, state: Array) -> Array:
+        point = np.empty(self.size + 1)
+        point[:-1], point[-1] = state[: self.size], time
+        return point
+
+    def __call__(self, time: float, state: Array) -> Array:
+        solution, power = self._solve(self.point(time, state))
+        velocity = solution[: self.size]
+        return np.append(velocity, power[0] + power[1:] @ velocity) if self.is_driven else velocity
+
+
+class _Guards:
+    """The functions that must not vanish: the poles, and then Pf f."""
+
+    def __init__(self, frame: Frame, field: _Field, start: Array) -> None:
+        self.reasons = [
+            f"a pole of the Lagrangian or the Hamiltonian, {frame.ring.symbolic(p)} = 0"
+            for p in frame.poles
+        ]
+        self._poles, self._field, self._unit = Compiled(frame, frame.poles), field, 0.0
+        matrix = field.system(start)[1]
+        if not is_finite(*field.system(start)) or not self._poles(start).all():
+            raise InputError("the Lagrangian is not real and finite at the initial values")
+        self._unit = pfaffian(matrix)[1]
+        shift = 1e-11 * abs(start[:-1]).max() * np.cos(np.arange(len(start)))
+        nearby = pfaffian(field.system(start + shift)[1])[1]
+        if not math.isfinite(self._unit) or abs(nearby - self._unit) > 0.5:
+            raise DegenerateError(f"the initial point has {_FOLD}")
+        if not field.is_constant:
+            self.reasons.append(_FOLD)
+
+    def __call__(self, point: Array) -> Array:
+        if self._field.is_constant:
+            return self._poles(point)
+        sign, size = pfaffian(self._field.system(point)[1])
+        return np.append(self._poles(point), sign * np.exp(np.clip(size - self._unit, -600, 600)))
+
+
+def _first_zero(function: Callable[[float], float], values: Array) -> float | None:
+    """Where in [0, 1] a function that starts positive reaches zero, given evenly spaced values."""
+    grid = np.linspace(0, 1, len(values))
+    beyond = np.flatnonzero(~(values > 0))
+    if len(beyond):
+        low, high = grid[max(beyond[0] - 1, 0)], grid[beyond[0]]
+        for _ in range(46):
+            middle = (low + high) / 2
+            low, high = (middle, high) if function(middle) > 0 else (low, middle)
+        return float(low)
+    k = int(values.argmin())
+    if k in (0, len(values) - 1) and values[k] > 0.5 * values[1 if k == 0 else -2]:
+        return None
+    if values[k] > 0.2 * values.max():
+        return None
+    bounds = grid[max(k - 1, 0)], grid[min(k + 1, len(grid) - 1)]
+    dip = minimize_scalar(function, bounds=bounds, method="bounded", options={"xatol": 1e-12})
+    is_inside = 1e-6 < dip.x < 1 - 1e-6
+    return float(dip.x) if is_inside and dip.fun < 1e-12 * values.max() else None
+
+
+class _Run:
+    def __init__(
+        self, frame: Frame, start: Array, grid: Array, method: str, tolerance: float
+    ) -> None:
+        self.field, self.grid, self.size = _Field(frame), grid, frame.size
+        self.surface = with_jacobian(frame, frame.constraints)
+        self.guards = _Guards(frame, self.field, start)
+        self.method, self.tolerance = getattr(scipy.integrate, method), tolerance
+        state = self.projected(grid[0], np.append(start[:-1], [0.0] * self.field.is_driven))
+        speed = abs(self.field(grid[0], state)).max() * min(abs(grid[-1] - grid[0]), 1.0)
+        self.scale = min(max(abs(state).max(), speed) or 1.0, 1.0)
+        self.times, self.states = [grid[0]], [state]
+
+    def projected(self, time: float, state: Array) -> Array:
+        def system(variables: Array) -> tuple[Array, Array]:
+            residuals, jacobian = self.surface(self.field.point(time, variables))
+            return residuals, jacobian[:, :-1]
+
+        return np.append(newton(system, state[: self.size], steps=2), state[self.size :])
+
+    def _solver(self, time: float, state: Array, step: float | None = None) -> Any:
+        end = self.grid[-1]
+        return self.method(
+            self.field,
+            time,
+            state,
+            end,
+            rtol=self.tolerance,
+            atol=self.tolerance * self.scale / 100,
+            max_step=abs(end - self.grid[0]) / _FEWEST_STEPS,
+            first_step=step and min(step, abs(end - time)),
+        )
+
+    def _keep(self, solver: Any, until: float) -> None:
+        """Record the points of the grid that the last step passed."""
+        dense = None
+        for time in self.grid[len(self.times) :]:
+            if (time - until) * solver.direction > 0:
+                break
+            dense = dense or solver.dense_output()
+            self.times.append(time)
+            self.states.append(self.projected(time, dense(time)))
+
+    def _crossing(self, solver: Any, signs: Array) -> tuple[float, str] | None:
+        """The first time in the last step at which a guard vanishes."""
+        dense, begin, length = solver.dense_output(), solver.t_old, solver.t - solver.t_old
+
+        def guards(part: float) -> Array:
+            time = begin + part * length
+            return signs * self.guards(self.field.point(time, dense(time)))
+
+        table = np.array([guards(part) for part in np.linspace(0, 1, 7)])
+        zeros = []
+        for k, reason in enumerate(self.guards.reasons):
+            part = _first_zero(lambda s, k=k: guards(s)[k], table[:, k])  # type: ignore[misc]
+            if part is not None:
+                zeros.append((part, k, reason))
+        return (begin + min(zeros)[0] * length, min(zeros)[2]) if zeros else None
+
+    def _stall(self, state: Array, shrinkage: Array) -> str:
+        """Why the steps have become too small to go on."""
+        for reason, ratio in zip(self.guards.reasons, shrinkage):
+            if ratio < 1e-3:
+                return f"it reaches {reason}"
+        if abs(state).max() > 1e4 * max(abs(self.states[0]).max(), self.scale):
+            return "it escapes to infinity"
+        return "the integrator's step has shrunk to nothing"
+
+    def _end(self, time: float, state: Array) -> None:
+        if time != self.times[-1]:
+            projected = self.projected(time, state)
+            is_near = abs(projected - state).max() <= 1e-6 * abs(state).max()
+            self.times.append(time)
+            self.states.append(projected if is_near else state)
+
+    def follow(self) -> str | None:
+        """Fill ``times`` and ``states``, and return why they end early, if they do."""
+        time, state, span = self.times[0], self.states[0], abs(self.grid[-1] - self.grid[0])
+        solver, before = self._solver(time, state), self.guards(self.field.point(time, state))
+        signs, largest, was_abrupt, crawled = np.sign(before), abs(before), True, 0
+        while solver.status == "running":
+            checkpoint(f"t = {time:.4g} of {self.grid[-1]:.4g}")
+            try:
+                solver.step()
+            except ValueError:  # the implicit methods refuse a Jacobian that is not finite
+                solver.status = "failed"
+            crawled = crawled + 1 if abs(solver.t - time) < 1e-14 * span else 0
+            if solver.status == "failed" or crawled > 1000 or not is_finite(solver.y):
+                self._end(time, state)
+                return self._stall(state, abs(before) / largest)
+            point = self.field.point(solver.t, solver.y)
+            after = self.guards(point)
+            is_abrupt = not (abs(after / before - 1) < 0.4).all()
+            crossing = self._crossing(solver, signs) if is_abrupt or was_abrupt else None
+            self._keep(solver, crossing[0] if crossing else solver.t)
+            if crossing:
+                self._end(crossing[0], solver.dense_output()(crossing[0]))
+                return f"it reaches {crossing[1]}"
+            time, state, before, was_abrupt = solver.t, solver.y, after, is_abrupt
+            largest = np.maximum(largest, abs(after))
+            error = distances(*self.surface(point)).max(initial=0)
+            if solver.status == "running" and error > 10 * self.tolerance * abs(point[:-1]).max():
+                solver = self._solver(time, self.projected(time, state), solver.step_size)
+        return None
+
+
+def follow(frame: Frame, start: Array, times: Array, method: str, tolerance: float) -> Path:
+    """The path from a point of the surface, at the given times and at enough others to draw it."""
+    parts = -(-_DRAWN // (len(times) - 1))
+    between = times[:-1, None] + np.diff(times)[:, None] * np.arange(parts) / parts
+    grid = np.append(between.ravel(), times[-1])
+    run = _Run(frame, start, grid, method, tolerance)
+    stop = run.follow()
+    states = np.array(run.states)
+    points = np.column_stack([states[:, : frame.size], run.times])
+    asked = np.arange(len(points)) % parts == 0
+    asked[-1] = True
+    # The last point of a stopped path is singular, and says nothing of the accuracy before it.
+    trusted = slice(max(len(points) - bool(stop), 1))
+    watched = Compiled(frame, [frame.potential, *frame.constraints])
+    table = np.array([watched(point) for point in points[trusted]])
+    energy = table[:, 0] - table[0, 0] - states[trusted, frame.size :].sum(axis=1)
+    drifts = float(abs(table[:, 1:]).max(initial=0)), float(abs(energy).max())
+    return Path(points, asked, stop and f"at t = {run.times[-1]:.9g} {stop}", *drifts)
+
+
+def read_times(times: Any) -> Array:
+    wanted = "the times must be two or more finite numbers, in increasing or decreasing order"
+    try:
+        found = np.array([] if isinstance(times, (str, dict, set)) else [float(t) for t in times])
+    except (TypeError, ValueError):
+        raise InputError(wanted) from None
+    gaps = np.diff(found)
+    if len(found) < 2 or not is_finite(found) or not ((gaps > 0).all() or (gaps < 0).all()):
+        raise InputError(wanted)
+    return found

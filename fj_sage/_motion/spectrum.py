@@ -1,0 +1,168 @@
+"""The linearized motion at an equilibrium: exactly over a number field, or in floating point.
+
+It is stable when all its solutions are bounded: the eigenvalues are imaginary or zero, and there
+is no Jordan block. A definite energy ensures that.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sage.matrix.special import identity_matrix
+from sage.rings.complex_double import CDF
+from sage.symbolic.ring import SR
+
+from .._functions.ring import Expression
+from .algebraic import Embedding, square_root, variations
+from .compiled import Array
+from .numerics import is_finite, row_norms
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """``signature`` counts the positive, negative and zero directions of the energy.
+
+    ``stable`` is None where floating point cannot tell. ``squares`` is the polynomial whose roots
+    are the squares of the eigenvalues, over the field of ``embedding``; without one it lists them.
+    """
+
+    stable: bool | None
+    signature: tuple[int, int, int]
+    squares: Any
+    embedding: Embedding | None = None
+
+    @property
+    def is_definite(self) -> bool:
+        return max(self.signature[:2]) == sum(self.signature)
+
+    def eigenvalues(self) -> list[Expression]:
+        if self.embedding is None:
+            halves = [SR(CDF(complex(square)).sqrt()) for square in self.squares]
+        else:
+            halves, rest = [], self.squares
+            while rest.degree() > 0:
+                repeated = rest.gcd(rest.derivative())
+                halves += [square_root(*root) for root in self.embedding.roots(rest // repeated)]
+                rest = repeated
+        values = [(CDF(value), value) for half in halves for value in (half, -half)]
+        values.sort(key=lambda pair: (round(float(pair[0].real()), 12), float(pair[0].imag())))
+        return [value for _, value in values]
+
+    def even_coefficients(self) -> list[Expression]:
+        """Those of s^0, s^2, s^4, ... in the characteristic polynomial."""
+        if self.embedding is None:
+            return [SR(float(c.real)) for c in np.atleast_1d(np.poly(self.squares))[:0:-1]] + [
+                SR(1)
+            ]
+        return [self.embedding.expression(c) for c in self.squares.list()]
+
+
+class Linearization:
+    """From f⁰, Bᵀ and the Hessian over a field. It serves every embedding of that field."""
+
+    def __init__(self, anchor: Any, border: Any, hessian: Any) -> None:
+        tangent = identity_matrix(anchor.base_ring(), anchor.nrows())
+        if border.nrows():
+            tangent = border.right_kernel_matrix(algorithm="generic", basis="computed")
+        self._form = tangent * anchor * tangent.transpose()
+        self._energy = tangent * hessian * tangent.transpose()
+        self.is_regular = self._form.rank() == tangent.nrows() == anchor.nrows() - border.nrows()
+
+    @cached_property
+    def _motion(self) -> Any:
+        return self._form.inverse() * self._energy
+
+    @cached_property
+    def _polynomial(self) -> Any:
+        return self._motion.charpoly()
+
+    @cached_property
+    def _energy_polynomial(self) -> Any:
+        return self._energy.charpoly()
+
+    @cached_property
+    def _has_jordan_block(self) -> bool:
+        repeated = self._polynomial.gcd(self._polynomial.derivative())
+        return repeated.degree() > 0 and not (self._polynomial // repeated)(self._motion).is_zero()
+
+    def spectrum(self, embedding: Embedding) -> Spectrum | None:
+        """None where Pf f = 0."""
+        if not self.is_regular:
+            return None
+        size, signs = (
+            self._energy.nrows(),
+            [embedding.sign(c) for c in self._energy_polynomial.list()],
+        )
+        positive, zero = variations(signs), next(k for k, sign in enumerate(signs) if sign)
+        squares = self._polynomial.parent()(self._polynomial.list()[::2])
+        stable = not zero and positive in (0, size)
+        if not stable:
+            distinct = squares // squares.gcd(squares.derivative())
+            is_imaginary = embedding.count_nonpositive_roots(distinct) == distinct.degree()
+            stable = is_imaginary and not self._has_jordan_block
+        return Spectrum(stable, (positive, size - positive - zero, zero), squares, embedding)
+
+
+def _balanced(matrix: Array) -> tuple[Array, Array]:
+    """A congruent matrix whose rows have like sizes, and the scales that make it."""
+    scales = np.ones(len(matrix))
+    for _ in range(3):
+        scales /= np.sqrt(row_norms(matrix * scales * scales[:, None]))
+    return matrix * scales * scales[:, None], scales
+
+
+def _is_singular(matrix: Array) -> bool:
+    return bool(np.linalg.svd(matrix, compute_uv=False).min() < 1e-11)
+
+
+def _paired(values: Array) -> list[complex]:
+    """The squares of eigenvalues that come in opposite pairs, once for each pair."""
+    left, squares = [complex(value) ** 2 for value in values], []
+    while left:
+        first = left.pop()
+        square = (first + left.pop(int(np.argmin([abs(first - other) for other in left])))) / 2
+        squares.append(complex(square.real) if abs(square.imag) <= 2e-7 * abs(square) else square)
+    return squares
+
+
+def float_spectrum(anchor: Array, border: Array, hessian: Array) -> Spectrum | None:
+    """None where Pf f = 0, as far as floating point can tell."""
+    if not is_finite(anchor, border, hessian):
+        return None
+    tangent = np.eye(len(anchor))
+    if len(border):
+        _, sizes, directions = np.linalg.svd(border / row_norms(border)[:, None])
+        if sizes.min() < 1e-11:
+            return None
+        tangent = directions[len(border) :]
+    if not len(tangent):
+        return Spectrum(True, (0, 0, 0), [])
+
+    def restricted(matrix: Array) -> Array:
+        product = tangent @ matrix @ tangent.T
+        return np.where(
+            abs(product) > 1e-14 * abs(tangent) @ abs(matrix) @ abs(tangent.T), product, 0
+        )
+
+    form, (energy, scales) = restricted(anchor), _balanced(restricted(hessian))
+    if _is_singular(_balanced(form)[0]):
+        return None
+    form = form * scales * scales[:, None]
+    levels = np.linalg.eigvalsh(energy)
+    is_flat = abs(levels) < 1e-12
+    positive, zero = int(((levels > 0) & ~is_flat).sum()), int(is_flat.sum())
+    negative = len(levels) - positive - zero
+    values, vectors = np.linalg.eig(np.linalg.solve(form, energy))
+    squares = _paired(values)
+    grows = any(s.imag or s.real > 1e-13 * abs(values).max() ** 2 for s in squares)
+    stable: bool | None
+    if len(levels) in (positive, negative):
+        stable = True
+    elif grows or zero % 2 or (negative % 2 and not zero):
+        stable = False
+    else:
+        stable = True if np.linalg.cond(vectors) < 1e6 else None
+    return Spectrum(stable, (positive, negative, zero), squares)

@@ -1,0 +1,118 @@
+"""The equilibria at many values of one parameter, as tasks that any executor can run.
+
+A task and its answer are plain data. Singular, PARI and the symbolic ring work only in the main
+thread of a process, so a task that finds itself in another thread starts an interpreter.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
+
+from .. import errors
+from .._geometry.space import OnAPole
+from .._runtime.budget import budget, checkpoint, in_child
+from ..errors import FJError, LimitError
+from .equilibria import equilibria
+from .frame import Equations, Frame, NotReal
+
+_BATCH = 6  # values in one task
+_STARTS = 48  # of a numerical search at one value; following the curves finds the rest
+_SERVER = f"from {__name__} import serve; serve()"
+
+
+def _sample(equations: Equations, value: Any) -> dict[str, Any]:
+    """The isolated equilibria at one value, each with its periods; none where L is undefined."""
+    try:
+        found = equilibria(Frame(equations.at({equations.axis: SR(value)})), _STARTS)
+    except (OnAPole, NotReal):
+        return {"points": [], "has_family": False, "is_complete": True}
+    size, isolated = len(equations.names), [rest for rest in found.rests if not rest.dimension]
+    points = [
+        [
+            [*rest.floats, float(value)],
+            [[float(period.get(i, 0)) for i in range(size + 1)] for period in rest.periods],
+        ]
+        for rest in isolated
+    ]
+    has_family = len(isolated) < len(found.rests)
+    return {"points": points, "has_family": has_family, "is_complete": found.is_complete}
+
+
+def _batch(equations: Equations, values: Sequence[Any]) -> list[dict[str, Any]]:
+    """One child process serves several values, since starting it costs more than each of them."""
+    return in_child(lambda: [_sample(equations, QQ(value)) for value in values])
+
+
+def _answer(task: dict[str, Any]) -> dict[str, Any]:
+    try:
+        with budget("the sweep", task["timeout"]):
+            equations = Equations.from_plain(task["equations"])
+            return {"samples": _batch(equations, task["values"])}
+    except FJError as error:
+        kind = next(c for c in type(error).__mro__ if c.__module__ == errors.__name__)
+        return {"error": kind.__name__, "message": str(error)}
+
+
+def serve() -> None:
+    """Answer the task on the standard input."""
+    print("\n" + json.dumps(_answer(json.load(sys.stdin))))
+
+
+def run_task(task: dict[str, Any]) -> dict[str, Any]:
+    if threading.current_thread() is threading.main_thread():
+        return _answer(task)
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    command = [sys.executable, "-c", _SERVER]
+    done = subprocess.run(
+        command, input=json.dumps(task), env=environment, capture_output=True, text=True
+    )
+    if done.returncode:
+        return {"error": "LimitError", "message": f"a worker died: {done.stderr.strip()[-300:]}"}
+    return dict(json.loads(done.stdout.splitlines()[-1]))
+
+
+def _samples(future: Any) -> list[dict[str, Any]]:
+    try:
+        answer = future.result()
+    except Exception as error:
+        raise LimitError(f"the executor lost a task: {error!r}") from error
+    if "error" in answer:
+        raise getattr(errors, answer["error"])(answer["message"])
+    return list(answer["samples"])
+
+
+def sweep(
+    equations: Equations, values: Sequence[Any], executor: Any, timeout: Any
+) -> list[dict[str, Any]]:
+    """One sample for each rational value of the axis, in their order."""
+    samples: list[dict[str, Any]] = []
+    batches = [[*map(str, values[k : k + _BATCH])] for k in range(0, len(values), _BATCH)]
+    if executor is None:
+        for batch in batches:
+            checkpoint(f"{len(samples)} of {len(values)} values")
+            samples += _batch(equations, batch)
+        return samples
+    task = {"equations": equations.plain(), "timeout": None if timeout is None else float(timeout)}
+    futures = []
+    try:
+        for batch in batches:
+            futures.append(executor.submit(run_task, {**task, "values": batch}))
+        for future in futures:
+            while not future.done():
+                checkpoint(f"{sum(f.done() for f in futures)} of {len(futures)} tasks")
+                time.sleep(0.02)
+            samples += _samples(future)
+    finally:
+        for future in futures:
+            future.cancel()
+    return samples

@@ -1,0 +1,252 @@
+"""Values for the parameters: complete, consistent, and such that the reduction holds there."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from sage.rings.complex_mpfr import ComplexField
+from sage.symbolic.expression import Expression as Symbolic
+from sage.symbolic.ring import SR
+
+from .._algebra.fractions import VARIABLE
+from .._functions.ring import ExactRing, Expression
+from .._geometry.decomposition import Decomposer
+from .._geometry.reality import unreal_equation
+from .._geometry.space import OnAPole, Space
+from .._iteration.branching import all_branches, branches, constrain
+from .._iteration.chain import INCONSISTENT, Chain
+from .._iteration.phase_space import on_phase_space
+from .._mechanics.model import Model, names_in, require_parameters, substituted
+from .._reading.jets import symbol
+from .._reading.reading import read_expression, read_symbol, read_values
+from .._runtime.budget import checkpoint
+from ..errors import DegenerateError, InputError, UnsupportedError
+
+Values = Mapping[str, Expression]
+
+
+def at(expression: Expression, values: Values) -> Expression:
+    """The expression with values, given by name, put in. OnAPole if it is undefined there."""
+    held = sorted(names_in(expression) & values.keys())
+    return substituted(expression, {symbol(name): values[name] for name in held})
+
+
+def listing(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in values.items())
+
+
+def real_number(expression: Expression, what: str) -> float:
+    try:
+        number = ComplexField(200)(expression)
+    except (TypeError, ValueError, ArithmeticError):
+        number = None
+    if number is None or abs(number.imag()) > 1e-50 * abs(number.real()):
+        raise InputError(f"{what} must be a real number, not {expression}")
+    return float(number.real())
+
+
+def _is_algebraic(value: Any) -> bool:
+    """Whether a value is an element of AA, or a symbolic number that holds one."""
+    if isinstance(value, Symbolic):
+        if value.is_numeric():
+            return _is_algebraic(value.pyobject())
+        return not value.variables() and any(map(_is_algebraic, value.operands()))
+    return type(value).__name__ == "AlgebraicReal" and value.degree() > 2
+
+
+def read_number(chain: Chain, value: Any, what: str) -> float:
+    return real_number(read_expression(value, chain.model.scope), what)
+
+
+def read_point(chain: Chain, mapping: Any) -> dict[str, Expression]:
+    """Values by name. An algebraic real is kept, although a Lagrangian could not hold it."""
+    if not isinstance(mapping, Mapping):
+        raise InputError(
+            f"a point must be a dictionary such as {{'x': 1}}, not {type(mapping).__name__}"
+        )
+    point, scope = {}, chain.model.scope
+    for key, value in mapping.items():
+        name = repr(read_symbol(key, scope))
+        if name in point:
+            raise InputError(f"{name} is given more than one value")
+        point[name] = SR(value) if _is_algebraic(value) else read_expression(value, scope)
+    return point
+
+
+def constants(expressions: Sequence[Expression], relations: Sequence[Expression] = ()) -> Space:
+    """A space that holds the expressions, with every symbol a parameter."""
+    names = sorted(names_in(*expressions, *relations))
+    return Space(expressions, [], [symbol(name) for name in names], relations)
+
+
+def solutions(
+    equations: Sequence[Expression], unknowns: Sequence[str], relations: Sequence[Expression] = ()
+) -> list[dict[str, Expression]]:
+    """For each component of the zeros that may be real, the unknowns that are rational on it."""
+    others = [symbol(name) for name in sorted(names_in(*equations, *relations) - set(unknowns))]
+    space = Space(equations, [symbol(name) for name in unknowns], others, relations)
+    ring, left = space.ring, [e for e in space.elements if not space.base.vanishes(e)]
+    if any(equation.level() < VARIABLE for equation in left):
+        return []
+    polynomials = [*space.base.equations, *(equation.numerator for equation in left)]
+    found = []
+    for component in space.components(Decomposer(space.unknowns, thorough=True), polynomials):
+        if unreal_equation(ring, component.surface) is None:
+            forms = (component.surface.normal_form(ring.gen(i)) for i in range(len(unknowns)))
+            pairs = zip(unknowns, forms)
+            found.append({name: ring.symbolic(v) for name, v in pairs if v.level() < VARIABLE})
+    return found
+
+
+def parameter_names(chain: Chain) -> list[str]:
+    """Those of the Lagrangian, and those that gauge conditions brought in."""
+    ring = chain.ring
+    indices = (i for i in range(ring.symbol_count) if ring.levels[i] < VARIABLE)
+    return [ring.generators[i].label for i in indices if i != chain.model.time]
+
+
+def require_parameter(chain: Chain, name: str) -> None:
+    require_parameters([name], parameter_names(chain))
+
+
+def open_relations(chain: Chain, values: Values) -> list[Expression]:
+    """What is left of the assumed relations at some values, which must not contradict them."""
+    if not chain.model.relations:
+        return []
+    space = constants([at(relation, values) for relation in chain.model.relations])
+    left = []
+    for relation, rest in zip(chain.model.relations, space.elements):
+        if not space.base.vanishes(rest):
+            if not space.ring.symbols_of(rest):
+                raise InputError(f"the values break the assumed relation {relation} = 0")
+            left.append(space.ring.symbolic(rest))
+    return left
+
+
+def completed(chain: Chain, given: Values, swept: str | None = None) -> dict[str, Expression]:
+    """The values in terms of the other parameters, with those that the assumed relations fix."""
+    values = dict(given)
+    for _ in given:
+        if names_in(*values.values()).isdisjoint(values):
+            break
+        values = {name: at(value, values) for name, value in values.items()}
+    circular = sorted(names_in(*values.values()) & values.keys())
+    if circular:
+        raise InputError(f"the value of {circular[0]} refers to itself")
+    relations = open_relations(chain, values)
+    unknowns = sorted(names_in(*relations) & set(parameter_names(chain)) - {swept})
+    if relations and (values or swept):
+        found = solutions(relations, unknowns)
+        if not found:
+            shown = ", ".join(f"{relation} = 0" for relation in chain.model.relations)
+            raise InputError(f"the values break the assumed relations {shown}")
+        if len(found) == 1:
+            values = {**{name: at(value, found[0]) for name, value in values.items()}, **found[0]}
+    return values
+
+
+def require_definite(ring: ExactRing) -> None:
+    names = [ring.generators[i].detail[1].name() for i in ring.atoms("function")]
+    if names:
+        raise UnsupportedError(
+            f"the arbitrary function {names[0]} has no numerical value: "
+            "write a definite function in its place"
+        )
+
+
+def numeric_values(chain: Chain, values: Any, swept: str | None = None) -> dict[str, Expression]:
+    """A real number for each parameter but the swept one, at which the reduction holds."""
+    require_definite(chain.ring)
+    read = read_values({} if values is None else values, chain.model.scope)
+    given = {repr(key): value for key, value in read.items()}
+    for name in given:
+        require_parameter(chain, name)
+    if swept in given:
+        raise InputError(f"{swept} is swept, so it cannot be given a value too")
+    found = completed(chain, given, swept)
+    missing = [name for name in parameter_names(chain) if name not in found and name != swept]
+    if missing:
+        raise InputError(f"no value is given for {', '.join(missing)}: add to the values")
+    for name, value in found.items():
+        if names_in(value) != {swept}:
+            real_number(value, f"the value of {name}")
+    require_valid(chain, found)
+    return found
+
+
+def _lies_in(fresh: Chain, equations: Sequence[Expression]) -> bool:
+    try:
+        fresh, functions = on_phase_space(fresh, equations)
+    except DegenerateError:
+        return False
+    return all(map(fresh.surface.vanishes, functions))
+
+
+def _objection(chain: Chain, values: Values) -> str | None:
+    """Reduce afresh: the reduction holds if a branch of the same kind satisfies its constraints."""
+    model, ring = chain.model, chain.ring
+    constants([at(ring.symbolic(model.potential), values)])  # OnAPole if a mass vanishes
+    lagrangian = at(model.reading.lagrangian, values)
+    relations = [r for r in open_relations(chain, values) if names_in(r) <= names_in(lagrangian)]
+    fresh = Model(replace(model.reading, lagrangian=lagrangian), relations)
+    if fresh.orders != model.orders:
+        return "the order of the Lagrangian drops"
+    renamed = {old: symbol(fresh.momentum_names[q]) for q, old in model.momentum_names.items()}
+    changes = {**renamed, **values}
+    conditions = [at(condition, changes) for condition in chain.conditions]
+    equations = [at(ring.symbolic(c.function), changes) for c in chain.constraints]
+    kind = chain.status, chain.degrees_of_freedom
+
+    def in_gauge(found: list[Chain]) -> list[Chain]:
+        found = [branch for branch in found if branch.status != INCONSISTENT]
+        if conditions:
+            found = [fixed for branch in found for fixed in constrain(branch, conditions)]
+        return [branch for branch in found if branch.status != INCONSISTENT]
+
+    def matches(branch: Chain) -> bool:
+        return (branch.status, branch.degrees_of_freedom) == kind and _lies_in(branch, equations)
+
+    quick = branches(fresh)
+    found = in_gauge(quick)
+    if any(map(matches, found)):
+        return None
+    if not quick[0].is_complete and any(map(matches, in_gauge(all_branches(quick[0])))):
+        return None
+    if not found:
+        return "the system is inconsistent there"
+    if found[0].status != chain.status:
+        return f"it is a {found[0].status} system there"
+    if found[0].degrees_of_freedom != chain.degrees_of_freedom:
+        return f"the number of degrees of freedom is {found[0].degrees_of_freedom} there"
+    return "the constraints are different there"
+
+
+def require_signs(chain: Chain, values: Values) -> None:
+    """Refuse values that make negative what the reduction took to be positive."""
+    for shown in map(chain.ring.symbolic, chain.positive):
+        with suppress(OnAPole):
+            value = at(shown, values)
+            if not value.variables() and real_number(value, str(shown)) < 0:
+                raise DegenerateError(
+                    f"this reduction assumes {shown} > 0, which fails at {listing(values)}"
+                )
+
+
+def require_valid(chain: Chain, values: Values) -> None:
+    """Refuse values at which the system is not the one that was reduced."""
+    if not values:
+        return
+    checkpoint("checking the reduction at the values")
+    require_signs(chain, values)
+    try:
+        objection = _objection(chain, values)
+    except OnAPole:
+        objection = "it divides by zero there"
+    if objection:
+        raise DegenerateError(
+            f"this reduction does not hold at {listing(values)}, as {objection}: "
+            "reduce the system at these values, with subs(values).reduce()"
+        )

@@ -1,0 +1,115 @@
+"""Exact velocities, in the shortest form that divides by nothing a pivot happened to choose.
+
+Every solution of f⁰ξ̇ = F is X + Nu, and the constraints fix u by Γᵀu = −b. That form is much
+shorter than f⁻¹F, which also holds off the surface, and is preferred where it has no further pole.
+"""
+
+from __future__ import annotations
+
+from .._algebra.elimination import Elimination, postponed, worked_out
+from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction, Powers
+from .._algebra.lazy import minor
+from .._algebra.sparse import Vector, combination, inner, restricted, transposed
+from .._functions.ring import Expression
+from .._iteration.chain import Chain
+from .._iteration.phase_space import on_phase_space
+from .._mechanics.model import names_in, substituted
+from .._reading.jets import jet_name, split_jet, symbol
+from .._runtime.budget import checkpoint
+
+_SHORT = 120  # terms, past which no shorter form is looked for on the surface
+
+
+def _harmless(chain: Chain) -> set[Factor]:
+    """The factors that vanish only where the Lagrangian, or its first-order form, is undefined."""
+    return {*chain.ring.poles, *chain.model.potential.denominator}
+
+
+def _core_is_safe(chain: Chain) -> bool:
+    """Whether f⁰ can be solved with no division but by harmless factors."""
+    harmless, factors = _harmless(chain), minor(chain.node.core.elimination.pivots, chain.ring)
+    return all(factor.level == CONSTANT or factor in harmless for factor in factors)
+
+
+def _from_core(chain: Chain, free: Vector) -> Vector:
+    """The solution of f⁰ξ̇ = F with given entries in the columns that have no pivot."""
+    core = chain.node.core.elimination
+    right = {i: chain.model.force(i) for i in core.rows}
+    return worked_out(core.solve(postponed(right), postponed(free)), chain.ring)
+
+
+def _through_gamma(chain: Chain) -> Vector | None:
+    """X + Nu, unless that takes a choice among the rows of Γᵀ."""
+    ring, kernel, surface = chain.ring, chain.node.core.kernel, chain.surface
+    columns = transposed(kernel, len(chain.model.names))
+    gamma = (
+        (c, restricted(combination(c.gradient, columns, ring), surface)) for c in chain.constraints
+    )
+    rows = {constraint: row for constraint, row in gamma if row}
+    system = Elimination(list(rows.values()), surface)
+    if system.dependent:
+        return None
+    drift = _from_core(chain, {})
+    rates = (inner(c.gradient, drift, ring) + chain.model.time_derivative(c.function) for c in rows)
+    weights = worked_out(system.solve(postponed({i: -b for i, b in enumerate(rates)})), ring)
+    return combination({**weights, len(kernel): ring.one}, [*kernel, drift], ring)
+
+
+def _remainder(chain: Chain, velocity: Fraction) -> Fraction:
+    """The same on the surface, by division by the constraints, which brings in no pivot."""
+    ring = chain.ring
+    divisors = [ring.product(_varying(c.function)).numerator for c in chain.constraints]
+    result = ring(velocity.numerator.reduce(divisors))
+    for factor, exponent in velocity.denominator.items():
+        below = ring(factor.polynomial.reduce(divisors))
+        result *= (below if below.level() < VARIABLE else ring(factor.polynomial)) ** -exponent
+    return result
+
+
+def _varying(function: Fraction) -> Powers:
+    return {f: e for f, e in function.powers()[1].items() if e > 0 and f.level == VARIABLE}
+
+
+def _shortest(chain: Chain, velocity: Fraction, other: Fraction) -> Fraction:
+    """Of forms that agree on the surface, the shortest with no pole beyond those of the first."""
+    if chain.surface.vanishes(velocity):
+        return chain.ring.zero
+    forms = [chain.space.tidy(velocity)]
+    if {*_harmless(chain), *velocity.denominator}.issuperset(other.denominator):
+        forms.append(chain.space.tidy(other))
+    best = min(forms, key=Fraction.size)
+    has_poles = any(factor.level == VARIABLE for factor in best.denominator)
+    if has_poles and chain.constraints and best.size() <= _SHORT:
+        best = min(best, chain.space.tidy(_remainder(chain, best)), key=Fraction.size)
+    return best
+
+
+def velocities(chain: Chain) -> Vector:
+    """A solution of the equations of motion on the surface, up to gauge directions."""
+    chain.require_consistent("motion")
+    checkpoint("the velocities")
+    flow = other = _through_gamma(chain) if _core_is_safe(chain) else None
+    if flow is None or other is None:
+        flow, bound = chain.flow, set(chain.node.core.elimination.columns)
+        other = _from_core(chain, {i: entry for i, entry in flow.items() if i not in bound})
+    found = ((i, _shortest(chain, v, other.get(i, chain.ring.zero))) for i, v in flow.items())
+    return {i: velocity for i, velocity in found if velocity}
+
+
+def in_variables(chain: Chain, expressions: list[Expression]) -> list[Expression]:
+    """Expressions on a regular system, with velocities and dependent momenta replaced."""
+    model, ring = chain.model, chain.ring
+    held = names_in(*expressions) - {*model.names, *model.momentum_names.values()}
+    places = {jet_name(name, 1): i for i, name in enumerate(model.names)}
+    first = {name: places[name] for name in held if name in places}
+    values = {}
+    if first:
+        moved = {i for vector in chain.node.core.kernel for i in vector}
+        is_direct = moved.isdisjoint(first.values()) and _core_is_safe(chain)
+        flow = _from_core(chain, {}) if is_direct else velocities(chain)
+        values = {symbol(name): ring.symbolic(flow.get(i, ring.zero)) for name, i in first.items()}
+    for name in sorted(held - first.keys()):
+        if split_jet(name)[0] in model.names:
+            larger, (value,) = on_phase_space(chain, [symbol(name)])
+            values[symbol(name)] = larger.ring.symbolic(value)
+    return [model.in_variables(substituted(e, values)) for e in expressions]

@@ -1,0 +1,1 @@
+"""From what users write, or saved, to one symbolic expression."""

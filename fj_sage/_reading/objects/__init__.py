@@ -1,0 +1,1 @@
+"""Syntax trees of numbers, and of Sage's and SymPy's expressions."""

@@ -1,0 +1,1 @@
+"""The saved form of expressions and of systems."""

@@ -1,0 +1,118 @@
+"""The saved form of a system: versioned JSON text, made of plain data.
+
+Version 1 is an object with these keys; ``expressions`` describes the expressions in it.
+
+==============  ==========================================================================
+key             value
+==============  ==========================================================================
+``format``      ``"fj_sage"``
+``version``     ``1``
+``lagrangian``  an expression
+``coordinates`` a list of names
+``time``        a name, or null
+``ring``        null, or the ``names``, term ``order`` (null for a univariate ring) and
+                ``field`` of the user's polynomial ring. The field is null for QQ, and else
+                has a ``name``, a ``polynomial`` (coefficients) and a ``generator``.
+``reduction``   absent for a system: see ``fj_sage._iteration.saved``
+==============  ==========================================================================
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
+
+from ...errors import FJError, InputError, UnsupportedError
+from ..jets import symbol
+from ..objects.from_sage import scalars_and_names
+from ..reading import Reading, read_lagrangian
+from ..spelling import check_name
+from .expressions import from_plain, to_plain
+
+VERSION = 1
+_ORDERS = ("degrevlex", "deglex", "lex", "invlex")
+
+
+def _ring_data(ring: Any) -> Any:
+    if ring is None:
+        return None
+    scalars, names = scalars_and_names(ring)
+    field = None
+    if scalars is not QQ:
+        if not hasattr(scalars, "absolute_degree") or scalars.coerce_embedding() is None:
+            return None  # its results are symbolic, or hold no element of the field
+        field = {
+            "name": scalars.variable_name(),
+            "polynomial": [str(c) for c in scalars.polynomial()],
+            "generator": [str(part) for part in ComplexField(100)(scalars.gen())],
+        }
+    order = ring.term_order().name() if hasattr(ring, "term_order") else None
+    if order not in _ORDERS and (order is not None or len(names) > 1):
+        order = _ORDERS[0]
+    return {"names": names, "order": order, "field": field}
+
+
+def _ring(data: Any) -> Any:
+    if data is None:
+        return None
+    scalars, field = QQ, data["field"]
+    if field is not None:
+        from sage.rings.number_field.number_field import NumberField
+
+        polynomial = QQ["x"]([QQ(str(c)) for c in field["polynomial"]])
+        real, imaginary = map(ComplexField(100)._real_field(), field["generator"])
+        value = ComplexField(100)(real, imaginary) if imaginary else real
+        scalars = NumberField(polynomial, check_name(field["name"]), embedding=value)
+    names = [check_name(name) for name in data["names"]]
+    if data["order"] is None:
+        return PolynomialRing(scalars, names[0])
+    return PolynomialRing(scalars, len(names), names, order=_ORDERS[_ORDERS.index(data["order"])])
+
+
+def to_text(reading: Reading, **more: Any) -> str:
+    data = {
+        "format": "fj_sage",
+        "version": VERSION,
+        "lagrangian": to_plain(reading.lagrangian),
+        "coordinates": [repr(q) for q in reading.coordinates],
+        "time": None if reading.time is None else repr(reading.time),
+        "ring": _ring_data(reading.ring),
+    }
+    return json.dumps({**data, **more}, separators=(",", ":"))
+
+
+@contextmanager
+def well_formed() -> Iterator[None]:
+    """Report saved data of the wrong shape as such."""
+    try:
+        yield
+    except FJError:
+        raise
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise InputError(f"the saved data is malformed ({type(error).__name__}: {error})") from None
+
+
+def from_text(text: str) -> tuple[Reading, dict[str, Any]]:
+    """The system, and all of the data."""
+    with well_formed():
+        data = json.loads(text)
+        if data["format"] != "fj_sage" or data["version"] < 1:
+            raise ValueError("it is not of fj_sage")
+        if data["version"] > VERSION:
+            raise UnsupportedError(
+                f"this was saved in format {data['version']} by a later fj_sage, and this one "
+                f"reads formats up to {VERSION}: upgrade fj_sage"
+            )
+        coordinates = [symbol(check_name(name)) for name in data["coordinates"]]
+        time = None if data["time"] is None else symbol(check_name(data["time"]))
+        lagrangian = SR(from_plain(data["lagrangian"]))
+        reading = read_lagrangian(lagrangian, coordinates, time, strict=False)
+        return replace(reading, ring=_ring(data["ring"])), data

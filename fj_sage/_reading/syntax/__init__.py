@@ -1,0 +1,1 @@
+"""Parsers: from a text to a syntax tree."""

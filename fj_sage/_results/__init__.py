@@ -1,0 +1,1 @@
+"""What the objects that users hold build on, and how a reduction shows itself."""

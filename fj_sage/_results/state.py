@@ -1,0 +1,38 @@
+"""What every group of a reduction's methods builds on."""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar
+
+from .._algebra.fractions import Fraction
+from .._iteration.chain import Chain
+from .._iteration.phase_space import on_phase_space, refuse_typos
+from .._reading.reading import read_expression
+from .base import Immutable
+from .output import Output
+
+Self = TypeVar("Self", bound="ReductionState")
+
+
+def output_for(chain: Chain) -> Output:
+    model = chain.model
+    return Output(model.space, model.reading.ring, model.names)
+
+
+class ReductionState(Immutable):
+    """A finished chain, and the conversion of its results into the user's terms."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+        self._output = output_for(chain)
+
+    def _spawn(self: Self, chain: Chain) -> Self:
+        return type(self)(chain)
+
+    def _read(self, *arguments: Any) -> tuple[Chain, Output, list[Fraction]]:
+        """Functions on phase space, with a chain whose ring holds them and its output."""
+        expressions = [read_expression(a, self._chain.model.scope) for a in arguments]
+        for expression in expressions:
+            refuse_typos(self._chain, expression)
+        chain, functions = on_phase_space(self._chain, expressions)
+        return chain, self._output if chain is self._chain else output_for(chain), functions

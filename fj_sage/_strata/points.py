@@ -1,0 +1,60 @@
+"""Whether given values of the parameters lie in a part."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from .._functions.atoms import NotInRing
+from .._functions.ring import Expression
+from .._geometry.space import OnAPole, Space
+from .._iteration.branching import branches
+from .._iteration.chain import INCONSISTENT, Chain
+from .._mechanics.model import Model, names_in, substituted
+from .._reading.jets import symbol
+from .._reading.reading import read_lagrangian
+from .agreement import Values, signature, specialize
+
+
+def _vanishes(expression: Expression, values: Values) -> bool:
+    value = substituted(expression, values)
+    if value.is_numeric():
+        return bool(value.is_trivial_zero())
+    space = Space([value], [], [symbol(name) for name in sorted(names_in(value))])
+    return space.base.vanishes(space.elements[0])
+
+
+def _is_confirmed(chain: Chain, values: Values) -> bool:
+    """Whether reducing afresh at the values gives this chain, as far as the two can be compared."""
+    reading = chain.model.reading
+    lagrangian = substituted(reading.lagrangian, values)
+    fresh = read_lagrangian(lagrangian, reading.coordinates, reading.time, strict=False)
+    chains = branches(Model(replace(fresh, ring=reading.ring)))
+    if signature(chains[0]) != signature(chain):
+        return False
+    if chain.status == INCONSISTENT or chains[0].model.names != chain.model.names:
+        return True
+    try:
+        return specialize(chain, chains, values) is not None
+    except NotInRing:
+        return True
+
+
+def lies_in(
+    values: Values,
+    equations: Sequence[Expression],
+    inequations: Sequence[Sequence[Expression]],
+    chain: Chain,
+    doubtful: Collection[str],
+) -> bool:
+    """A value for a ``doubtful`` parameter may be special in a way that no condition shows."""
+    try:
+        if not all(_vanishes(equation, values) for equation in equations):
+            return False
+        if any(all(_vanishes(member, values) for member in group) for group in inequations):
+            return False
+        if all(repr(name) not in doubtful and v.is_numeric() for name, v in values.items()):
+            return True
+        return _is_confirmed(chain, values)
+    except OnAPole:
+        return False

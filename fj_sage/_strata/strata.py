@@ -1,0 +1,194 @@
+r"""
+The strata of parameter space.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from sage.symbolic.ring import SR
+
+from .._functions.ring import Expression
+from .._iteration.chain import INCONSISTENT, Chain
+from .._mechanics.model import Model, require_parameters
+from .._reading.coordinates import listed
+from .._reading.reading import read_symbol, read_values
+from .._results.base import Derived
+from .._results.output import Output
+from .._runtime.budget import budget
+from .display import Row, Table, row_html, row_latex, row_text
+from .partition import Part, partition
+from .points import lies_in
+
+
+class Stratum(Derived):
+    r"""
+    A set of complex values of the parameters, on all of which one reduction holds.
+
+    It is exactly the set where all the :meth:`equations` vanish and none of the
+    :meth:`inequations` does.
+
+    EXAMPLES::
+
+        sage: from fj_sage import catalog
+        sage: catalog.compound_spring().strata()[1]
+        Stratum (k1 + k2 = 0, k1 != 0, m != 0): regular, 0 degrees of freedom, 3 constraints
+    """
+
+    def __init__(
+        self, part: Part, reduction: Any, doubtful: Sequence[str], convert: Callable[[Any], Any]
+    ) -> None:
+        chain = part.chain
+        counts: tuple[int | None, int | None] = (None, None)
+        if chain.status != INCONSISTENT:
+            counts = len(chain.constraints), chain.degrees_of_freedom
+        self._row = Row(part.equations, part.inequations, chain.status, *counts)
+        self._reduction, self._doubtful = reduction, frozenset(doubtful)
+        self._equations = tuple(map(convert, part.equations))
+        self._inequations = tuple(
+            convert(group[0]) if len(group) == 1 else SR(sum(e.abs(hold=True) for e in group))
+            for group in part.inequations
+        )
+
+    def _repr_(self) -> str:
+        return row_text(self._row)
+
+    def _latex_(self) -> str:
+        return row_latex(self._row)
+
+    def _repr_html_(self) -> str:
+        return row_html(self._row)
+
+    def equations(self) -> list[Any]:
+        r"""
+        Return the expressions that vanish on the stratum.
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: [stratum.equations() for stratum in catalog.compound_spring().strata()]
+            [[], [k1 + k2], [k1, k2]]
+        """
+        return list(self._equations)
+
+    def inequations(self) -> list[Any]:
+        r"""
+        Return the expressions that are nonzero on the stratum.
+
+        That ``a`` and ``b`` do not both vanish is given as ``abs(a) + abs(b)``, which is symbolic
+        whatever ring the Lagrangian came from. It prints as ``(a, b) != 0``.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem, catalog
+            sage: catalog.compound_spring().strata()[0].inequations()
+            [k1 + k2, m]
+            sage: S = LagrangianSystem("x_dot^2 - a*z - b*w", "x z w")
+            sage: S.strata()[0], S.strata()[0].inequations()
+            (Stratum ((a, b) != 0): inconsistent, [abs(a) + abs(b)])
+        """
+        return list(self._inequations)
+
+    def contains(self, values: Any, *, timeout: float | None = None) -> bool:
+        r"""
+        Return whether the stratum holds the given values of the parameters.
+
+        INPUT:
+
+        - ``values`` -- a dictionary, as for :meth:`LagrangianSystem.subs`; a parameter that has no
+          value is generic
+        - ``timeout`` -- seconds after which to raise :class:`LimitError`
+
+        A value for a parameter that the strata keep generic is checked by reducing afresh. If it
+        is special, no stratum contains it.
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: strata = catalog.compound_spring().strata()
+            sage: [stratum.contains({"k1": 2, "k2": -2}) for stratum in strata]
+            [False, True, False]
+            sage: [stratum.contains({"m": 0}) for stratum in strata]
+            [False, False, False]
+        """
+        chain, row = self._reduction._chain, self._row
+        with budget("placing the values", timeout):
+            exact = read_values(values, chain.model.scope)
+            require_parameters(map(repr, exact), chain.model.parameters)
+            return lies_in(exact, row.equations, row.inequations, chain, self._doubtful)
+
+    def reduction(self) -> Any:
+        r"""
+        Return the reduction under the :meth:`equations`.
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: catalog.compound_spring().strata()[2].reduction()
+            Faddeev-Jackiw reduction: gauge, 1 degree of freedom, 0 constraints
+              assuming k1 = 0, k2 = 0
+        """
+        return self._reduction
+
+
+class Strata(Derived, Sequence):
+    r"""
+    The strata of a system: an immutable sequence, with the generic stratum first.
+
+    It comes from :meth:`LagrangianSystem.strata`.
+
+    EXAMPLES::
+
+        sage: from fj_sage import LagrangianSystem
+        sage: strata = LagrangianSystem("m*x_dot^2 - x^2", "x").strata(); strata
+        condition  status   constraints  degrees of freedom
+        ---------  -------  -----------  ------------------
+        m != 0     regular  0            1
+        m = 0      regular  1            0
+        sage: len(strata), strata[-1].equations()
+        (2, [m])
+    """
+
+    def __init__(self, model: Model, parameters: Any, reduction: Callable[[Chain], Any]) -> None:
+        if isinstance(parameters, str):
+            parameters = parameters.replace(",", " ").split()
+        if parameters is not None:
+            symbols = (read_symbol(p, model.scope) for p in listed(parameters, "parameters"))
+            parameters = list(map(repr, symbols))
+            require_parameters(parameters, model.parameters)
+        found = partition(model, parameters)
+        output = Output(model.space, model.reading.ring, model.names)
+
+        def convert(expression: Expression) -> Any:
+            if model.reading.ring is None:
+                return expression
+            return output.scalar(model.space.element(expression))
+
+        # The signs of roots and the values of transcendental atoms are beyond the conditions.
+        atoms = (model.ring.generators[i] for i in model.ring.atoms())
+        is_algebraic = not any(atom.symbols and atom.kind != "function" for atom in atoms)
+        doubtful = found.generic if is_algebraic else model.parameters
+        self._strata = tuple(
+            Stratum(part, reduction(part.chain), doubtful, convert) for part in found.parts
+        )
+        signs = any(part.chain.positive for part in found.parts)
+        self._table = Table([s._row for s in self._strata], found.generic, found.poles, signs)
+
+    def __len__(self) -> int:
+        return len(self._strata)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._strata[index]
+
+    def __iter__(self) -> Iterator[Stratum]:
+        return iter(self._strata)
+
+    def _repr_(self) -> str:
+        return self._table.text()
+
+    def _latex_(self) -> str:
+        return self._table.latex()
+
+    def _repr_html_(self) -> str:
+        return self._table.html()

@@ -1,0 +1,52 @@
+"""The towers of the decomposer, held against Singular's minimal primes."""
+
+import random
+
+import pytest
+from sage.symbolic.ring import SR
+
+from fj_sage._geometry.decomposition import Decomposer
+from fj_sage._geometry.space import Space
+
+
+def random_equations(seed):
+    """Sparse equations, which often share factors, hide components or split over each other."""
+    rng = random.Random(seed)
+    space = Space([], [SR.symbol(f"w{i}") for i in range(rng.choice([3, 4, 4, 5]))], [])
+    gens = [*space.ring.gens, space.ring.one.numerator]
+
+    def term():
+        return rng.choice([1, -1, 1, -1, 2]) * rng.choice(gens) * rng.choice(gens)
+
+    sums = [sum(term() for _ in range(rng.choice([2, 2, 3]))) for _ in range(rng.choice([2, 3]))]
+    return space, [polynomial for polynomial in sums if polynomial] or [gens[0]]
+
+
+def check(seed):
+    space, equations = random_equations(seed)
+    ring = space.ring.polynomials
+    found = Decomposer(space.unknowns, thorough=True).components(equations)
+    primes = [p for p in ring.ideal(equations).minimal_associated_primes() if 1 not in p]
+    assert len(found) == len(primes)
+    for prime in primes:
+        (surface,) = [s for s in found if s.satisfies(prime.gens())]
+        assert surface.codimension == ring.ngens() - prime.dimension()
+        assert ring.ideal(list(surface.equations)).radical() == prime
+    return len(primes)
+
+
+def test_components_are_the_minimal_primes():
+    counts = [check(seed) for seed in range(80)]
+    assert {1, 2, 3} <= set(counts)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_zero_test_is_ideal_membership(seed):
+    space, equations = random_equations(seed)
+    ring, rng = space.ring, random.Random(seed)
+    for surface in Decomposer(space.unknowns, thorough=True).components(equations):
+        prime = ring.polynomials.ideal(list(surface.equations)).radical()
+        inside = sum(rng.choice(ring.gens) * g for g in prime.gens())
+        for polynomial in [inside, *(inside + x * y for x in ring.gens for y in ring.gens[:2])]:
+            assert (not surface.reduce(polynomial)) == (polynomial in prime)
+            assert surface.vanishes(ring(polynomial)) == (polynomial in prime)
