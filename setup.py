@@ -22,7 +22,7 @@ setup(
         "qepcad": ["passagemath-qepcad"],
         "notebook": ["jupyterlab"],
         "test": ["pytest>=7", "hypothesis", "nbclient", "dask[distributed]"],
-        "lint": ["ruff", "mypy"],
+        "lint": ["ruff", "mypy", "numpy"],
         "bench": ["DifferentialAlgebra"],
     },
     entry_points={"console_scripts": ["fj-sage = fj_sage._command:main"]},

@@ -25,7 +25,7 @@ from . import _bootstrap  # noqa: F401
 
 # isort: split
 from . import catalog
-from ._reading.jets import dot
+from ._reading.symbols import dot
 from .bordered import BorderedMatrix
 from .errors import DegenerateError, FJError, InputError, LimitError, UnsupportedError
 from .system import LagrangianSystem

@@ -12,7 +12,6 @@ from typing import Any
 from ._display.words import counted
 from ._iteration.branching import branches
 from ._mechanics.model import Model, require_parameters, substituted
-from ._reading.jets import symbol
 from ._reading.reading import (
     Reading,
     read_equations,
@@ -22,6 +21,7 @@ from ._reading.reading import (
     read_wolfram,
 )
 from ._reading.saved.systems import from_text, to_text
+from ._reading.symbols import symbol
 from ._results.base import Immutable
 from ._results.notebook import system_html, system_latex
 from ._results.output import Output

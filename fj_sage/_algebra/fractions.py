@@ -12,7 +12,8 @@ from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from .polynomials import Polynomial, content, irreducible_factors, plain_ring, support, times, total
+from .._types import Polynomial
+from .polynomials import content, irreducible_factors, plain_ring, support, times, total
 
 # The level of a generator says what it depends on. Time counts as a parameter.
 CONSTANT, PARAMETER, VARIABLE = range(3)

@@ -12,8 +12,8 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer import Integer
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
+from .._types import Polynomial
 from .fractions import Fraction
-from .polynomials import Polynomial
 
 _MASK = (1 << 64) - 1
 

@@ -16,8 +16,8 @@ from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
 from .._runtime.budget import checkpoint
+from .._types import Polynomial
 
-Polynomial = Any
 Monomial = tuple[tuple[int, int], ...]  # pairs of a generator's index and its exponent
 
 _SLICE = 2_000_000  # pairs of terms

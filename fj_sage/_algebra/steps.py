@@ -7,10 +7,11 @@ from functools import cached_property
 from typing import Any, Union
 
 from .._runtime.budget import checkpoint
+from .._types import Polynomial
 from .fractions import Fraction, FractionField
 from .lazy import Lazy
 from .modular import Point
-from .polynomials import Polynomial, coefficients, support
+from .polynomials import coefficients, support
 
 _TURNS = 10  # redraws of a step's own free generators before a point is given up
 

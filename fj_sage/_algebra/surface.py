@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from .._types import Polynomial
 from .fractions import Fraction, FractionField
 from .lazy import Lazy
 from .modular import Point
-from .polynomials import Polynomial, support
+from .polynomials import support
 from .steps import Root, Step
 
 _ATTEMPTS = 48  # points tried before exact algebra takes over

@@ -13,9 +13,9 @@ from .._algebra.sparse import Vector as Row
 from .._algebra.sparse import restricted, transposed
 from .._geometry.space import Space
 from .._mechanics.model import names_in
-from .._reading.jets import fresh_name, symbol
 from .._reading.objects.from_sage import scalars_and_names
 from .._reading.reading import Scope, read_expression
+from .._reading.symbols import fresh_name, symbol
 from .._results.output import Output
 from ..errors import InputError, UnsupportedError
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from .._iteration.lemma import factorization
-from .._reading.jets import symbol
+from .._reading.symbols import symbol
 from .._results.output import Output
 from .._results.state import ReductionState
 from .._runtime.budget import budget

@@ -17,9 +17,10 @@ from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.growth import check_factorable, multiply, power
 from .._algebra.polynomials import coefficients
 from .._algebra.steps import Root
+from .._types import Expression
 from ..errors import InputError, LimitError, UnsupportedError
 from .bases import Bases, Direction
-from .ring import ExactRing, Expression, Generator
+from .ring import ExactRing, Generator
 
 Rotation = tuple[Fraction, Fraction]  # a cosine and a sine
 
@@ -113,8 +114,8 @@ class Atoms:
             scale = real - imaginary * ring.gen(index)
             norm = ring.canonical(real * real + imaginary * imaginary)
             return self._real_and_imaginary(ring(argument.numerator) * scale / norm)
-        real, imaginary = coefficients(argument.numerator, ring.gens[index])
-        return ring(real) * below, ring(imaginary) * below
+        real, imaginary = map(ring, coefficients(argument.numerator, ring.gens[index]))
+        return real * below, imaginary * below
 
     def _summands(
         self, kind: str, argument: Fraction, is_special: Callable[[Generator, Any], bool]

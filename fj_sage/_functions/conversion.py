@@ -17,10 +17,11 @@ from sage.symbolic.ring import SR
 
 from .._algebra.fractions import Fraction
 from .._algebra.growth import add, multiply
+from .._types import Expression
 from ..errors import LimitError, UnsupportedError
 from .atoms import KINDS, Atoms, NotInRing
 from .bases import Bases
-from .ring import ExactRing, Expression, RingIsFull
+from .ring import ExactRing, RingIsFull
 
 _HALF = QQ((1, 2))
 _MAX_SYMBOLS = 6000

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._algebra.fractions import Fraction
-
-Expression = Any
+from .._types import Expression
 
 
 @dataclass

@@ -6,8 +6,9 @@ from sage.functions.trig import cos, sin
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import Fraction, FractionField, Powers
-from .._algebra.polynomials import Monomial, Polynomial, content, monomial_content, terms
-from .generators import Expression, Generator
+from .._algebra.polynomials import Monomial, content, monomial_content, terms
+from .._types import Expression, Polynomial
+from .generators import Generator
 from .harmonics import Wave, harmonics
 
 

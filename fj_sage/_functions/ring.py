@@ -18,10 +18,11 @@ from .._algebra.fractions import (
     FractionField,
     Powers,
 )
-from .._algebra.polynomials import Polynomial, degrees, support, terms
+from .._algebra.polynomials import degrees, support, terms
 from .._algebra.steps import Root
+from .._types import Expression, Polynomial
 from ..errors import LimitError
-from .generators import Expression, Generator
+from .generators import Generator
 from .rendering import Renderer
 
 

@@ -9,11 +9,11 @@ from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction
 from .._algebra.sparse import Vector, combination, primitive, restricted, transposed
 from .._algebra.steps import substitute
-from .._functions.ring import Expression
 from .._iteration.chain import Chain, resume
 from .._mechanics.model import Model
-from .._reading.jets import symbol
+from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
+from .._types import Expression
 from ..errors import UnsupportedError
 from .legendre import Projection
 

@@ -10,11 +10,12 @@ from sage.libs.singular.option import opt_ctx
 
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import FractionField
-from .._algebra.polynomials import Polynomial, support
+from .._algebra.polynomials import support
 from .._algebra.sparse import Vector
 from .._algebra.surface import Surface
 from .._geometry.ideals import Subring
 from .._runtime.budget import checkpoint, in_child
+from .._types import Polynomial
 
 _MAX_PAIRS = 400_000  # of terms, tried for divisibility
 _MAX_MULTIPLES = 1500  # of the generators, among which a combination is sought

@@ -14,13 +14,14 @@ from dataclasses import replace
 from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.sparse import Vector, combination, inner, primitive, transposed
-from .._functions.ring import Expression
+from .._functions.jets import Jet
 from .._iteration.branching import branches, constrain
 from .._iteration.chain import INCONSISTENT, Chain, resume
 from .._iteration.phase_space import on_phase_space
 from .._mechanics.model import Model, names_in
-from .._reading.jets import split_jet, symbol
+from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
+from .._types import Expression
 from ..errors import InputError, UnsupportedError
 
 
@@ -31,7 +32,7 @@ def with_time(chain: Chain, name: str) -> Chain:
         if repr(model.reading.time) != name:
             raise InputError(f"the time of this system is {model.reading.time}, not {name}")
         return chain
-    if split_jet(name)[1] or name in model.taken or name in names_in(*chain.conditions):
+    if Jet.named(name).order or name in model.taken or name in names_in(*chain.conditions):
         raise InputError(f"{name} cannot be the time, as the name is in use")
     timed = Model(replace(model.reading, time=symbol(name)), model.relations)
     return resume(timed, chain.description(), chain.conditions)
@@ -148,7 +149,7 @@ def _prepared(chain: Chain, conditions: Sequence[Expression]) -> tuple[Chain, li
     phase, prepared = {*model.names, *model.momentum_names.values()}, []
     for condition, function in zip(conditions, functions):
         names = names_in(condition)
-        has_velocity = any(split_jet(name)[1] for name in names - phase)
+        has_velocity = any(Jet.named(name).order for name in names - phase)
         is_constant = function.level() < VARIABLE and not chain.surface.vanishes(function)
         if is_constant and not has_velocity and phase.isdisjoint(names):
             raise InputError(f"the gauge condition {condition} = 0 holds no variable")

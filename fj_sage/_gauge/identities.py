@@ -13,9 +13,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from .._algebra.fractions import Fraction
-from .._algebra.polynomials import Polynomial, coefficients, support
+from .._algebra.polynomials import coefficients, support
 from .._algebra.sparse import Vector, primitive
 from .._runtime.budget import checkpoint
+from .._types import Polynomial
 from .cofactors import local_cofactors, plain_cofactors
 from .jet_space import JetSpace
 from .solution import Solution, Span

@@ -7,9 +7,10 @@ from functools import cached_property
 
 from .._algebra.fractions import Fraction
 from .._algebra.sparse import Vector
+from .._functions.jets import jet_name
 from .._geometry.space import Space
 from .._mechanics.model import Model, substituted
-from .._reading.jets import jet_name, symbol
+from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
 
 

@@ -12,12 +12,12 @@ from sage.rings.rational_field import QQ
 
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import VARIABLE, Factor, Fraction
-from .._algebra.polynomials import Polynomial, evaluate, plain_ring, transplant
+from .._algebra.polynomials import evaluate, plain_ring, transplant
 from .._algebra.steps import Block, Step
-from .._functions.ring import Expression
 from .._geometry.ideals import eliminate, occurring, saturate, shortest_first
 from .._iteration.chain import Chain
 from .._runtime.budget import in_child
+from .._types import Expression, Polynomial
 from ..errors import UnsupportedError
 
 

@@ -11,8 +11,8 @@ from .._algebra.fractions import Fraction
 from .._algebra.modular import Point
 from .._algebra.sparse import Vector, combination, inner
 from .._functions.atoms import NotInRing
+from .._functions.jets import jet_name
 from .._iteration.chain import Chain
-from .._reading.jets import jet_name, split_jet
 from .._runtime.budget import checkpoint
 from ..errors import UnsupportedError
 from .jet_space import JetSpace
@@ -59,8 +59,7 @@ class Solution(Point):
             return ring.zero if order else ring.gen(ring.indices[name])
         if (name, order) not in self._rates:
             checkpoint()
-            base, height = split_jet(name)
-            lower = jet_name(base, height - 1)
+            lower = jet_name(name, -1)
             summands = [
                 self._rate(lower, order + 1),
                 model.time_derivative(self._rate(lower, order)),

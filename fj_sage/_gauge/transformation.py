@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._algebra.sparse import Vector
-from .._reading.jets import jet_name, symbol
+from .._functions.jets import jet_name
+from .._reading.symbols import symbol
 from .._results.base import Derived
 from .._results.output import Output
 from .display import transformation_html, transformation_latex, transformation_text

@@ -10,8 +10,8 @@ from itertools import islice, permutations
 
 from .._algebra.fractions import Fraction
 from .._algebra.sparse import Vector
+from .._functions.jets import Jet
 from .._iteration.chain import Chain
-from .._reading.jets import split_jet
 from .._runtime.budget import checkpoint
 from ..errors import LimitError, UnsupportedError
 from .identities import IdentitySearch, cleared
@@ -118,7 +118,7 @@ def variations(chain: Chain) -> tuple[JetSpace, list[Vector]]:
 
 def parameter_names(chain: Chain, count: int) -> list[str]:
     """Names for the arbitrary functions. Neither they nor their derivatives are in use."""
-    taken = {split_jet(name)[0] for name in (*chain.model.taken, *chain.ring.indices)}
+    taken = {Jet.named(name).base for name in (*chain.model.taken, *chain.ring.indices)}
     stem = "epsilon"
     while True:
         names = [stem] if count == 1 else [f"{stem}_{k + 1}" for k in range(count)]

@@ -24,11 +24,11 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.constants import pi
 
 from .._algebra.fractions import CONSTANT, Fraction
-from .._algebra.polynomials import Polynomial, evaluate, support, terms
+from .._algebra.polynomials import evaluate, support, terms
 from .._algebra.surface import Surface
 from .._functions.atoms import PI, NotInRing
 from .._functions.conversion import Converter
-from .._functions.ring import Expression
+from .._types import Expression, Polynomial
 
 _ELEMENTARY = {"sin": sin, "cos": cos, "exp": exp, "log": log, "arcsin": arcsin, "arctan": arctan}
 # How far past the derivatives in use equal functions of 1, 2 or more arguments are equated.

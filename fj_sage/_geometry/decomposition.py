@@ -11,10 +11,11 @@ from contextlib import contextmanager
 
 from .._algebra.fractions import Factor, Fraction
 from .._algebra.lazy import Lazy, minor
-from .._algebra.polynomials import Polynomial, support
+from .._algebra.polynomials import support
 from .._algebra.steps import Root
 from .._algebra.surface import Surface
 from .._runtime.budget import checkpoint, in_child
+from .._types import Polynomial
 from ..errors import LimitError
 from .ideals import saturate, shortest_first
 from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns

@@ -13,7 +13,8 @@ from typing import Any
 from sage.libs.singular.function import singular_function
 from sage.matrix.constructor import matrix
 
-from .._algebra.polynomials import Polynomial, content, plain_ring, support, transplant
+from .._algebra.polynomials import content, plain_ring, support, transplant
+from .._types import Polynomial
 
 Ideal = list[Polynomial]
 
@@ -186,8 +187,9 @@ def contractions(rows: Sequence[Sequence[Polynomial]], prime: Ideal) -> Ideal:
     width = len(rows[0]) - 1
     vectors = [[small.down(entry) for entry in row[:width]] for row in rows]
     for g in map(small.down, prime):
-        vectors += [[g if i == j else 0 for i in range(width)] for j in range(width)]
+        vectors += [[g if i == j else 0 * g for i in range(width)] for j in range(width)]
     relations = singular_function("syz")(matrix(small.ring, vectors).transpose())
     right = [small.down(row[width]) for row in rows]
-    sums = (sum(w * b for w, b in zip(relation, right)) for relation in relations)
+    zero = small.ring.zero()
+    sums = (sum((w * b for w, b in zip(relation, right)), zero) for relation in relations)
     return needed([small.up(value) for value in sums if value], prime)

@@ -15,12 +15,13 @@ from typing import Any, Union
 from .._algebra.elimination import Elimination, postponed
 from .._algebra.fractions import Factor, Fraction
 from .._algebra.lazy import Lazy
-from .._algebra.polynomials import Polynomial, degrees, support, total
+from .._algebra.polynomials import degrees, support, total
 from .._algebra.sparse import Vector, inner
 from .._algebra.steps import Block, Root, Step
 from .._algebra.surface import Surface
 from .._functions.ring import ExactRing
 from .._runtime.budget import checkpoint
+from .._types import Polynomial
 
 
 class Unknowns:

@@ -10,8 +10,9 @@ from sage.rings.polynomial.polydict import ETuple
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from .._algebra.polynomials import Polynomial, content, evaluate, support, terms, transplant
+from .._algebra.polynomials import content, evaluate, support, terms, transplant
 from .._runtime.budget import in_child
+from .._types import Polynomial
 from .ideals import Subring
 
 Prime = tuple[list[Polynomial], list[tuple[Polynomial, int]]]  # generators; a tower, bottom first

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from .._algebra.fractions import Fraction
-from .._algebra.polynomials import Polynomial, coefficients
+from .._algebra.polynomials import coefficients
 from .._algebra.steps import Root
 from .._algebra.surface import Surface
 from .._runtime.budget import checkpoint
+from .._types import Polynomial
 
 _MAX_STEPS = 6  # the work triples with each quadratic step
 

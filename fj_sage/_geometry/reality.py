@@ -5,11 +5,12 @@ from __future__ import annotations
 from sage.rings.rational_field import QQ
 
 from .._algebra.fractions import VARIABLE
-from .._algebra.polynomials import Polynomial, support, terms
+from .._algebra.polynomials import support, terms
 from .._algebra.steps import Root
 from .._algebra.surface import Surface
 from .._functions.atoms import PI
 from .._functions.ring import ExactRing
+from .._types import Polynomial
 
 
 def _sign(ring: ExactRing, polynomial: Polynomial) -> int:

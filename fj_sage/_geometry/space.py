@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .._algebra.fractions import CONSTANT, PARAMETER, VARIABLE, Fraction
-from .._algebra.polynomials import Polynomial
 from .._algebra.sparse import Vector, primitive, reduced_echelon
 from .._algebra.surface import Surface
 from .._functions.atoms import PI
 from .._functions.conversion import convert
-from .._functions.ring import Expression
+from .._types import Expression, Polynomial
 from ..errors import InputError, UnsupportedError
 from .coincidences import Coincidences, may_be_zero
 from .decomposition import Decomposer, maximal

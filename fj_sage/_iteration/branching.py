@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .._functions.ring import Expression
 from .._mechanics.model import Model
+from .._types import Expression
 from ..errors import UnsupportedError
 from .chain import INCONSISTENT, Chain, precedence, ranked
 from .search import Search

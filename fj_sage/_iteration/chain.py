@@ -12,14 +12,14 @@ from sage.symbolic.function_factory import function
 from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
 from .._algebra.lazy import minor
-from .._algebra.polynomials import Polynomial, support
+from .._algebra.polynomials import support
 from .._algebra.sparse import Vector, inner
 from .._algebra.steps import Block, Root
-from .._functions.ring import Expression
 from .._geometry.decomposition import maximal
 from .._geometry.reality import unreal_equation
 from .._mechanics.model import Model
-from .._reading.jets import numbered_names
+from .._reading.symbols import numbered_names
+from .._types import Expression, Polynomial
 from ..errors import DegenerateError, UnsupportedError
 from .core import Constraint
 from .search import Node, Search

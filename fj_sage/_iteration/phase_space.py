@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 from .._algebra.fractions import Fraction
 from .._algebra.sparse import inner
-from .._functions.ring import Expression
+from .._functions.jets import Jet, jet_name
 from .._mechanics.model import names_in, substituted
-from .._reading.jets import jet_name, split_jet, symbol
+from .._reading.symbols import symbol
+from .._types import Expression
 from ..errors import DegenerateError, InputError
 from .chain import Chain
 
@@ -31,11 +32,10 @@ def _on_hand(chain: Chain) -> dict[str, Fraction]:
 
 def _velocity(chain: Chain, name: str) -> Expression:
     """A time derivative that is not a variable, as the motion determines it."""
-    ring, (base, order) = chain.ring, split_jet(name)
-    known = _on_hand(chain)
-    start = max(k for k in range(order) if jet_name(base, k) in known)
-    value: Fraction | None = known[jet_name(base, start)]
-    for _ in range(order - start):
+    ring, known = chain.ring, _on_hand(chain)
+    count = next(k for k in range(1, Jet.named(name).order + 1) if jet_name(name, -k) in known)
+    value: Fraction | None = known[jet_name(name, -count)]
+    for _ in range(count):
         value = None if value is None else rate(chain, value)
     if value is None:
         raise DegenerateError(
@@ -49,7 +49,9 @@ def refuse_typos(chain: Chain, expression: Expression) -> None:
     """A new symbol is a constant, unless it stands alone or looks like a momentum."""
     model = chain.model
     names = names_in(expression)
-    new = sorted(n for n in names if not {n, split_jet(n)[0]} & {*model.taken, *chain.ring.indices})
+    new = sorted(
+        n for n in names if not {n, Jet.named(n).base} & {*model.taken, *chain.ring.indices}
+    )
     for name in new:
         meant = model.momentum_names.get(name[1:]) if name.startswith("p") else None
         if meant or name.startswith("p_") or expression.is_symbol():
@@ -60,7 +62,7 @@ def refuse_typos(chain: Chain, expression: Expression) -> None:
 def on_phase_space(chain: Chain, expressions: Sequence[Expression]) -> tuple[Chain, list[Fraction]]:
     """Expressions in variables, momenta and velocities, and a chain whose ring holds them."""
     known = {*chain.model.names, *chain.model.momentum_names.values()}
-    jets = [name for name in names_in(*expressions) - known if split_jet(name)[0] in known]
+    jets = [name for name in names_in(*expressions) - known if Jet.named(name).base in known]
     values = {symbol(name): _velocity(chain, name) for name in sorted(jets)}
     given, (chain, functions) = chain, chain.holding([substituted(e, values) for e in expressions])
     if chain is not given:

@@ -135,8 +135,9 @@ class Search:
                 return replace(node, obstruction=form)
         if len(forms) == 1:
             return replace(node, obstruction=forms[0])
-        is_condition = derived is not None and space.ring(derived).level() == PARAMETER
-        obstruction = space.ring(derived) if is_condition else forms[-1]
+        obstruction = forms[-1]
+        if derived is not None and space.ring(derived).level() == PARAMETER:
+            obstruction = space.ring(derived)
         return replace(node, obstruction=obstruction, clash=candidates)
 
     def bordering(self, node: Node) -> Bordering:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
-from .._algebra.polynomials import Polynomial, coefficients, support, terms
+from .._algebra.polynomials import coefficients, support, terms
 from .._geometry.ideals import (
     Ideal,
     Subring,
@@ -21,6 +21,7 @@ from .._geometry.ideals import (
     occurring,
     remainder,
 )
+from .._types import Polynomial
 from .pieces import Piece, consequences, primes, solved, split
 from .setting import Setting
 

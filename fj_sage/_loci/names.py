@@ -10,8 +10,8 @@ from functools import cache
 from sage.libs.singular.function import singular_function
 
 from .._functions.ring import Generator
-from .._reading.jets import fresh_name
 from .._reading.spelling import GREEK
+from .._reading.symbols import fresh_name
 from .._runtime.budget import in_child
 
 _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9_]*")

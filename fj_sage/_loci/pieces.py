@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from math import prod
 from typing import NamedTuple
 
-from .._algebra.polynomials import Polynomial, coefficients, support
+from sage.misc.misc_c import prod
+
+from .._algebra.polynomials import coefficients, support
 from .._geometry.ideals import Ideal, basis, holds, is_trivial, largest, minimal_primes, saturate
+from .._types import Polynomial
 from .setting import Setting, Tie
 
 

@@ -11,11 +11,11 @@ from sage.rings.real_double import RDF
 
 from .._display.labels import label
 from .._display.words import listing
-from .._functions.ring import Expression
 from .._mechanics.model import names_in
-from .._reading.jets import symbol
 from .._reading.reading import Scope, read_expression
+from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
+from .._types import Expression
 from ..errors import InputError
 from .display import title
 from .points import evaluated, read_point, scope_of, symbols_of

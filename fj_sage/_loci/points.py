@@ -8,14 +8,14 @@ from typing import Any
 
 from sage.symbolic.ring import SR
 
-from .._algebra.polynomials import Polynomial, terms
+from .._algebra.polynomials import terms
 from .._display.words import listing
-from .._functions.ring import Expression
 from .._geometry.ideals import occurring
 from .._geometry.space import Space
 from .._mechanics.model import names_in, substituted
-from .._reading.jets import symbol
 from .._reading.reading import Scope, read_values
+from .._reading.symbols import symbol
+from .._types import Expression, Polynomial
 from ..errors import InputError
 from .result import Result
 

@@ -14,9 +14,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from .._algebra.polynomials import Polynomial, terms
+from .._algebra.polynomials import terms
 from .._geometry.ideals import occurring
 from .._runtime.budget import checkpoint
+from .._types import Polynomial
 from ..errors import LimitError, UnsupportedError
 
 Condition = tuple[Polynomial, str]  # a polynomial, and how it compares with 0

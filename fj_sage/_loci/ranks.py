@@ -11,11 +11,11 @@ from typing import Any
 from sage.matrix.constructor import matrix
 
 from .._algebra.elimination import Elimination
-from .._algebra.polynomials import Polynomial
 from .._algebra.sparse import Vector, restricted
 from .._algebra.surface import Surface
 from .._geometry.ideals import Ideal, Subring, holds, largest, needed, remainder
 from .._runtime.budget import checkpoint, in_child
+from .._types import Polynomial
 from .pieces import Piece, primes
 from .setting import Setting
 

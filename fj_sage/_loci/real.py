@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from math import prod
 
 from .._algebra.fractions import Fraction
-from .._algebra.polynomials import Polynomial, support
+from .._algebra.polynomials import support
 from .._display.words import listing
 from .._functions.atoms import IMAGINARY
-from .._functions.ring import Expression
 from .._geometry.ideals import Ideal, occurring, remainder
 from .._runtime.budget import checkpoint, in_child
+from .._types import Expression, Polynomial
 from ..errors import UnsupportedError
 from .images import parts
 from .pieces import Piece

@@ -11,11 +11,11 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from .._algebra.fractions import CONSTANT
-from .._algebra.polynomials import Polynomial, support, terms, transplant
+from .._algebra.polynomials import support, terms, transplant
 from .._display.words import listing
-from .._functions.ring import Expression
 from .._geometry.ideals import Ideal, basis, eliminate, holds, occurring, pruned
 from .._runtime.budget import in_child
+from .._types import Expression, Polynomial
 from .images import Image, floor
 from .names import coordinate_names
 from .pieces import Piece, consequences

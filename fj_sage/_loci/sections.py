@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from .._algebra.fractions import CONSTANT
-from .._functions.ring import Expression
 from .._geometry.space import Space
 from .._runtime.budget import checkpoint
+from .._types import Expression
 
 Window = Sequence[tuple[Expression, float, float]]
 

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
 from .._algebra.lazy import minor
-from .._algebra.polynomials import Polynomial, support
+from .._algebra.polynomials import support
 from .._algebra.steps import Root
 from .._algebra.surface import Surface
 from .._geometry.ideals import Ideal, basis, needed, occurring, saturate
 from .._geometry.space import Space
+from .._types import Polynomial
 
 
 class Tie(NamedTuple):

@@ -7,7 +7,7 @@ gets generators of the ideal of *all* its candidates, with multiplicities remove
 
 from __future__ import annotations
 
-from math import prod
+from sage.misc.misc_c import prod
 
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction

@@ -13,8 +13,8 @@ from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.lazy import Lazy
 from .._algebra.sparse import Vector, inner
+from .._functions.jets import jet_name
 from .._geometry.space import Space
-from .._reading.jets import jet_name
 
 
 @dataclass

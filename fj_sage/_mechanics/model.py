@@ -11,10 +11,11 @@ from .._algebra.fractions import Fraction
 from .._algebra.lazy import minor
 from .._algebra.sparse import Vector
 from .._functions.atoms import NotInRing
-from .._functions.ring import Expression
+from .._functions.jets import Jet, jet_name
 from .._geometry.space import OnAPole, Space
-from .._reading.jets import fresh_name, jet_name, split_jet, symbol
 from .._reading.reading import Reading, Scope
+from .._reading.symbols import fresh_name, symbol
+from .._types import Expression
 from ..errors import InputError
 from .lowering import Lowering, positions
 
@@ -74,7 +75,7 @@ class Model:
         held = names_in(reading.lagrangian)
         self.coordinates = [repr(q) for q in reading.coordinates]
         self.orders = dict.fromkeys(self.coordinates, 1)
-        jets = {name for name in held if split_jet(name)[0] in self.orders}
+        jets = {name for name in held if Jet.named(name).base in self.orders}
         clock = [] if reading.time is None else [repr(reading.time)]
         self.parameters = sorted(held - {*jets, *clock})
         strangers = sorted(names_in(*relations) - set(self.parameters))
@@ -86,12 +87,12 @@ class Model:
         lagrangian = substituted(reading.lagrangian, self.solved)
         if self.solved:
             jets &= names_in(lagrangian)
-        for name, order in map(split_jet, jets):
-            self.orders[name] = max(self.orders[name], order)
+        for jet in map(Jet.named, jets):
+            self.orders[jet.base] = max(self.orders[jet.base], jet.order)
         self.taken = {*held, *self.coordinates, *clock, *(f.name() for f in reading.functions)}
         self.momentum_names = {q: self._claim(f"p_{q}") for q in positions(self.orders)}
         for position, name in self.momentum_names.items():
-            if split_jet(position)[1]:  # or p_x_dot would be typeset as the velocity of p_x
+            if Jet.named(position).order:  # or p_x_dot would be typeset as the velocity of p_x
                 SR.symbol(name, latex_name=f"p_{{{symbol(position)._latex_()}}}")
         self._lower(lagrangian, jets, clock)
 

@@ -17,8 +17,8 @@ from sage.rings.real_mpfr import RealField
 from sage.symbolic.constants import I, pi
 from sage.symbolic.ring import SR
 
-from .._functions.ring import Expression
 from .._runtime.budget import checkpoint
+from .._types import Expression
 
 BITS = 256
 REALS = RealField(BITS)
@@ -55,7 +55,8 @@ def radicals(minimal: Any, approximation: Any) -> Expression | None:
     if not any(lower[1:]):
         return sign * SR(abs(lower[0])) ** QQ((1, len(lower)))
     if len(lower) == 4 and not any(lower[1::2]):
-        return sign * _root(radicals(_POLYNOMIALS([*lower[::2], 1]), approximation**2))
+        inner = radicals(_POLYNOMIALS([*lower[::2], 1]), approximation**2)
+        return None if inner is None else sign * _root(inner)
     return None
 
 

@@ -13,11 +13,10 @@ import numpy as np
 from sage.rings.real_mpfr import RR
 from sage.symbolic.ring import SR
 
-from .._functions.ring import Expression
-from .._reading.jets import symbol
+from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
+from .._types import Array, Expression
 from ..errors import DegenerateError
-from .compiled import Array
 from .continuation import BIFURCATION, COLLISION, FOLD, POLE, Tracer
 from .critical import collision, critical_points, fold, zero_eigenvalue
 from .frame import Equations, Frame

@@ -12,12 +12,13 @@ from collections.abc import Sequence
 from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import Fraction
 from .._algebra.sparse import Vector, combination, inner, restricted, transposed
-from .._functions.ring import Expression
+from .._functions.jets import Jet
 from .._geometry.space import OnAPole, Space
 from .._iteration.chain import REGULAR, Chain
 from .._mechanics.model import names_in
-from .._reading.jets import split_jet, symbol
+from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
+from .._types import Expression
 from ..errors import DegenerateError, InputError
 from .frame import branch_equations, mass_divisors
 from .values import (
@@ -45,7 +46,7 @@ def _conditions(chain: Chain, given: Values) -> list[Condition]:
         if name in model.momentum_names.values():
             actual = model.in_variables(symbol(name))
             found.append((actual - value, f"{name} is {actual}, and its error"))
-        elif split_jet(name)[0] in model.names:
+        elif Jet.named(name).base in model.names:
             found.append((value, f"the point is no equilibrium: {name}"))
         else:
             raise InputError(

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from .._algebra.fractions import Fraction
-from .._algebra.polynomials import Polynomial, terms
+from .._algebra.polynomials import terms
 from .._algebra.sparse import Vector
 from .._functions.ring import Generator
+from .._types import Array, Polynomial
 from .frame import Frame
 from .values import real_number
-
-Array = Any
 
 _FUNCTIONS = {
     "cos": math.cos,

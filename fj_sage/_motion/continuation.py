@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.budget import checkpoint
-from .compiled import Array, Compiled, with_jacobian
+from .._types import Array
+from .compiled import Compiled, with_jacobian
 from .frame import Frame
 from .numerics import distances, is_finite, newton, row_norms
 from .search import FloatLinearization

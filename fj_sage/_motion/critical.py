@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import Any
 
 from sage.libs.singular.function import lib
 from sage.matrix.constructor import matrix
 
-from .._algebra.polynomials import Polynomial, coefficients, plain_ring, transplant
+from .._algebra.polynomials import coefficients, plain_ring, transplant
 from .._algebra.sparse import Vector
 from .._runtime.budget import checkpoint, in_child
-from .compiled import Array, with_jacobian
+from .._types import Array, Polynomial
+from .compiled import with_jacobian
 from .exact import NotAlgebraic, Solver
 from .frame import Frame
 from .ideals import Prime
@@ -67,9 +69,7 @@ def collision(solver: Solver, prime: Prime) -> Polynomial:
         for row in _cleared(solver, prime, pairs, 2 * size)
     ]
     pencil = matrix(larger, [[row[j] - s * row[size + j] for j in range(size)] for row in rows])
-    even: Polynomial = sum(
-        c * s**k for k, c in enumerate(coefficients(pencil.determinant(), s)[::2])
-    )
+    even: Any = sum(c * s**k for k, c in enumerate(coefficients(pencil.determinant(), s)[::2]))
     if even.degree(s) < 2:
         return solver.small.one()
     return transplant(even.resultant(even.derivative(s), s), solver.small, range(count))
@@ -83,7 +83,7 @@ def _passes_near(solver: Solver, prime: Prime, point: Array) -> bool:
     return bool((is_near | (abs(residuals) < 1e-9)).all())
 
 
-def _solve(frame: Frame, conditions: Sequence[Condition], near: Array) -> list[list[Rest]]:
+def _solve(frame: Frame, conditions: Sequence[Condition], near: Array | None) -> list[list[Rest]]:
     solver = Solver(frame, frame.size + 1)
     found: list[list[Rest]] = [[] for _ in conditions]
     for prime in solver.components():
@@ -101,7 +101,9 @@ def _solve(frame: Frame, conditions: Sequence[Condition], near: Array) -> list[l
     return found
 
 
-def critical_points(frame: Frame, *conditions: Condition, near: Array = None) -> list[list[Rest]]:
+def critical_points(
+    frame: Frame, *conditions: Condition, near: Array | None = None
+) -> list[list[Rest]]:
     """For each condition, the points and families that meet it, as far as they are algebraic.
 
     With ``near``, only the components that pass through that point are looked at.

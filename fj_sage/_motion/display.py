@@ -22,7 +22,7 @@ from .._display.markup import (
     typeset,
 )
 from .._display.words import counted
-from .._reading.jets import symbol
+from .._reading.symbols import symbol
 
 if TYPE_CHECKING:
     from .rest import Findings, Rest

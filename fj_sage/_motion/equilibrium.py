@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from .._reading.jets import symbol
 from .._reading.reading import read_symbol
+from .._reading.symbols import symbol
 from .._results.base import Derived
 from .._results.state import ReductionState
 from .._runtime.budget import budget

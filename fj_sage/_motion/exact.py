@@ -24,10 +24,10 @@ from sage.symbolic.ring import SR
 from .._algebra import lazy
 from .._algebra.elimination import Elimination, worked_out
 from .._algebra.fractions import CONSTANT, Fraction
-from .._algebra.polynomials import Polynomial, content, plain_ring, support, transplant
+from .._algebra.polynomials import content, plain_ring, support, transplant
 from .._algebra.sparse import Vector, combination
-from .._functions.ring import Expression
 from .._geometry.ideals import occurring
+from .._types import Expression, Polynomial
 from .algebraic import NEGLIGIBLE, REALS, Embedding
 from .frame import Frame
 from .ideals import Points, Prime, primes

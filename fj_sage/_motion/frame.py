@@ -16,13 +16,14 @@ from sage.symbolic.ring import SR
 from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.sparse import Vector
 from .._functions.atoms import IMAGINARY
-from .._functions.ring import Expression
+from .._functions.jets import jet_name
 from .._geometry.space import OnAPole, Space
 from .._iteration.bordering import Bordering
 from .._iteration.chain import Chain
 from .._mechanics.model import names_in
-from .._reading.jets import fresh_name, jet_name, symbol
 from .._reading.saved.expressions import from_plain, to_plain
+from .._reading.symbols import fresh_name, symbol
+from .._types import Expression
 from ..errors import DegenerateError, UnsupportedError
 from .values import Values, at, require_definite
 

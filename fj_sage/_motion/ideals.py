@@ -13,8 +13,9 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 
-from .._algebra.polynomials import Polynomial, terms
+from .._algebra.polynomials import terms
 from .._geometry.ideals import minimal_primes
+from .._types import Polynomial
 from .algebraic import Embedding
 
 _SLICES = 6  # plain cuts through a component, before one point of each of its real parts is sought
@@ -138,7 +139,7 @@ class Prime:
         """
         ring, generator = self.ring, random.Random(0)
         while True:
-            distance = 1 + sum((x - generator.randint(-9, 9)) ** 2 for x in ring.gens())
+            distance = sum(((x - generator.randint(-9, 9)) ** 2 for x in ring.gens()), ring.one())
             row, avoided = self._gradient(distance), barrier
             if is_repelled:
                 slopes, power = zip(row, self._gradient(barrier)), barrier.degree() + 1

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._algebra.fractions import Fraction
+from .._functions.jets import Jet
 from .._iteration.chain import Chain
-from .._reading.jets import split_jet, symbol
+from .._reading.symbols import symbol
+from .._types import Array
 from ..errors import InputError
-from .compiled import Array, with_jacobian
+from .compiled import with_jacobian
 from .frame import Equations, Frame, branch_equations
 from .numerics import distances, is_finite, newton, periods, row_norms, starts, wrapped
 from .values import Values, at, parameter_names, read_point, real_number
@@ -26,7 +28,7 @@ def _numbers(chain: Chain, initial: Any, values: Values) -> dict[str, float]:
     for name, value in read_point(chain, initial).items():
         if name in parameter_names(chain):
             raise InputError(f"{name} is a parameter: give it in the values, not the initial ones")
-        if split_jet(name)[0] not in model.names and name not in model.momentum_names.values():
+        if Jet.named(name).base not in model.names and name not in model.momentum_names.values():
             raise InputError(
                 f"{name} is no variable, momentum or velocity; "
                 f"the variables are: {', '.join(model.names)}"

@@ -19,8 +19,9 @@ from scipy.sparse import csc_matrix
 from scipy.sparse.linalg import splu
 
 from .._runtime.budget import checkpoint
+from .._types import Array
 from ..errors import DegenerateError, InputError
-from .compiled import Array, Compiled, CompiledSystem, with_jacobian
+from .compiled import Compiled, CompiledSystem, with_jacobian
 from .frame import Frame
 from .numerics import distances, is_finite, newton, pfaffian
 
@@ -181,7 +182,7 @@ class _Run:
         table = np.array([guards(part) for part in np.linspace(0, 1, 7)])
         zeros = []
         for k, reason in enumerate(self.guards.reasons):
-            part = _first_zero(lambda s, k=k: guards(s)[k], table[:, k])  # type: ignore[misc]
+            part = _first_zero(lambda s, k=k: guards(s)[k], table[:, k])  # type: ignore[misc, arg-type]
             if part is not None:
                 zeros.append((part, k, reason))
         return (begin + min(zeros)[0] * length, min(zeros)[2]) if zeros else None

@@ -16,8 +16,8 @@ from sage.symbolic.function_factory import function
 from sage.symbolic.ring import SR
 
 from .._mechanics.model import names_in
-from .._reading.jets import fresh_name, numbered_names, symbol
 from .._reading.reading import read_expression, read_symbol
+from .._reading.symbols import fresh_name, numbered_names, symbol
 from .._results.output import Output
 from .._results.state import ReductionState
 from .._runtime.budget import budget

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from sage.rings.rational_field import QQ
@@ -11,9 +12,8 @@ from sage.symbolic.constants import pi
 from scipy.linalg import hessenberg
 
 from .._algebra.fractions import Fraction
-from .._functions.ring import Expression
 from .._runtime.budget import checkpoint
-from .compiled import Array
+from .._types import Array, Expression
 from .frame import Frame
 
 System = Callable[[Array], tuple[Array, Array]]  # residuals, and their Jacobian
@@ -97,6 +97,6 @@ def periods(frame: Frame, fractions: Sequence[Fraction]) -> dict[int, Expression
     return found
 
 
-def wrapped(value: Array, period: Array) -> Array:
+def wrapped(value: Any, period: Any) -> Any:
     """The representative in (−period/2, period/2], with room for rounding at the upper end."""
     return value - period * np.ceil(value / period - 0.5 - 1e-9)

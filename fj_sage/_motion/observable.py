@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from sage.symbolic.ring import SR
 
-from .._functions.ring import Expression
 from .._iteration.chain import Chain
 from .._mechanics.model import names_in
 from .._reading.reading import read_expression
+from .._types import Array, Expression
 from ..errors import InputError
-from .compiled import Array, Compiled
+from .compiled import Compiled
 from .frame import Equations, Frame
 from .values import Values, at
 from .velocities import in_variables
@@ -34,6 +34,6 @@ class Observable:
         )
         self._compiled = Compiled(frame, frame.extra)
 
-    def __call__(self, points: Array) -> Array:
+    def __call__(self, points: Any) -> Array:
         with np.errstate(all="ignore"):
             return np.array([self._compiled(point)[0] for point in points])

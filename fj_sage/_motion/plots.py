@@ -14,8 +14,7 @@ from sage.plot.line import line2d
 from sage.plot.point import point2d
 
 from .._display.labels import label
-from .._functions.ring import Expression
-from .compiled import Array
+from .._types import Array, Expression
 from .continuation import BIFURCATION, FOLD, POLE
 
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from .._functions.ring import Expression
+from .._types import Expression
 from .spectrum import Spectrum
 
 

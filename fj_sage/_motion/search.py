@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 from sage.symbolic.ring import SR
 
-from .compiled import Array, Compiled, CompiledSystem, with_jacobian
+from .._types import Array
+from .compiled import Compiled, CompiledSystem, with_jacobian
 from .frame import Frame
 from .numerics import distances, newton, periods, pfaffian, starts, wrapped
 from .rest import Rest

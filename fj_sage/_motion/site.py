@@ -13,9 +13,9 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import Fraction
-from .._algebra.polynomials import Polynomial, evaluate
+from .._algebra.polynomials import evaluate
 from .._algebra.sparse import Vector
-from .._functions.ring import Expression
+from .._types import Expression, Polynomial
 from .algebraic import NEGLIGIBLE, REALS, Embedding
 from .frame import Frame
 from .rest import Rest

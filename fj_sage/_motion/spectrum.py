@@ -15,9 +15,8 @@ from sage.matrix.special import identity_matrix
 from sage.rings.complex_double import CDF
 from sage.symbolic.ring import SR
 
-from .._functions.ring import Expression
+from .._types import Array, Expression
 from .algebraic import Embedding, square_root, variations
-from .compiled import Array
 from .numerics import is_finite, row_norms
 
 

@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from .._display.words import counted
-from .._reading.jets import symbol
+from .._reading.symbols import symbol
 from .._results.base import Derived
 from .._results.state import ReductionState
 from .._runtime.budget import budget

@@ -13,10 +13,10 @@ import numpy as np
 from sage.libs.singular.function import lib
 from sage.symbolic.ring import SR
 
-from .._functions.ring import Expression
 from .._iteration.chain import Chain
 from .._mechanics.model import Model, names_in
 from .._runtime.budget import checkpoint, in_child
+from .._types import Expression
 from .exact import NotAlgebraic, Solver
 from .frame import Equations, Frame, mass_divisors
 from .values import Values

@@ -8,11 +8,10 @@ from dataclasses import replace
 from typing import Any
 
 from sage.rings.complex_mpfr import ComplexField
-from sage.symbolic.expression import Expression as Symbolic
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import VARIABLE
-from .._functions.ring import ExactRing, Expression
+from .._functions.ring import ExactRing
 from .._geometry.decomposition import Decomposer
 from .._geometry.reality import unreal_equation
 from .._geometry.space import OnAPole, Space
@@ -20,9 +19,10 @@ from .._iteration.branching import all_branches, branches, constrain
 from .._iteration.chain import INCONSISTENT, Chain
 from .._iteration.phase_space import on_phase_space
 from .._mechanics.model import Model, names_in, require_parameters, substituted
-from .._reading.jets import symbol
 from .._reading.reading import read_expression, read_symbol, read_values
+from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
+from .._types import Expression
 from ..errors import DegenerateError, InputError, UnsupportedError
 
 Values = Mapping[str, Expression]
@@ -50,7 +50,7 @@ def real_number(expression: Expression, what: str) -> float:
 
 def _is_algebraic(value: Any) -> bool:
     """Whether a value is an element of AA, or a symbolic number that holds one."""
-    if isinstance(value, Symbolic):
+    if isinstance(value, Expression):
         if value.is_numeric():
             return _is_algebraic(value.pyobject())
         return not value.variables() and any(map(_is_algebraic, value.operands()))

@@ -10,12 +10,13 @@ from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction, Powers
 from .._algebra.lazy import minor
 from .._algebra.sparse import Vector, combination, inner, restricted, transposed
-from .._functions.ring import Expression
+from .._functions.jets import Jet, jet_name
 from .._iteration.chain import Chain
 from .._iteration.phase_space import on_phase_space
 from .._mechanics.model import names_in, substituted
-from .._reading.jets import jet_name, split_jet, symbol
+from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
+from .._types import Expression
 
 _SHORT = 120  # terms, past which no shorter form is looked for on the surface
 
@@ -109,7 +110,7 @@ def in_variables(chain: Chain, expressions: list[Expression]) -> list[Expression
         flow = _from_core(chain, {}) if is_direct else velocities(chain)
         values = {symbol(name): ring.symbolic(flow.get(i, ring.zero)) for name, i in first.items()}
     for name in sorted(held - first.keys()):
-        if split_jet(name)[0] in model.names:
+        if Jet.named(name).base in model.names:
             larger, (value,) = on_phase_space(chain, [symbol(name)])
             values[symbol(name)] = larger.ring.symbolic(value)
     return [model.in_variables(substituted(e, values)) for e in expressions]

@@ -7,15 +7,16 @@ from operator import add, mul
 from typing import Any
 
 from sage.rings.rational_field import QQ
-from sage.symbolic.expression import Expression
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
+from .._functions.jets import Jet, jet_name
+from .._types import Expression
 from ..errors import FJError, InputError, LimitError
 from . import functions
-from .jets import jet_name, split_jet, symbol
 from .limits import MAX_DEPTH, MAX_DIFFERENTIATED, MAX_SIZE, check_depth, check_order, shorten
 from .survey import SQRT_MINUS_ONE, Survey, bits, check_size, exp_growth, power_growth
+from .symbols import symbol
 from .tree import Call, Node
 
 # An expression, and an estimate from above of what ``Survey.measure`` gives for it.
@@ -88,7 +89,7 @@ class Builder:
 
     def _symbol(self, name: str) -> Expression:
         if name not in self._symbols:
-            check_order(split_jet(name)[1])
+            check_order(Jet.named(name).order)
             self._symbols[name] = symbol(name)
         return self._symbols[name]
 
@@ -168,7 +169,7 @@ class Builder:
         while stack:
             kind, value, args = stack.pop()
             if kind == "symbol":
-                bare.add(split_jet(value)[0])
+                bare.add(Jet.named(value).base)
             elif kind != "call" or value.name not in self._coordinates:
                 stack.extend(args[:1] if kind == "diff" else args)
         return self._time in bare and not bare.isdisjoint(self._coordinates)
@@ -194,7 +195,7 @@ class Builder:
             name = repr(variable)
             if name == self._time:
                 rate = SR(1)
-            elif split_jet(name)[0] in self._coordinates:
+            elif Jet.named(name).base in self._coordinates:
                 rate = self._symbol(jet_name(name, 1))
             else:
                 continue

@@ -9,10 +9,10 @@ from itertools import islice
 from typing import Any
 
 from sage.structure.element import RingElement, Vector
-from sage.symbolic.expression import Expression
 
+from .._functions.jets import Jet, jet_name
+from .._types import Expression
 from ..errors import InputError, LimitError
-from .jets import jet_name, split_jet
 from .limits import MAX_COORDINATES, MAX_LENGTH, check_order, shorten
 from .objects.from_sage import sage_tree
 from .objects.from_sympy import is_sympy, sympy_tree
@@ -65,7 +65,7 @@ def read_time(time: Any, spelling: Spelling) -> str | None:
     if time is None:
         return None
     node = None if is_collection(time) else name_tree(time, spelling)
-    if node is None or node.kind != "symbol" or split_jet(node.value)[1]:
+    if node is None or node.kind != "symbol" or Jet.named(node.value).order:
         raise InputError(f"the time must be a symbol or its name, not {shorten(str(time))}")
     return str(node.value)
 
@@ -99,10 +99,10 @@ def coordinate_names(nodes: list[Node]) -> tuple[tuple[str, ...], set[str]]:
             raise InputError(
                 f"coordinate number {position} is neither a symbol nor a function of time like x(t)"
             )
-        if split_jet(name)[1]:
+        if Jet.named(name).order:
             raise InputError(
                 f"{name} is a time derivative, so it cannot be a coordinate: "
-                f"give {split_jet(name)[0]}"
+                f"give {Jet.named(name).base}"
             )
         names.append(name)
     name, count = Counter(names).most_common(1)[0]

@@ -15,20 +15,21 @@ from typing import Any
 from sage.misc.misc_c import balanced_sum
 from sage.structure.element import get_coercion_model
 from sage.structure.parent import Parent
-from sage.symbolic.expression import Expression
 from sage.symbolic.operators import FDerivativeOperator
 
+from .._functions.jets import Jet, jet_name
+from .._types import Expression
 from ..errors import InputError
 from . import tree
 from .build import Builder
 from .coordinates import coordinate_names, coordinate_trees, is_collection, listed, read_time
-from .jets import jet_name, split_jet, symbol
 from .limits import shorten
 from .objects.from_sage import ring_of
 from .objects.from_sympy import is_sympy
 from .scope import Scope
 from .sources import Source, check_functions, check_velocities, object_source, one_time, tree_source
 from .spelling import Spelling
+from .symbols import symbol
 from .syntax.text import TextParser
 from .syntax.wolfram import WolframParser
 
@@ -133,7 +134,7 @@ def _first_order(
 
 def _refuse_velocities(expressions: list[Expression], where: str) -> None:
     names = (repr(variable) for part in expressions for variable in part.variables())
-    velocity = min((name for name in names if split_jet(name)[1]), default=None)
+    velocity = min((name for name in names if Jet.named(name).order), default=None)
     if velocity:
         raise InputError(f"{where} must not hold a velocity, but holds {velocity}")
 
@@ -176,7 +177,7 @@ def _check_use(names: set[str], scope: Scope, time: str | None, remedy: str) -> 
         raise InputError(
             f"t is not declared: {remedy} if it is the time, or rename it if it is a parameter"
         )
-    held = {split_jet(name)[0] for name in names}
+    held = {Jet.named(name).base for name in names}
     absent = [name for name in scope.coordinates if name not in held]
     if absent:
         raise InputError(

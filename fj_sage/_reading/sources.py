@@ -6,19 +6,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
+from .._functions.jets import Jet
+from .._types import Expression
 from ..errors import InputError
 from . import functions, tree
 from .build import Builder
-from .jets import split_jet, symbol
 from .limits import check_order
 from .objects.from_sage import is_reserved, sage_tree
 from .objects.from_sympy import is_sympy, sympy_tree
 from .scope import Scope
 from .spelling import check_name
 from .survey import Survey
+from .symbols import symbol
 from .tree import Node
 
 
@@ -77,7 +78,7 @@ def object_source(value: Any, scope: Scope) -> Source:
     names = {check_name(repr(variable)) for variable in expression.variables()}
     for name in names:
         if name.endswith("dot") or not name.isascii():
-            check_order(split_jet(name)[1])
+            check_order(Jet.named(name).order)
             symbol(name)  # for its LaTeX name
     return Source(expression, names, set(), survey.calls)
 
@@ -87,7 +88,7 @@ def one_time(times: Iterable[str], scope: Scope) -> str | None:
     found = sorted({*times, *filter(None, [scope.time])})
     if len(found) > 1:
         raise InputError(f"there can be one time only, but both {found[0]} and {found[1]} are used")
-    if found and split_jet(found[0])[0] in scope.coordinates:
+    if found and Jet.named(found[0]).base in scope.coordinates:
         raise InputError(f"{found[0]} cannot be both the time and a coordinate or its derivative")
     return found[0] if found else None
 
@@ -96,8 +97,8 @@ def check_velocities(names: Iterable[str], scope: Scope) -> None:
     """Refuse the jet of anything that the scope does not know."""
     known = scope.symbols.union(scope.coordinates)
     for name in sorted(name for name in names if name.endswith("dot")):
-        base, order = split_jet(name)
-        if order and base not in known and name not in known:
+        base = Jet.named(name).base
+        if base != name and base not in known and name not in known:
             glued = any(base.endswith(q) or base.startswith(q) for q in scope.coordinates)
             raise InputError(
                 f"{name} is a time derivative of {base}, which is not a coordinate"

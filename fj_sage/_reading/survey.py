@@ -7,11 +7,11 @@ from typing import Any
 
 from sage.rings.integer import Integer
 from sage.rings.rational import Rational
-from sage.symbolic.expression import Expression
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from .._types import Expression
 from ..errors import InputError, LimitError
 from . import functions
 from .limits import MAX_EXPONENT, MAX_ROOT, MAX_SIZE, check_depth, check_nodes, check_order, shorten

@@ -22,7 +22,7 @@ from .._display.markup import (
 )
 from .._iteration.chain import Chain
 from .._mechanics.model import Model
-from .._reading.jets import symbol
+from .._reading.symbols import symbol
 from .summary import notes
 
 _MAX_TERMS = 60  # of one expression

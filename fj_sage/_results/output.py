@@ -13,10 +13,11 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import VARIABLE, Fraction
-from .._algebra.polynomials import Polynomial, terms, total
+from .._algebra.polynomials import terms, total
 from .._geometry.space import Space
 from .._reading.objects.from_sage import scalars_and_names
 from .._runtime.budget import checkpoint
+from .._types import Polynomial
 
 
 class Output:

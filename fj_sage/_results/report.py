@@ -7,7 +7,7 @@ from typing import Any
 from .._algebra.fractions import Fraction
 from .._display.markup import typeset
 from .._iteration.chain import GAUGE, REGULAR, Chain
-from .._reading.jets import symbol
+from .._reading.symbols import symbol
 from .summary import summary
 
 

@@ -15,7 +15,7 @@ from .._algebra.fractions import Fraction
 from .._display.labels import mathtext
 from .._display.words import counted
 from .._iteration.chain import GAUGE, INCONSISTENT, REGULAR, Chain
-from .._reading.jets import symbol
+from .._reading.symbols import symbol
 
 _CORE, _BORDER, _KERNEL = "#3b6fb6", "#d9822b", "#e9e9e9"
 _OUTCOMES = {REGULAR: "#cfe8cf", GAUGE: "#fbeeb8", INCONSISTENT: "#f5c6c6"}

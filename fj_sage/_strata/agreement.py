@@ -8,12 +8,11 @@ from dataclasses import dataclass
 
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction
-from .._algebra.polynomials import Polynomial
 from .._functions.atoms import NotInRing
-from .._functions.ring import Expression
 from .._geometry.decomposition import Decomposer
 from .._iteration.chain import INCONSISTENT, Chain
 from .._mechanics.model import substituted
+from .._types import Expression, Polynomial
 from ..errors import InputError
 from .guards import Guard, denominators, leaders
 

@@ -12,17 +12,17 @@ from functools import cached_property
 
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import CONSTANT, PARAMETER, VARIABLE, Factor
-from .._algebra.polynomials import Polynomial, content, support
+from .._algebra.polynomials import content, support
 from .._algebra.sparse import Vector
 from .._algebra.steps import substitute
 from .._algebra.surface import Surface
 from .._functions.atoms import NotInRing
-from .._functions.ring import Expression
 from .._geometry.decomposition import Decomposer
 from .._geometry.peeling import Equation, Unknowns
 from .._geometry.space import Space
 from .._mechanics.model import Model, names_in, substituted
-from .._reading.jets import symbol
+from .._reading.symbols import symbol
+from .._types import Expression, Polynomial
 
 Closed = tuple[Polynomial, ...]  # the common zeros of some polynomials
 

@@ -17,8 +17,8 @@ from .._display.markup import (
     typeset,
 )
 from .._display.words import counted
-from .._functions.ring import Expression
-from .._reading.jets import symbol
+from .._reading.symbols import symbol
+from .._types import Expression
 
 _HEADER = ("condition", "status", "constraints", "degrees of freedom")
 _EVERYWHERE = "no condition"

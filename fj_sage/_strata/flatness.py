@@ -17,11 +17,12 @@ from sage.rings.polynomial.term_order import TermOrder
 from sage.rings.rational_field import QQ
 
 from .._algebra.fractions import VARIABLE
-from .._algebra.polynomials import Monomial, Polynomial, coefficients, support, terms, transplant
+from .._algebra.polynomials import Monomial, coefficients, support, terms, transplant
 from .._algebra.steps import Root
 from .._geometry.ideals import occurring
 from .._mechanics.model import Model
 from .._runtime.budget import checkpoint, in_child
+from .._types import Polynomial
 from .cells import Closed
 
 System = tuple[Polynomial, ...]

@@ -15,16 +15,16 @@ from itertools import combinations
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import VARIABLE, Factor, Fraction
 from .._algebra.lazy import Lazy, minor
-from .._algebra.polynomials import Polynomial, support
+from .._algebra.polynomials import support
 from .._algebra.sparse import combination
 from .._algebra.steps import Root
 from .._algebra.surface import Surface
-from .._functions.ring import Expression
 from .._geometry.coincidences import Coincidences
 from .._geometry.decomposition import Decomposer
 from .._iteration.chain import GAUGE, INCONSISTENT, Chain
 from .._mechanics.lowering import Lowering
 from .._mechanics.model import Model
+from .._types import Expression, Polynomial
 from .cells import NotAlgebraic, is_coordinate, jacobian, parameters_in
 from .flatness import Flatness, collect
 

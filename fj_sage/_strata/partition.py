@@ -15,12 +15,12 @@ from typing import Any
 
 from .._algebra.polynomials import content
 from .._functions.atoms import NotInRing
-from .._functions.ring import Expression
 from .._iteration.branching import branches, general_lowering
 from .._iteration.chain import INCONSISTENT, Chain
 from .._iteration.search import Search
 from .._mechanics.model import Model
 from .._runtime.budget import checkpoint
+from .._types import Expression
 from ..errors import InputError, UnsupportedError
 from .agreement import signature, specialize
 from .cells import Cell, Closed, NotAlgebraic, ParameterSpace, is_coordinate, parameters_in

@@ -6,13 +6,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from .._functions.atoms import NotInRing
-from .._functions.ring import Expression
 from .._geometry.space import OnAPole, Space
 from .._iteration.branching import branches
 from .._iteration.chain import INCONSISTENT, Chain
 from .._mechanics.model import Model, names_in, substituted
-from .._reading.jets import symbol
 from .._reading.reading import read_lagrangian
+from .._reading.symbols import symbol
+from .._types import Expression
 from .agreement import Values, signature, specialize
 
 

@@ -9,7 +9,6 @@ from typing import Any
 
 from sage.symbolic.ring import SR
 
-from .._functions.ring import Expression
 from .._iteration.chain import INCONSISTENT, Chain
 from .._mechanics.model import Model, require_parameters
 from .._reading.coordinates import listed
@@ -17,6 +16,7 @@ from .._reading.reading import read_symbol, read_values
 from .._results.base import Derived
 from .._results.output import Output
 from .._runtime.budget import budget
+from .._types import Expression
 from .display import Row, Table, row_html, row_latex, row_text
 from .partition import Part, partition
 from .points import lies_in

@@ -8,7 +8,8 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.assumptions import assumptions, forget
 from sage.symbolic.ring import SR
 
-from fj_sage._reading.jets import dot, fresh_name, jet_name, split_jet, symbol
+from fj_sage._functions.jets import Jet, jet_name
+from fj_sage._reading.symbols import dot, fresh_name, symbol
 
 
 def test_dot_takes_every_form_of_a_symbol():
@@ -65,7 +66,14 @@ def test_symbol_keeps_what_the_user_declared():
 
 def test_names():
     assert jet_name("x_dot", 2) == "x_dddot"
-    assert split_jet("q_1_ddot") == ("q_1", 2)
-    assert [split_jet(name)[1] for name in ("dot", "_dot", "xdot", "x_ot")] == [0] * 4
+    assert Jet.named("q_1_ddot") == Jet("q_1", 2)
+    assert [Jet.named(name).order for name in ("dot", "_dot", "xdot", "x_ot")] == [0] * 4
     assert fresh_name("p_x", {"x"}) == "p_x"
     assert fresh_name("p_x", {"p_x", "p_x_1"}) == "p_x_2"
+
+
+def test_derivatives_by_time_and_space_commute_and_keep_their_names():
+    jet = Jet("A_1").derivative(2, 2).derivative().derivative(1)
+    assert jet == Jet("A_1").derivative(1).derivative().derivative(2).derivative(2)
+    assert Jet.named(jet.name) == jet == Jet("A_1", 1, (1, 2))
+    assert jet.derivative(2, -2).derivative(1, -1).name == "A_1_dot"

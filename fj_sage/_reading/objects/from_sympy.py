@@ -8,9 +8,9 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 from sage.rings.real_mpfr import RealField
 
+from ..._functions.jets import jet_name
 from ...errors import InputError, UnsupportedError
 from .. import functions, tree
-from ..jets import jet_name
 from ..limits import MAX_DIGITS, check_depth, check_nodes, check_order, shorten, too_many_digits
 from ..spelling import check_name
 from ..tree import Call, Node

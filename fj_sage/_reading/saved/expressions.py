@@ -27,8 +27,8 @@ import re
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
-from sage.symbolic.expression import Expression
 
+from ..._types import Expression
 from ...errors import InputError
 from .. import functions, tree
 from ..build import Builder

@@ -31,10 +31,10 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ...errors import FJError, InputError, UnsupportedError
-from ..jets import symbol
 from ..objects.from_sage import scalars_and_names
 from ..reading import Reading, read_lagrangian
 from ..spelling import check_name
+from ..symbols import symbol
 from .expressions import from_plain, to_plain
 
 VERSION = 1

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
+from ..._functions.jets import Jet, jet_name
 from ...errors import FJError, UnsupportedError
 from .. import functions, tree
-from ..jets import jet_name, split_jet
 from ..limits import check_order, shorten
 from ..objects import exact
 from ..scope import Scope
@@ -111,7 +111,7 @@ class TextParser(Parser):
         self.advance()
         name, order = self.at(token, self.spelling.read, token.text.replace("√", "sqrt"))
         order += self.primes()
-        self.at(token, check_order, order + split_jet(name)[1])
+        self.at(token, check_order, order + Jet.named(name).order)
         if self.token.kind in ("[", "{") and not self.token.gap:
             raise self.error(
                 self.token,
@@ -129,7 +129,7 @@ class TextParser(Parser):
         return self._symbol(token, name, order)
 
     def _moves(self, name: str) -> bool:
-        return split_jet(name)[0] in self.coordinates
+        return Jet.named(name).base in self.coordinates
 
     def _is_constant(self, name: str) -> bool:
         return name in ("pi", "π") and name not in self.known
@@ -159,7 +159,7 @@ class TextParser(Parser):
         """Refuse a would-be parameter that is plainly a slip for something else."""
         if name in _NOT_FINITE:
             raise self.error(token, str(exact.not_finite(name)))
-        jet = None if split_jet(name)[1] else re.fullmatch(r"(.+?)_?(d+ot)(.*)", name)
+        jet = None if Jet.named(name).order else re.fullmatch(r"(.+?)_?(d+ot)(.*)", name)
         if jet and jet[1] + jet[3] in self.coordinates:
             meant = f"{jet[1]}{jet[3]}_{jet[2]}"
             raise self.error(token, f"{name} would be a parameter: write {meant}")
@@ -251,7 +251,7 @@ class TextParser(Parser):
         opener = self.token
         args, comma = self._arguments(name)
         inside = shorten(self.text[opener.start + 1 : self.ahead(-1).start], 30)
-        base, own = split_jet(name)
+        base, own = Jet.named(name).base, Jet.named(name).order
         if base in self.coordinates:
             if comma or args[0].kind != "symbol" or self._moves(args[0].value):
                 raise self.error(

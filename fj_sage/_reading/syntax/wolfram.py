@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
+from ..._functions.jets import Jet, jet_name
 from ...errors import UnsupportedError
 from .. import functions, tree
-from ..jets import jet_name, split_jet
 from ..limits import check_order, shorten
 from ..objects import exact
 from ..spelling import GREEK
@@ -190,8 +190,8 @@ class WolframParser(Parser):
                 raise self.unexpected(f"the arguments of {name}")
             self.at(token, check_order, orders[0])
             return tree.named(jet_name(name, orders[0]))
-        name, own = split_jet(name)
-        orders = (orders[0] + own, *orders[1:])
+        jet = Jet.named(name)
+        name, orders = jet.base, (orders[0] + jet.order, *orders[1:])
         self.at(token, check_order, sum(orders))
         opener = self.advance()
         args = tuple(self._sequence())

@@ -1,4 +1,4 @@
-"""Symbols and their time derivatives, the jets ``q_dot``, ``q_ddot``, ``q_dddot``, ..."""
+"""Symbols: their names, which collide with none in use, and their LaTeX, with dots for jets."""
 
 from __future__ import annotations
 
@@ -8,29 +8,15 @@ from numbers import Integral
 from typing import Any
 
 from sage.misc.latex import latex_variable_name
-from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
+from .._functions.jets import Jet, jet_name
+from .._types import Expression
 from ..errors import InputError
 from .limits import check_order, shorten
 from .spelling import GREEK, split_marks
 
-_JET = re.compile(r"(.+)_(d+)ot")
 _GREEK_LATEX = str.maketrans({letter: f"\\{name} " for letter, name in GREEK.items()})
-
-
-def split_jet(name: str) -> tuple[str, int]:
-    """The name that ``name`` is a time derivative of, and the order; 0 if it is not a jet."""
-    match = _JET.fullmatch(name) if name.endswith("dot") else None
-    return (match[1], len(match[2])) if match else (name, 0)
-
-
-def jet_name(name: str, order: int) -> str:
-    """The name of the ``order``-th time derivative of ``name``, which may be a jet itself."""
-    if not order:
-        return name
-    base, own = split_jet(name)
-    return f"{base}_{'d' * (own + order)}ot"
 
 
 def fresh_name(wanted: str, taken: Container[str]) -> str:
@@ -60,11 +46,12 @@ def symbol(name: str) -> Expression:
 
 
 def _latex_name(name: str) -> str:
-    base, order = split_jet(name)
+    jet = Jet.named(name)
+    order = jet.order
     if not order:
         text = latex_variable_name(name).translate(_GREEK_LATEX)
         return re.sub(r" (?![A-Za-z])", "", text)
-    text = symbol(base)._latex_()
+    text = symbol(jet.base)._latex_()
     if text.startswith("{") and _balanced(text[1:-1]):
         text = text[1:-1]
     if order > 4:
@@ -117,7 +104,7 @@ def dot(q: Any, order: int = 1) -> Expression:
         name, marks = split_marks(str(q).strip())
     else:
         raise InputError(f"dot takes a symbol or its name, not {shorten(repr(q))}")
-    check_order(split_jet(name)[1] + marks + int(order))
+    check_order(Jet.named(name).order + marks + int(order))
     return symbol(jet_name(name, marks + int(order)))
 
 
