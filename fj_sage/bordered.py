@@ -50,7 +50,7 @@ class BorderedMatrix(SageObject):
         self._bordering = Bordering(space, rows, columns, space.base)
 
     def _repr_(self) -> str:
-        n, k = len(self._bordering.anchor), len(self._bordering.border)
+        n, k = len(self._bordering.presymplectic), len(self._bordering.border)
         return f"Antisymmetric {n} x {n} matrix, bordered by {k} column{'s' * (k != 1)}"
 
     def matrix(self) -> Any:
@@ -81,7 +81,7 @@ class BorderedMatrix(SageObject):
             [(sin(x), -cos(x), 0)]
         """
         with budget("finding the kernel", timeout):
-            size = len(self._bordering.anchor)
+            size = len(self._bordering.presymplectic)
             return [self._output.vector(vector, size) for vector in self._bordering.kernel]
 
     def gamma(self, *, timeout: float | None = None) -> Any:

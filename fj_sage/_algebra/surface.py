@@ -1,7 +1,7 @@
 """An irreducible surface, and the exact zero test on it.
 
-The surface is a tower of steps, each irreducible over the function field of those below. A
-polynomial therefore vanishes on it exactly when the steps, applied from the top, leave nothing.
+The surface is a tower of bindings, each irreducible over the function field of those below. A
+polynomial therefore vanishes on it exactly when the bindings, applied from the top, leave nothing.
 """
 
 from __future__ import annotations
@@ -10,11 +10,11 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from .._types import Polynomial
+from .bindings import Binding, Relation
 from .fractions import Fraction, FractionField
 from .lazy import Lazy
 from .modular import Point
 from .polynomials import support
-from .steps import Root, Step
 
 _ATTEMPTS = 48  # points tried before exact algebra takes over
 
@@ -25,18 +25,18 @@ class Surface:
     def __init__(
         self,
         field: FractionField,
-        steps: tuple[Step, ...] = (),
+        tower: tuple[Binding, ...] = (),
         equations: tuple[Polynomial, ...] = (),
     ) -> None:
         self.field = field
-        self.steps = steps
+        self.tower = tower
         self.equations = equations
-        # attempt -> a point, the steps that it satisfies, and the generators in those
+        # attempt -> a point, the bindings that it satisfies, and the generators in those
         self._progress: dict[int, tuple[Point | None, int, frozenset[int]]] = {}
         self._zeros: set[Polynomial] = set()
 
-    def extended(self, steps: Sequence[Step], equations: Sequence[Polynomial]) -> Surface:
-        surface = Surface(self.field, (*self.steps, *steps), (*self.equations, *equations))
+    def extended(self, bindings: Sequence[Binding], equations: Sequence[Polynomial]) -> Surface:
+        surface = Surface(self.field, (*self.tower, *bindings), (*self.equations, *equations))
         surface._progress = dict(self._progress)
         return surface
 
@@ -47,12 +47,14 @@ class Surface:
 
     @cached_property
     def heights(self) -> dict[int, int]:
-        """For each bound generator, the position of its step."""
-        return {index: height for height, step in enumerate(self.steps) for index in step.bound}
+        """For each bound generator, the position of its binding."""
+        return {
+            index: height for height, binding in enumerate(self.tower) for index in binding.bound
+        }
 
     @cached_property
     def support(self) -> frozenset[int]:
-        return frozenset().union(*(step.support for step in self.steps))
+        return frozenset().union(*(binding.support for binding in self.tower))
 
     @property
     def codimension(self) -> int:
@@ -60,15 +62,15 @@ class Surface:
 
     def _attempt(self, attempt: int) -> Point | None:
         point, done, used = self._progress.get(attempt) or (Point(attempt), 0, frozenset())
-        if point is not None and done < len(self.steps):
+        if point is not None and done < len(self.tower):
             point, seen = point.clone(), set(used)
-            for step in self.steps[done:]:
-                if not step.place(point, sorted(step.support - seen - set(step.bound))):
+            for binding in self.tower[done:]:
+                if not binding.place(point, sorted(binding.support - seen - set(binding.bound))):
                     point = None
                     break
-                seen |= step.support
+                seen |= binding.support
             used = frozenset(seen)
-        self._progress[attempt] = point, len(self.steps), used
+        self._progress[attempt] = point, len(self.tower), used
         return point
 
     @cached_property
@@ -77,54 +79,54 @@ class Surface:
         points = (self._attempt(attempt) for attempt in range(_ATTEMPTS))
         return next((point for point in points if point is not None), None)
 
-    def keeps_irreducible(self, step: Root) -> bool:
+    def keeps_irreducible(self, binding: Relation) -> bool:
         """Whether a polynomial that is irreducible over QQ is proved to stay so on the surface.
 
         The local ring at a smooth point is normal, so a factorization would show there too.
         """
-        if step.degree == 1:
+        if binding.degree == 1:
             return True
-        if all(s.degree == 1 for s in self.steps) and step.support.isdisjoint(self.heights):
+        if all(s.degree == 1 for s in self.tower) and binding.support.isdisjoint(self.heights):
             return True
-        free = sorted(step.support - self.support - {step.index})
+        free = sorted(binding.support - self.support - {binding.index})
         for attempt in range(_ATTEMPTS):
             point = self._attempt(attempt)
             if point is not None and any(
-                image.is_irreducible() for image in step.images(point.clone(), free)
+                image.is_irreducible() for image in binding.images(point.clone(), free)
             ):
                 return True
         return False
 
     def reduce(self, polynomial: Polynomial) -> Fraction:
         """An equal fraction whose numerator is reduced, and so zero if the polynomial vanishes."""
-        field, heights, height = self.field, self.heights, len(self.steps)
+        field, heights, height = self.field, self.heights, len(self.tower)
         result = field(polynomial)
         while True:
             below = (heights.get(i, height) for i in support(result.numerator))
             height = max((h for h in below if h < height), default=-1)
             if height < 0:
                 return result
-            result = result.with_numerator(self.steps[height].reduce(result.numerator))
+            result = result.with_numerator(self.tower[height].reduce(result.numerator))
 
     def reduce_together(self, fractions: Sequence[Fraction]) -> list[Polynomial]:
         """Reduced polynomials that are, on the surface, one common multiple of the fractions."""
         polynomials, _ = self.field.over_common_denominator(fractions)
         present = {i for polynomial in polynomials for i in support(polynomial)}
-        for step in reversed(self.steps):
-            if not present.isdisjoint(step.bound):
-                reduced = [step.reduce(polynomial) for polynomial in polynomials]
+        for binding in reversed(self.tower):
+            if not present.isdisjoint(binding.bound):
+                reduced = [binding.reduce(polynomial) for polynomial in polynomials]
                 polynomials, _ = self.field.over_common_denominator(reduced)
-                present |= step.support
+                present |= binding.support
         return polynomials
 
     def normal_form(self, fraction: Fraction) -> Fraction:
         """The fraction with both its parts reduced. ZeroDivisionError if it has a pole here."""
-        if not self.steps:
+        if not self.tower:
             return fraction
         if not fraction.denominator and self.vanishes(fraction):
             return self.field.zero
-        algebraic = {step.bound[0] for step in self.steps if step.degree > 1}
-        for _ in range(len(self.steps) + 1):  # reducing a denominator can bring in a lower one
+        algebraic = {binding.bound[0] for binding in self.tower if binding.degree > 1}
+        for _ in range(len(self.tower) + 1):  # reducing a denominator can bring in a lower one
             result = self.reduce(fraction.numerator)
             together = {f: e for f, e in fraction.denominator.items() if f.support & algebraic}
             for factor, exponent in fraction.denominator.items():
@@ -146,7 +148,7 @@ class Surface:
     def vanishes(self, fraction: Fraction) -> bool:
         """Whether the numerator is zero on the surface."""
         polynomial = fraction.numerator
-        if not polynomial or not self.steps or polynomial.is_constant():
+        if not polynomial or not self.tower or polynomial.is_constant():
             return not polynomial
         if self.point is not None and self.point.polynomial(polynomial):
             return False

@@ -1,420 +1,314 @@
-"""Elementary and arbitrary functions of fractions, expressed through the atoms of a ring."""
+"""The generators of the exact ring: symbols, and one class for each kind of atom.
+
+An atom is a function of other generators that the ring treats as one more unknown, such as cos θ.
+What the algebra then forgets, the atom's class supplies: its derivative, its algebraic relation,
+its value and sign, and what it equals where its argument is special.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 from sage.functions.log import exp, log
-from sage.functions.trig import arcsin, arctan, cos, sin
-from sage.rings.integer import Integer
+from sage.functions.trig import arcsin, arctan, cos, sin, tan
 from sage.rings.rational_field import QQ
 from sage.symbolic.constants import I, pi
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
-from .._algebra.fractions import VARIABLE, Fraction
-from .._algebra.growth import check_factorable, multiply, power
-from .._algebra.polynomials import coefficients
-from .._algebra.steps import Root
-from .._types import Expression
-from ..errors import InputError, LimitError, UnsupportedError
-from .bases import Bases, Direction
-from .ring import ExactRing, Generator
+from .._algebra.fractions import CONSTANT, PARAMETER, Fraction, FractionField
+from .._types import Expression, Polynomial
 
-Rotation = tuple[Fraction, Fraction]  # a cosine and a sine
-
-KINDS = ("angle", "exp", "log", "root")
-PI, IMAGINARY = "%pi", "%i"
-_HALF = QQ((1, 2))
-_MAX_MULTIPLE = 256  # of a base angle, and the greatest index of a root
-_MAX_NESTING = 8  # of roots, each of which doubles the degree
-_MAX_DIGITS = 50  # of an integer under a root or a logarithm, which must be factored
+PI, IMAGINARY = "%pi", "%i"  # the labels of the constants
 
 
-class NotInRing(Exception):
-    """A finished ring lacks a symbol or an atom."""
+class Generator:
+    """``label`` identifies it across rings. Its ring sets ``index``, and the ``symbols`` in it."""
+
+    arguments: tuple[Fraction, ...] = ()
+    is_positive: ClassVar[bool] = False  # wherever it is real and smooth
+    is_never_zero: ClassVar[bool] = False  # not even at complex arguments
+    index: int
+    symbols: frozenset[int]
+
+    def __init__(self, label: str, expression: Expression) -> None:
+        self.label, self.expression = label, expression
 
 
-class TooDeep(NotInRing, LimitError):
-    """A derivative lies past those at which two equal calls of a function were equated."""
+class Symbol(Generator):
+    """A variable, a parameter or the time. Its label is its name."""
 
 
-class Atoms:
-    """Adds atoms to a ring as they are needed, until it is ``finished``."""
+class Atom(Generator):
+    """``partials`` keeps its derivatives by symbols."""
 
-    def __init__(self, ring: ExactRing, bases: dict[str, Bases]) -> None:
-        self.ring = ring
-        self.bases = bases
-        self.finished = False
-        self.deepest = 0  # the highest order to which an arbitrary function was differentiated
-        # For a call that equals another on some surface: the last order at which they are equated.
-        self.ceilings: dict[str, int] = {}
+    lowest_level: ClassVar[int] = CONSTANT
 
-    def _atom(self, label: str, make: Callable[[int], Generator]) -> tuple[Fraction, bool]:
-        """The atom with this label, and whether it is new. ``make`` is told its index."""
-        ring = self.ring
-        if label in ring.indices:
-            return ring.gen(ring.indices[label]), False
-        if self.finished:
-            raise NotInRing
-        return ring.gen(ring.adjoin(make(len(ring.generators)))), True
+    def __init__(
+        self, field: FractionField, label: str, expression: Expression, *arguments: Fraction
+    ) -> None:
+        super().__init__(label, expression)
+        self.field, self.arguments = field, arguments
+        self.partials: dict[int, Fraction] = {}
 
-    def _unary(
+    @property
+    def element(self) -> Fraction:
+        return self.field.gen(self.index)
+
+    @property
+    def group(self) -> tuple[int, ...]:
+        """The generators that come and go with it, in their order."""
+        return (self.index,)
+
+    def slope(self, slot: int) -> Fraction:
+        """The derivative by one argument."""
+        raise NotImplementedError
+
+    def relation(self) -> Polynomial | None:
+        """Its equation over the earlier generators, if it is algebraic."""
+        return None
+
+    def is_same_function(self, other: Atom) -> bool:
+        return type(other) is type(self)
+
+    def where_equal(self, other: Atom) -> list[Fraction]:
+        """What vanishes where the same function has the same arguments."""
+        return [self.field.gen(i) - self.field.gen(j) for i, j in zip(self.group, other.group)]
+
+    def where_opposite(self, other: Atom) -> list[Fraction]:
+        """What vanishes where it has the opposite argument."""
+        return []
+
+
+class Constant(Atom):
+    """A number that is neither rational nor a function of one."""
+
+
+class Pi(Constant):
+    is_positive = True
+
+    def __init__(self, field: FractionField) -> None:
+        super().__init__(field, PI, SR(pi))
+
+
+class ImaginaryUnit(Constant):
+    def __init__(self, field: FractionField) -> None:
+        super().__init__(field, IMAGINARY, SR(I))
+
+    def relation(self) -> Polynomial:
+        return self.element.numerator**2 + 1
+
+
+class Elementary(Atom):
+    """A known function of one argument."""
+
+    name: str
+    function: ClassVar[Any]  # of symbolic expressions and of Sage's floats
+    of_float: Callable[[float], float]  # raises ValueError where it is not real
+
+    @property
+    def argument(self) -> Fraction:
+        return self.arguments[0]
+
+    def value(self, argument: Any) -> Any:
+        """The function, of a symbolic expression or of one of Sage's floats."""
+        return type(self).function(argument)
+
+    def is_smooth_at(self, argument: Any) -> bool:
+        """Whether it is real and smooth at a real number."""
+        return True
+
+
+class Radical(Elementary):
+    """The principal root, of some ``order``."""
+
+    is_positive = True
+
+    def __init__(
+        self, field: FractionField, label: str, shown: Expression, radicand: Fraction, order: int
+    ) -> None:
+        super().__init__(field, label, shown, radicand)
+        self.order, self.name = order, "sqrt" if order == 2 else "root"
+        self.of_float = lambda radicand: math.pow(radicand, 1 / order)
+
+    def slope(self, slot: int) -> Fraction:
+        return (self.element ** (1 - self.order)).scaled(QQ((1, self.order)))
+
+    def relation(self) -> Polynomial:
+        return (self.element**self.order - self.argument).numerator
+
+    def value(self, argument: Any) -> Any:
+        return argument ** QQ((1, self.order))
+
+    def is_smooth_at(self, argument: Any) -> bool:
+        return bool(argument > 0)
+
+    def is_same_function(self, other: Atom) -> bool:
+        return isinstance(other, Radical) and other.order == self.order
+
+
+class Transcendental(Elementary):
+    """At one algebraic argument only, the ``special`` one, is its value algebraic (Lindemann)."""
+
+    special_argument: ClassVar[int] = 0
+    special_value: ClassVar[int] = 0
+
+    @property
+    def offset(self) -> Fraction:
+        """What vanishes where the argument is the special one."""
+        return self.argument - self.field.constant(self.special_argument)
+
+
+class Circular(Transcendental):
+    """The cosine or the sine of an angle. The sine comes right after the cosine."""
+
+    def circle(self) -> Polynomial:
+        cosine, sine = (self.field.gens[i] for i in self.group)
+        return cosine**2 + sine**2 - 1
+
+    def where_opposite(self, other: Atom) -> list[Fraction]:
+        (a, b), (c, d) = (map(self.field.gen, atom.group) for atom in (self, other))
+        return [a - c, b + d]
+
+
+class Cosine(Circular):
+    name, function, of_float = "cos", cos, staticmethod(math.cos)
+    special_value = 1
+
+    @property
+    def group(self) -> tuple[int, ...]:
+        return self.index, self.index + 1
+
+    def slope(self, slot: int) -> Fraction:
+        return -self.field.gen(self.index + 1)
+
+
+class Sine(Circular):
+    name, function, of_float = "sin", sin, staticmethod(math.sin)
+
+    @property
+    def group(self) -> tuple[int, ...]:
+        return self.index - 1, self.index
+
+    def slope(self, slot: int) -> Fraction:
+        return self.field.gen(self.index - 1)
+
+    def relation(self) -> Polynomial:
+        return self.circle()
+
+
+class Monotonic(Transcendental):
+    """On the reals, its value gives its argument back."""
+
+    inverse: ClassVar[Any]
+
+    def attains(self, value: Any) -> bool:
+        """Whether one of Sage's floats is among its real values."""
+        return True
+
+
+class Exponential(Monotonic):
+    name, function, inverse, of_float = "exp", exp, log, staticmethod(math.exp)
+    is_positive = is_never_zero = True
+    special_value = 1
+
+    def slope(self, slot: int) -> Fraction:
+        return self.element
+
+    def attains(self, value: Any) -> bool:
+        return bool(value > 0)
+
+    def where_opposite(self, other: Atom) -> list[Fraction]:
+        return [self.element * other.element - self.field.one]
+
+
+class Logarithm(Monotonic):
+    name, function, inverse, of_float = "log", log, exp, staticmethod(math.log)
+    special_argument = 1
+
+    def slope(self, slot: int) -> Fraction:
+        return ~self.argument
+
+    def is_smooth_at(self, argument: Any) -> bool:
+        return bool(argument > 0)
+
+
+class InverseAngle(Monotonic):
+    """An odd function, with values between −π/2 and π/2. Its argument ``u`` is ``shown`` so."""
+
+    def __init__(
+        self, field: FractionField, label: str, shown: Expression, u: Fraction, derivative: Fraction
+    ) -> None:
+        super().__init__(field, label, self.value(shown), u)
+        self.derivative = derivative
+
+    def slope(self, slot: int) -> Fraction:
+        return self.derivative
+
+    def direction(self) -> tuple[Fraction, Fraction]:
+        """A positive multiple of the cosine and the sine of this angle."""
+        raise NotImplementedError
+
+    def attains(self, value: Any) -> bool:
+        return bool(2 * abs(value) <= value.parent().pi())
+
+    def where_opposite(self, other: Atom) -> list[Fraction]:
+        return [self.element + other.element]
+
+
+class Arcsine(InverseAngle):
+    name, function, inverse, of_float = "arcsin", arcsin, sin, staticmethod(math.asin)
+
+    def direction(self) -> tuple[Fraction, Fraction]:
+        return ~self.derivative, self.argument
+
+    def is_smooth_at(self, argument: Any) -> bool:
+        return bool(abs(argument) < 1)
+
+
+class Arctangent(InverseAngle):
+    name, function, inverse, of_float = "arctan", arctan, tan, staticmethod(math.atan)
+
+    def direction(self) -> tuple[Fraction, Fraction]:
+        return self.field.one, self.argument
+
+
+class Arbitrary(Atom):
+    """An undefined ``function``, differentiated by the arguments numbered in ``slots``.
+
+    ``call`` labels the function with its arguments. Its derivatives are atoms too, which
+    ``differentiated`` makes from their slots.
+    """
+
+    lowest_level = PARAMETER
+
+    def __init__(
         self,
-        kind: str,
-        argument: Fraction,
-        show: Callable[[Expression], Expression],
-        slope: Callable[[int], Fraction],
-        detail: Any = None,
-    ) -> tuple[Fraction, bool]:
-        """``slope`` gives the derivative from the atom's own index."""
-        label = f"%{kind}{detail or ''}{self.ring.label(argument)}"
-
-        def make(index: int) -> Generator:
-            shown = show(self.ring.symbolic(argument))
-            return Generator(kind, label, shown, (argument,), lambda _: slope(index), detail=detail)
-
-        return self._atom(label, make)
-
-    def _avoid(self, fraction: Fraction) -> None:
-        check_factorable(fraction)
-        if not self.finished:
-            self.ring.poles.update(dict.fromkeys(fraction.powers()[1]))
-
-    def inverse(self, fraction: Fraction) -> Fraction:
-        fraction = self.ring.tidy(fraction)
-        if not fraction:
-            raise InputError("division by an expression that is identically zero")
-        self._avoid(fraction)
-        return ~fraction
-
-    def constant(self, label: str, expression: Expression) -> Fraction:
-        return self._atom(label, lambda _: Generator("constant", label, expression))[0]
-
-    def pi(self) -> Fraction:
-        return self.constant(PI, SR(pi))
-
-    def imaginary_unit(self) -> Fraction:
-        ring, is_new = self.ring, IMAGINARY not in self.ring.indices
-        unit = self.constant(IMAGINARY, SR(I))
-        if is_new:
-            ring.relations.append(Root(ring, unit.numerator**2 + 1, ring.indices[IMAGINARY]))
-        return unit
-
-    def _real_and_imaginary(self, argument: Fraction) -> tuple[Fraction, Fraction]:
-        ring = self.ring
-        argument, index = ring.canonical(argument), ring.indices.get(IMAGINARY)
-        if index is None or index not in argument.support():
-            return argument, ring.zero
-        below = argument.with_numerator(ring.one)
-        if index in below.support():
-            conjugate = ring.product(argument.denominator).numerator
-            real, imaginary = self._real_and_imaginary(ring(conjugate))
-            scale = real - imaginary * ring.gen(index)
-            norm = ring.canonical(real * real + imaginary * imaginary)
-            return self._real_and_imaginary(ring(argument.numerator) * scale / norm)
-        real, imaginary = map(ring, coefficients(argument.numerator, ring.gens[index]))
-        return real * below, imaginary * below
-
-    def _summands(
-        self, kind: str, argument: Fraction, is_special: Callable[[Generator, Any], bool]
-    ) -> tuple[list[tuple[Generator, Any]], list[tuple[Fraction, int]]]:
-        """An argument as rational multiples of special atoms plus integer multiples of bases."""
-        ring, bases = self.ring, self.bases[kind]
-        below = argument.with_numerator(ring.one)
-        special, combination, parts = [], {}, {}
-        for coefficient, monomial in argument.numerator:
-            part = ring(monomial) * below
-            if not part.denominator and part.numerator.degree() == 1:
-                generator = ring.generators[min(part.support())]
-                if is_special(generator, coefficient):
-                    special.append((generator, coefficient))
-                    continue
-            label = ring.label(part)
-            combination[label], parts[label] = coefficient, part
-        found = []
-        for direction, multiple in bases.directions(combination):
-            unit = bases.unit(direction, multiple)
-            base = ring.sum(parts[label].scaled(c * unit) for label, c in direction)
-            found.append((base, int(multiple / unit)))
-        return special, found
-
-    def _turn(self, first: Rotation, second: Rotation) -> Rotation:
-        (a, b), (c, d) = first, second
-        real, imaginary = multiply(a, c) - multiply(b, d), multiply(a, d) + multiply(b, c)
-        return self.ring.canonical(real), self.ring.canonical(imaginary)
-
-    def compose(self, rotations: list[tuple[Rotation, int]]) -> Rotation:
-        """The cosine and sine of an integer combination of angles."""
-        result = self.ring.one, self.ring.zero
-        for (cosine, sine), multiple in rotations:
-            if abs(multiple) > _MAX_MULTIPLE:
-                raise LimitError(
-                    f"an angle is {abs(multiple)} times the unit that it shares with another; "
-                    f"the limit is {_MAX_MULTIPLE}"
-                )
-            for _ in range(abs(multiple)):
-                result = self._turn(result, (cosine, sine if multiple > 0 else -sine))
-        return result
-
-    def _base_rotation(self, angle: Fraction) -> Rotation:
-        ring = self.ring
-        cosine, _ = self._unary("cos", angle, cos, lambda index: -ring.gen(index + 1))
-        sine, is_new = self._unary("sin", angle, sin, lambda index: ring.gen(index - 1))
-        if is_new:
-            circle = sine.numerator**2 + cosine.numerator**2 - 1
-            ring.relations.append(Root(ring, circle, len(ring.generators) - 1))
-        return cosine, sine
-
-    def _twelfths(self, count: int) -> Rotation:
-        """The rotation by count·π/12, in radicals."""
-        ring, count = self.ring, count % 24
-        steps = [((ring.zero, ring.one), count // 6)]
-        eighths, twelfths = ((0, 0), (1, -1), (0, 1), (1, 0), (0, 2), (1, 1))[count % 6]
-        if eighths:
-            diagonal = self.root(ring.constant(2), _HALF).scaled(_HALF)
-            steps.append(((diagonal, diagonal), eighths))
-        if twelfths:
-            height = self.root(ring.constant(3), _HALF).scaled(_HALF)
-            steps.append(((height, ring.constant(_HALF)), twelfths))
-        return self.compose(steps)
-
-    def rotation(self, angle: Fraction) -> Rotation:
-        """The cosine and the sine."""
-        ring = self.ring
-        angle, imaginary = self._real_and_imaginary(angle)
-
-        def is_special(atom: Generator, multiple: Any) -> bool:
-            if atom.label == PI:
-                return (12 * multiple).is_integer()
-            return atom.kind in ("arcsin", "arctan") and multiple.is_integer()
-
-        special, bases = self._summands("angle", angle, is_special)
-        steps = [(self._base_rotation(base), multiple) for base, multiple in bases]
-        if not self.finished and sum(abs(multiple) for _, multiple in bases) > 1:
-            ring.symbolic.combines_angles = True
-        for atom, multiple in special:
-            if atom.label == PI:
-                steps.append((self._twelfths(int(12 * multiple)), 1))
-                continue
-            u = atom.arguments[0]
-            if atom.kind == "arcsin":
-                steps.append(((self.root(ring.one - u * u, _HALF), u), int(multiple)))
-            else:
-                cosine = self.root(ring.one + u * u, -_HALF)
-                steps.append(((cosine, u * cosine), int(multiple)))
-        if imaginary:
-            cosh, sinh = self.hyperbolic(imaginary)
-            steps.append(((cosh, sinh * self.imaginary_unit()), 1))
-        return self.compose(steps)
-
-    def hyperbolic(self, argument: Fraction) -> Rotation:
-        up, down = self.exp(argument), self.exp(-argument)
-        return (up + down).scaled(_HALF), (up - down).scaled(_HALF)
-
-    def _base_exp(self, exponent: Fraction) -> Fraction:
-        ring = self.ring
-
-        def show(shown: Expression) -> Expression:
-            for index in ring.atoms("log"):
-                rest = exponent / ring.gen(index) if index in exponent.support() else exponent
-                if rest is not exponent and index not in rest.support():
-                    return ring.symbolic(ring.generators[index].arguments[0]) ** ring.symbolic(rest)
-            return exp(shown)
-
-        atom, _ = self._unary("exp", exponent, show, ring.gen)
-        self._avoid(atom)
-        return atom
-
-    def exp(self, exponent: Fraction) -> Fraction:
-        exponent, imaginary = self._real_and_imaginary(exponent)
-        logarithms, bases = self._summands("exp", exponent, lambda atom, _: atom.kind == "log")
-        result = self.ring.one
-        for base, multiple in bases:
-            result *= power(self._base_exp(base), multiple)
-        for atom, multiple in logarithms:
-            result = multiply(result, self.root(atom.arguments[0], multiple))
-        if imaginary:
-            cosine, sine = self.rotation(imaginary)
-            result *= cosine + sine * self.imaginary_unit()
-        return result
-
-    def _factors(self, kind: str, argument: Fraction) -> list[tuple[Fraction, Any]]:
-        """The argument as a product of powers of bases, each real and taken to be positive."""
-        ring, bases = self.ring, self.bases[kind]
-        if ring.indices.get(IMAGINARY) in argument.support():
-            raise UnsupportedError(f"a {kind} of the complex {ring.symbolic(argument)}")
-        check_factorable(argument)
-        scale, powers = argument.powers()
-        if scale.height() > 10**_MAX_DIGITS:
-            raise LimitError(f"a number of more than {_MAX_DIGITS} digits under a {kind}")
-        certain = [(ring.constant(prime), e) for prime, e in abs(scale).factor()]
-        combination, parts = {}, {}
-        for factor, exponent in powers.items():
-            part = ring(factor.polynomial)
-            if self._lone_atom(part, "exp", "root"):
-                certain.append((part, Integer(exponent)))
-            else:
-                label = ring.label(part)
-                combination[label], parts[label] = exponent, part
-        found: list[tuple[Direction, Fraction, Any]] = []
-        for direction, multiple in bases.directions(combination):
-            unit = bases.unit(direction, multiple) if kind == "log" else 1
-            base = ring.one
-            for label, exponent in direction:
-                base *= parts[label] ** int(exponent * unit)
-            found.append((direction, base, multiple / unit))
-        signs = self._orient(bases, found, scale.sign())
-        if signs is None:
-            raise UnsupportedError(
-                f"the {kind} of {ring.symbolic(argument)} is not real where the other {kind}s are"
-            )
-        signed = [(base.scaled(sign), m) for (_, base, m), sign in zip(found, signs)]
-        if len(signed) > 1 or any(m % 2 == 0 for _, m in signed):
-            if self.finished and any(base not in ring.positive for base, _ in signed):
-                raise NotInRing
-            ring.positive.update(dict.fromkeys(base for base, _ in signed))
-        return certain + signed
-
-    @staticmethod
-    def _orient(
-        bases: Bases, found: list[tuple[Direction, Fraction, Any]], wanted: int
-    ) -> list[int] | None:
-        """A sign for each base, such that their product has the wanted sign."""
-        open_choices = [d for d, _, m in found if d not in bases.signs and m % 2]
-        for direction, base, multiple in found:
-            default = -1 if base.numerator.constant_coefficient() < 0 else 1
-            wanted *= bases.signs.setdefault(direction, default) ** int(multiple % 2)
-        if wanted < 0:
-            if not open_choices:
-                return None
-            bases.signs[open_choices[-1]] *= -1
-        return [bases.signs[direction] for direction, _, _ in found]
-
-    def _lone_atom(self, fraction: Fraction, *kinds: str) -> Generator | None:
-        numerator = fraction.numerator
-        if fraction.denominator or numerator.degree() != 1 or not numerator.is_monomial():
-            return None
-        generator = self.ring.generators[min(fraction.support())]
-        return generator if generator.kind in kinds else None
-
-    def log(self, argument: Fraction) -> Fraction:
-        ring, argument = self.ring, self.ring.tidy(argument)
-        if not argument:
-            raise InputError("the logarithm of an expression that is identically zero")
-        self._avoid(argument)
-        summands = []
-        for base, multiple in self._factors("log", argument):
-            atom = self._lone_atom(base, "exp", "root")
-            if atom is None:
-                value, _ = self._unary("log", base, log, lambda i: ~ring.generators[i].arguments[0])
-            elif atom.kind == "exp":
-                value = atom.arguments[0]
-            else:
-                value = self.log(atom.arguments[0]).scaled(QQ((1, atom.detail)))
-            summands.append(value.scaled(multiple))
-        return ring.sum(summands)
-
-    def _base_root(self, radicand: Fraction, exponent: Any) -> Fraction:
-        ring = self.ring
-        unit = self.bases["root"].unit(((f"%{ring.label(radicand)}", 1),), exponent.gcd(QQ.one()))
-        order = int(~unit)
-        if order > _MAX_MULTIPLE:
-            raise LimitError(f"a root of index {order}; the limit is {_MAX_MULTIPLE}")
-
-        inner, depth = {*radicand.support()}, 1
-        while inner := inner.intersection(ring.atoms("root")):
-            inner = {j for i in inner for j in ring.generators[i].arguments[0].support()}
-            depth += 1
-        if depth > _MAX_NESTING:
-            raise LimitError(f"roots are nested more than {_MAX_NESTING} deep")
-
-        def slope(index: int) -> Fraction:
-            return (ring.gen(index) ** (1 - order)).scaled(unit)
-
-        atom, is_new = self._unary("root", radicand, lambda shown: shown**unit, slope, order)
-        if is_new:
-            relation = (atom**order - radicand).numerator
-            ring.relations.append(Root(ring, relation, len(ring.generators) - 1))
-            if radicand.level() == VARIABLE:
-                self._avoid(atom * radicand)
-        if exponent < 0:
-            self._avoid(atom * radicand)
-        return power(atom, int(exponent * order))
-
-    def root(self, radicand: Fraction, exponent: Any) -> Fraction:
-        """A rational power, on the principal branch."""
-        ring, radicand = self.ring, self.ring.tidy(radicand)
-        if exponent.is_integer() or not radicand:
-            radicand = self.inverse(radicand) if exponent < 0 else radicand
-            return power(radicand, int(abs(exponent))) if radicand else radicand
-        number = radicand.as_rational()
-        if number is not None and number < 0:
-            phase = self.exp((self.pi() * self.imaginary_unit()).scaled(exponent))
-            return phase * self.root(-radicand, exponent)
-        result = ring.one
-        for base, multiple in self._factors("root", radicand):
-            atom, total = self._lone_atom(base, "exp", "root"), multiple * exponent
-            if atom is not None and atom.kind == "exp":
-                value = self.exp(atom.arguments[0].scaled(total))
-            elif atom is not None:
-                value = self.root(atom.arguments[0], total / atom.detail)
-            elif multiple % 2 == 0 and exponent.denominator() % 2 == 0 and base.level() == VARIABLE:
-                raise UnsupportedError(
-                    f"the root of {ring.symbolic(radicand, factored=True)} holds "
-                    f"abs({ring.symbolic(base)}), which is not smooth"
-                )
-            elif total.is_integer():
-                value = self.root(base, total)
-            else:
-                value = self._base_root(base, total)
-            result = multiply(result, value)
-        return ring.tidy(result)
-
-    def inverse_angle(self, kind: str, argument: Fraction) -> Fraction:
-        """The arcsine or the arctangent."""
-        ring, argument = self.ring, self.ring.canonical(argument)
-        if not argument:
-            return argument
-        if ring.indices.get(IMAGINARY) in argument.support():
-            raise UnsupportedError(f"an {kind} of the complex {ring.symbolic(argument)}")
-        if argument.numerator.lc() < 0:
-            return -self.inverse_angle(kind, -argument)
-        square = argument * argument
-        if kind == "arctan":
-            self._avoid(ring.one + square)
-            return self._unary(kind, argument, arctan, lambda _: ~(ring.one + square))[0]
-        slope = self.root(ring.one - square, -_HALF)
-        return self._unary(kind, argument, arcsin, lambda _: slope)[0]
-
-    def has_derivatives(self, index: int) -> bool:
-        """False for an arbitrary function that has reached its ceiling."""
-        atom = self.ring.generators[index]
-        return atom.kind != "function" or len(atom.detail[2]) != self.ceilings.get(atom.detail[0])
-
-    def arbitrary(
-        self, function: Any, arguments: tuple[Fraction, ...], slots: tuple[int, ...]
-    ) -> Fraction:
-        """An arbitrary function, differentiated by the arguments in ``slots``."""
-        ring, arguments = self.ring, tuple(map(self.ring.canonical, arguments))
-        name = f"{function.name()}[{','.join(map(ring.label, arguments))}]"
-        label = f"%{name}{slots}"
-        if label in ring.indices:
-            return ring.gen(ring.indices[label])
-        known = (ring.generators[i].detail[0] for i in ring.atoms("function"))
-        if self.finished and name not in known:
-            raise NotInRing
-        if len(slots) > self.ceilings.get(name, len(slots)):
-            raise TooDeep(
-                f"derivatives of {function.name()} past order {len(slots) - 1} are needed"
-            )
-
-        def slope(slot: int) -> Fraction:
-            self.deepest = max(self.deepest, len(slots) + 1)
-            return self.arbitrary(function, arguments, tuple(sorted((*slots, slot))))
-
+        field: FractionField,
+        call: str,
+        function: Any,
+        slots: tuple[int, ...],
+        arguments: list[tuple[Fraction, Expression]],
+        differentiated: Callable[[tuple[int, ...]], Fraction],
+    ) -> None:
+        elements, shown = zip(*arguments)
         operator = FDerivativeOperator(function, list(slots)) if slots else function
-        shown = operator(*map(ring.symbolic, arguments))
-        atom = Generator("function", label, shown, arguments, slope, detail=(name, function, slots))
-        return ring.gen(ring.adjoin(atom))
+        super().__init__(field, f"%{call}{slots}", operator(*shown), *elements)
+        self.call, self.function, self.slots = call, function, slots
+        self._differentiated = differentiated
+
+    def slope(self, slot: int) -> Fraction:
+        return self._differentiated(tuple(sorted((*self.slots, slot))))
+
+    def is_same_function(self, other: Atom) -> bool:
+        return (
+            isinstance(other, Arbitrary)
+            and other.function.name() == self.function.name()
+            and len(other.arguments) == len(self.arguments)
+        )
+
+    def where_equal(self, other: Atom) -> list[Fraction]:
+        is_alike = isinstance(other, Arbitrary) and other.slots == self.slots
+        return super().where_equal(other) if is_alike else []

@@ -19,14 +19,16 @@ from .._algebra.fractions import Fraction
 from .._algebra.growth import add, multiply
 from .._types import Expression
 from ..errors import LimitError, UnsupportedError
-from .atoms import KINDS, Atoms, NotInRing
+from .atoms import Arbitrary, Arcsine, Arctangent
 from .bases import Bases
+from .rewriting import KINDS, NotInRing, Rewriter
 from .ring import ExactRing, RingIsFull
 
 _HALF = QQ((1, 2))
+# Every term stores an exponent for each generator, so larger rings exhaust the memory.
 _MAX_SYMBOLS = 6000
 _MAX_ATOMS = 2000
-_MAX_PASSES = 40
+_MAX_PASSES = 40  # each refines a base or enlarges the ring, and a few are the rule
 _DERIVATIVE_ORDER = 12  # room is left for this many further orders of arbitrary functions,
 _DERIVATIVE_ROOM = 900  # but for about this many derivatives at most
 
@@ -34,13 +36,13 @@ _DERIVATIVE_ROOM = 900  # but for about this many derivatives at most
 _RATIOS = {"cos": (0, 2), "sin": (1, 2), "tan": (1, 0), "cot": (0, 1), "sec": (2, 0), "csc": (2, 1)}
 
 
-def _inverse_functions(atoms: Atoms) -> dict[str, Callable[[Fraction], Fraction]]:
+def _inverse_functions(atoms: Rewriter) -> dict[str, Callable[[Fraction], Fraction]]:
     one = atoms.ring.one
     return {
         "log": atoms.log,
-        "arcsin": lambda u: atoms.inverse_angle("arcsin", u),
-        "arctan": lambda u: atoms.inverse_angle("arctan", u),
-        "arccos": lambda u: atoms.pi().scaled(_HALF) - atoms.inverse_angle("arcsin", u),
+        "arcsin": lambda u: atoms.inverse_angle(Arcsine, u),
+        "arctan": lambda u: atoms.inverse_angle(Arctangent, u),
+        "arccos": lambda u: atoms.pi().scaled(_HALF) - atoms.inverse_angle(Arcsine, u),
         "arcsinh": lambda u: atoms.log(u + atoms.root(u * u + one, _HALF)),
         "arccosh": lambda u: atoms.log(u + atoms.root(u * u - one, _HALF)),
         "arctanh": lambda u: atoms.log((one + u) * atoms.inverse(one - u)).scaled(_HALF),
@@ -50,9 +52,9 @@ def _inverse_functions(atoms: Atoms) -> dict[str, Callable[[Fraction], Fraction]
 class Converter:
     """Reads symbolic expressions into one ring."""
 
-    def __init__(self, ring: ExactRing, bases: dict[str, Bases]) -> None:
+    def __init__(self, ring: ExactRing, bases: dict[Any, Bases]) -> None:
         self.ring = ring
-        self.atoms = Atoms(ring, bases)
+        self.atoms = Rewriter(ring, bases)
         self._functions = {**_inverse_functions(self.atoms), "exp": self.atoms.exp}
 
     def element(self, expression: Expression) -> Fraction:
@@ -132,9 +134,8 @@ class Converter:
         raise UnsupportedError(f"the constant {expression} is not among those with an exact form")
 
 
-def _room_for_derivatives(atoms: Atoms) -> int:
-    called = (atoms.ring.generators[i] for i in atoms.ring.atoms("function"))
-    arities = {atom.detail[0]: len(atom.arguments) for atom in called}
+def _room_for_derivatives(atoms: Rewriter) -> int:
+    arities = {atom.call: len(atom.arguments) for atom in atoms.ring.each(Arbitrary)}
     order = atoms.deepest + _DERIVATIVE_ORDER
     wanted = sum(comb(arity + order, order) for arity in arities.values())
     return min(wanted, _DERIVATIVE_ROOM + (order + 1) * len(arities))

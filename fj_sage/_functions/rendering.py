@@ -8,7 +8,7 @@ from sage.symbolic.ring import SR
 from .._algebra.fractions import Fraction, FractionField, Powers
 from .._algebra.polynomials import Monomial, content, monomial_content, terms
 from .._types import Expression, Polynomial
-from .generators import Generator
+from .atoms import Circular, Generator, Sine
 from .harmonics import Wave, harmonics
 
 
@@ -38,9 +38,9 @@ class Renderer:
     def _sum(self, polynomial: Polynomial) -> Expression:
         listed = terms(polynomial)
         if self.combines_angles and len(listed) > 1:
-            kinds = {i: self._generators[i].kind for monomial, _ in listed for i, _ in monomial}
+            held = (self._generators[i] for monomial, _ in listed for i, _ in monomial)
             circular = {
-                i: (i - (k == "sin"), k == "sin") for i, k in kinds.items() if k in ("sin", "cos")
+                a.index: (a.group[0], isinstance(a, Sine)) for a in held if isinstance(a, Circular)
             }
             waves = harmonics(listed, circular)
             if waves is not None:

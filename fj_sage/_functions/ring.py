@@ -1,29 +1,24 @@
 """The exact ring: symbols and atoms as the generators of one polynomial ring.
 
-An atom is a sine, a root, a value of an arbitrary function and the like. It carries its
-derivative and, if it is algebraic, its relation.
+Ranks over Sage's symbolic ring can be wrong. Here an expression is a fraction of polynomials, zero
+is decidable, and the chain rule through the atoms gives its derivatives.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
+from typing import TypeVar
 
-from .._algebra.fractions import (
-    CONSTANT,
-    PARAMETER,
-    VARIABLE,
-    Factor,
-    Fraction,
-    FractionField,
-    Powers,
-)
+from .._algebra.bindings import Relation
+from .._algebra.fractions import PARAMETER, VARIABLE, Factor, Fraction, FractionField, Powers
 from .._algebra.polynomials import degrees, support, terms
-from .._algebra.steps import Root
 from .._types import Expression, Polynomial
 from ..errors import LimitError
-from .generators import Generator
+from .atoms import Atom, Constant, Cosine, Generator, Radical, Symbol
 from .rendering import Renderer
+
+_Kind = TypeVar("_Kind", bound=Atom)
 
 
 class RingIsFull(LimitError):
@@ -39,37 +34,46 @@ class ExactRing(FractionField):
         super().__init__(len(variables) + len(parameters) + spare)
         self.generators: list[Generator] = []
         self.indices: dict[str, int] = {}  # by label; that of a symbol is its name
-        self.relations: list[Root] = []
+        self.relations: list[Relation] = []
         self.poles: dict[Factor, None] = {}  # where the expressions read so far are not smooth
         self.positive: dict[Fraction, None] = {}  # what splitting a root or a logarithm assumed
-        self._dependents: dict[int, list[int]] = defaultdict(list)
+        self._dependents: dict[int, list[Atom]] = defaultdict(list)
         self.symbolic = Renderer(self, self.generators)
-        self._mirrored: dict[int, Root] = {}
+        self._mirrored: dict[int, Relation] = {}
         for symbols, level in ((variables, VARIABLE), (parameters, PARAMETER)):
             for symbol in symbols:
                 own = frozenset([len(self.generators)])
-                self._append(Generator("symbol", str(symbol), symbol, symbols=own), level)
+                self._append(Symbol(str(symbol), symbol), own, level)
         self.symbol_count = len(self.generators)
 
-    def _append(self, generator: Generator, level: int) -> int:
+    def _append(self, generator: Generator, symbols: frozenset[int], level: int) -> None:
+        generator.index, generator.symbols = len(self.generators), symbols
         self.indices[generator.label] = len(self.generators)
         self.generators.append(generator)
         self.levels.append(level)
-        return len(self.generators) - 1
 
-    def adjoin(self, atom: Generator) -> int:
+    def adjoin(self, atom: Atom) -> Fraction:
         if len(self.generators) == len(self.gens):
             raise RingIsFull("too many different derivatives of arbitrary functions are needed")
-        atom.symbols = frozenset().union(*map(self.symbols_of, atom.arguments))
-        floor = PARAMETER if atom.kind == "function" else CONSTANT
-        index = self._append(atom, max([floor, *(self.levels[i] for i in atom.symbols)]))
-        for symbol in atom.symbols:
-            self._dependents[symbol].append(index)
-        return index
+        symbols = frozenset[int]().union(*map(self.symbols_of, atom.arguments))
+        self._append(atom, symbols, max([atom.lowest_level, *(self.levels[i] for i in symbols)]))
+        for symbol in symbols:
+            self._dependents[symbol].append(atom)
+        relation = atom.relation()
+        if relation is not None:
+            self.relations.append(Relation(self, relation, atom.index))
+        return atom.element
 
-    def atoms(self, *kinds: str) -> list[int]:
-        indices = range(self.symbol_count, len(self.generators))
-        return [i for i in indices if not kinds or self.generators[i].kind in kinds]
+    def each(self, kind: type[_Kind]) -> list[_Kind]:
+        """The atoms of one kind."""
+        return [atom for atom in self.generators[self.symbol_count :] if isinstance(atom, kind)]
+
+    def atoms(self, *kinds: type[Atom]) -> list[int]:
+        """The indices of the atoms of some kinds, or of all."""
+        return [atom.index for atom in self.each(Atom) if isinstance(atom, kinds or Atom)]
+
+    def never_zero(self) -> set[Polynomial]:
+        return {self.gens[atom.index] for atom in self.each(Atom) if atom.is_never_zero}
 
     def is_inside_atom(self, index: int) -> bool:
         return bool(self._dependents.get(index))
@@ -82,20 +86,18 @@ class ExactRing(FractionField):
             found |= self.generators[index].symbols
         return found
 
-    def _partial(self, index: int, symbol: int) -> Fraction:
-        atom = self.generators[index]
-        if symbol not in atom.partials and atom.slope is not None:
+    def _partial(self, atom: Atom, symbol: int) -> Fraction:
+        if symbol not in atom.partials:
             inner = [self.derivative(argument, symbol) for argument in atom.arguments]
-            slope = atom.slope
-            atom.partials[symbol] = self.sum(slope(k) * d for k, d in enumerate(inner) if d)
+            atom.partials[symbol] = self.sum(atom.slope(k) * d for k, d in enumerate(inner) if d)
         return atom.partials[symbol]
 
     def _differentiate(self, polynomial: Polynomial, symbol: int) -> Fraction:
         bare = self(polynomial._derivative(self.gens[symbol]))
         if symbol not in self._dependents:
             return bare
-        outer = [(polynomial._derivative(self.gens[i]), i) for i in self._dependents[symbol]]
-        return self.sum([bare, *(self(d) * self._partial(i, symbol) for d, i in outer if d)])
+        outer = [(polynomial._derivative(self.gens[a.index]), a) for a in self._dependents[symbol]]
+        return self.sum([bare, *(self(d) * self._partial(a, symbol) for d, a in outer if d)])
 
     def derivative(self, fraction: Fraction, symbol: int) -> Fraction:
         result = self._differentiate(fraction.numerator, symbol)
@@ -112,6 +114,13 @@ class ExactRing(FractionField):
         present = sorted(i for i in self.symbols_of(fraction) if i in symbols)
         derivatives = ((i, self.derivative(fraction, i)) for i in present)
         return {i: derivative for i, derivative in derivatives if derivative}
+
+    def along(
+        self, fraction: Fraction, rates: Mapping[int, Fraction], clock: int | None = None
+    ) -> Fraction:
+        """The total derivative Σ (∂F/∂xᵢ) ẋᵢ, given the rates; that of the ``clock`` is 1."""
+        summands = [slope * rates[i] for i, slope in self.gradient(fraction, rates).items()]
+        return self.sum(summands + ([] if clock is None else [self.derivative(fraction, clock)]))
 
     def _canonical(self, polynomial: Polynomial) -> Fraction:
         result = self(polynomial)
@@ -131,7 +140,7 @@ class ExactRing(FractionField):
         for factor, exponent in fraction.denominator.items():
             groups[max(factor.support)][factor] = exponent
         for last, powers in groups.items():
-            is_radical = self.generators[last].kind in ("root", "constant")
+            is_radical = isinstance(self.generators[last], (Radical, Constant))
             if last < self.symbol_count:
                 result *= Fraction(self, self.one.numerator, powers)
             elif is_radical and (len(powers) > 1 or next(iter(powers)).polynomial.is_monomial()):
@@ -149,10 +158,10 @@ class ExactRing(FractionField):
         if best == fraction and fraction.numerator.number_of_terms() == 1:
             return fraction
         for index, degree in sorted(degrees(best.numerator).items()):
-            if degree > 1 and self.generators[index].kind == "cos":
+            atom = self.generators[index]
+            if degree > 1 and isinstance(atom, Cosine):
                 if index not in self._mirrored:
-                    circle = self.gens[index] ** 2 + self.gens[index + 1] ** 2 - 1
-                    self._mirrored[index] = Root(self, circle, index)
+                    self._mirrored[index] = Relation(self, atom.circle(), index)
                 other = best.with_numerator(self._mirrored[index].reduce(best.numerator))
                 best = min(best, other, key=Fraction.size)
         return min(best, fraction, key=Fraction.size)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from .._algebra.bindings import substitute
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction
 from .._algebra.sparse import Vector, combination, primitive, restricted, transposed
-from .._algebra.steps import substitute
 from .._iteration.chain import Chain, resume
 from .._mechanics.model import Model
 from .._reading.symbols import symbol

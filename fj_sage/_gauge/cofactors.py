@@ -14,7 +14,8 @@ from .._algebra.polynomials import support
 from .._algebra.sparse import Vector
 from .._algebra.surface import Surface
 from .._geometry.ideals import Subring
-from .._runtime.budget import checkpoint, in_child
+from .._runtime.budget import checkpoint
+from .._runtime.children import in_child
 from .._types import Polynomial
 
 _MAX_PAIRS = 400_000  # of terms, tried for divisibility

@@ -52,7 +52,7 @@ class _Motion:
         rank = size - len(free.gauge_directions)
         functions = [constraint.function for constraint in free.constraints]
         # Constraints that were dropped as redundant may be needed on the smaller surface.
-        spare = [c for visit in free.node.visits for c in visit.candidates]
+        spare = [c for step in free.node.steps for c in step.candidates]
         spare += map(ring, free.surface.equations)
         self.directions: list[Vector] | None = None
         for listed in (functions, list(dict.fromkeys([*functions, *spare]))):
@@ -178,5 +178,5 @@ def fix(chain: Chain, conditions: Sequence[Expression]) -> Chain:
         faults.append(_fault(free, branch))
         if faults[-1] is None:
             return branch
-    where = "" if found[0].is_complete else " on any branch that was found"
+    where = "" if found[0].completeness else " on any branch that was found"
     raise InputError(f"{refusal}{where}: {faults[0]}")

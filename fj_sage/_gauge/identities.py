@@ -15,10 +15,10 @@ from dataclasses import dataclass, replace
 from .._algebra.fractions import Fraction
 from .._algebra.polynomials import coefficients, support
 from .._algebra.sparse import Vector, primitive
+from .._mechanics.jet_space import JetSpace
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
 from .cofactors import local_cofactors, plain_cofactors
-from .jet_space import JetSpace
 from .solution import Solution, Span
 
 _MAX_INEFFECTIVE = 6  # rows of one line that are kept although they bring no new derivative
@@ -47,7 +47,7 @@ class _Level:
 
 def cleared(jets: JetSpace, operator: Vector) -> Vector:
     """The multiple of an operator that is polynomial, with no common factor."""
-    for _ in range(2 if jets.space.base.steps else 1):
+    for _ in range(2 if jets.space.base.tower else 1):
         operator = primitive(jets.tidied(operator), jets.ring)
     return operator
 
@@ -62,8 +62,10 @@ class IdentitySearch:
         self._queue = deque(rows)
         self._stuck: list[Row] = []
         self._has_news = False  # whether a row was kept since the stuck ones were tried
-        steps = jets.space.base.steps
-        self._relations = [Row(jets.ring(p), {}) for step in steps for p in step.polynomials()]
+        tower = jets.space.base.tower
+        self._relations = [
+            Row(jets.ring(p), {}) for binding in tower for p in binding.polynomials()
+        ]
 
     def identities(self) -> Iterator[Vector]:
         while self._queue or self._stuck:

@@ -10,13 +10,14 @@ from collections.abc import Collection, Sequence
 
 from sage.rings.rational_field import QQ
 
+from .._algebra.bindings import Binding, LinearBlock
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import VARIABLE, Factor, Fraction
 from .._algebra.polynomials import evaluate, plain_ring, transplant
-from .._algebra.steps import Block, Step
+from .._functions.atoms import Radical
 from .._geometry.ideals import eliminate, occurring, saturate, shortest_first
 from .._iteration.chain import Chain
-from .._runtime.budget import in_child
+from .._runtime.children import in_child
 from .._types import Expression, Polynomial
 from ..errors import UnsupportedError
 
@@ -41,7 +42,7 @@ class Projection:
     def _eliminate(
         self,
         equations: Sequence[Fraction],
-        steps: Sequence[Step],
+        bindings: Sequence[Binding],
         gone: Collection[int],
         value: Fraction | None = None,
     ) -> list[list[Fraction]]:
@@ -52,12 +53,14 @@ class Projection:
         ring = self._ring
         given = [*equations, *([] if value is None else [value])]
         nonzero: list[Factor] = [factor for f in given for factor in f.denominator]
-        for step in steps:
-            if isinstance(step, Block):
-                nonzero += [f for x in step.solution.values() for f in x.value(ring).denominator]
+        for binding in bindings:
+            if isinstance(binding, LinearBlock):
+                nonzero += [f for x in binding.solution.values() for f in x.value(ring).denominator]
             else:
-                nonzero += ring.factor(step.coefficients[-1])[1]
-        polynomials = [f.numerator for f in equations] + [p for s in steps for p in s.polynomials()]
+                nonzero += ring.factor(binding.coefficients[-1])[1]
+        polynomials = [f.numerator for f in equations] + [
+            p for s in bindings for p in s.polynomials()
+        ]
         units = [factor.polynomial for factor in dict.fromkeys(nonzero)]
         held = [*polynomials, *units, *(f.numerator for f in given)]
         present = sorted(occurring(held))
@@ -96,7 +99,7 @@ class Projection:
         wanted = len(equations) - Elimination(slopes, surface).rank
         found = self._independent([*known, *filter(self.is_free, equations)], wanted)
         if len(found) < wanted:
-            basis = self._eliminate([] if is_final else equations, surface.steps, self._hidden)
+            basis = self._eliminate([] if is_final else equations, surface.tower, self._hidden)
             new = [chain.space.tidy(g) for (g,) in basis if g.level() == VARIABLE]
             found = self._independent([*found, *new], wanted)
         if len(found) < wanted or not all(map(chain.surface.vanishes, [*found, *known])):
@@ -119,7 +122,7 @@ class Projection:
 
     def _equations(self, value: Fraction, gone: Collection[int]) -> list[list[Fraction]]:
         """What a function satisfies on the graph, with leading coefficients that do not vanish."""
-        basis = self._eliminate(self._graph, self._chain.space.base.steps, gone, value)
+        basis = self._eliminate(self._graph, self._chain.space.base.tower, gone, value)
         found = [g for g in basis if len(g) > 1 and not self._chain.surface.vanishes(g[-1])]
         return sorted(found, key=lambda g: (len(g), g[-1].numerator.degree()))
 
@@ -136,7 +139,7 @@ class Projection:
         found = self._equations(energy, self._hidden)
         if found and len(found[0]) == 2:
             return -found[0][0] / found[0][1]
-        values = {i: self._root(i) for i in ring.atoms("root") if i in self._hidden}
+        values = {i: self._root(i) for i in ring.atoms(Radical) if i in self._hidden}
         roots = {i: value for i, value in values.items() if value is not None}
         linear = self._equations(energy, self._hidden.difference(roots)) if roots else []
         if linear and len(linear[0]) == 2:

@@ -10,12 +10,12 @@ from math import comb
 from .._algebra.fractions import Fraction
 from .._algebra.modular import Point
 from .._algebra.sparse import Vector, combination, inner
-from .._functions.atoms import NotInRing
 from .._functions.jets import jet_name
+from .._functions.rewriting import NotInRing
 from .._iteration.chain import Chain
+from .._mechanics.jet_space import JetSpace
 from .._runtime.budget import checkpoint
 from ..errors import UnsupportedError
-from .jet_space import JetSpace
 
 Residues = dict[int, int]  # a sparse vector modulo the prime
 
@@ -60,11 +60,9 @@ class Solution(Point):
         if (name, order) not in self._rates:
             checkpoint()
             lower = jet_name(name, -1)
-            summands = [
-                self._rate(lower, order + 1),
-                model.time_derivative(self._rate(lower, order)),
-            ]
-            for k in range(order + 1):
+            summands = [self._rate(lower, order + 1)]
+            summands.append(model.rate(self._rate(lower, order), self._field(0)))
+            for k in range(1, order + 1):
                 gradient = model.gradient(self._rate(lower, order - k))
                 summands.append(inner(gradient, self._field(k), ring).scaled(comb(order, k)))
             self._rates[name, order] = ring.sum(summands)

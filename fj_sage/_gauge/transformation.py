@@ -7,11 +7,11 @@ from typing import Any
 
 from .._algebra.sparse import Vector
 from .._functions.jets import jet_name
+from .._mechanics.jet_space import JetSpace
 from .._reading.symbols import symbol
 from .._results.base import Derived
 from .._results.output import Output
 from .display import transformation_html, transformation_latex, transformation_text
-from .jet_space import JetSpace
 
 
 class GaugeTransformation(Derived):

@@ -12,10 +12,10 @@ from .._algebra.fractions import Fraction
 from .._algebra.sparse import Vector
 from .._functions.jets import Jet
 from .._iteration.chain import Chain
+from .._mechanics.jet_space import JetSpace, TooShallow
 from .._runtime.budget import checkpoint
 from ..errors import LimitError, UnsupportedError
 from .identities import IdentitySearch, cleared
-from .jet_space import JetSpace, TooShallow
 from .solution import Solution, Span
 
 _SPARE_ORDERS = (1, 3, 8, 20)  # beyond those of the Euler-Lagrange expressions, tried in turn

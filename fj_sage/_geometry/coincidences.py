@@ -8,15 +8,14 @@ are all that need be looked for. A product that equals 1 has logarithm 0, as for
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import combinations, combinations_with_replacement
 from math import gcd
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
-from sage.functions.log import exp, log
-from sage.functions.trig import arcsin, arctan, cos, sin
+from sage.functions.trig import cos, sin
 from sage.matrix.constructor import matrix
 from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.integer_ring import ZZ
@@ -26,11 +25,28 @@ from sage.symbolic.constants import pi
 from .._algebra.fractions import CONSTANT, Fraction
 from .._algebra.polynomials import evaluate, support, terms
 from .._algebra.surface import Surface
-from .._functions.atoms import PI, NotInRing
+from .._functions.atoms import (
+    PI,
+    Arbitrary,
+    Arcsine,
+    Arctangent,
+    Atom,
+    Cosine,
+    Elementary,
+    Exponential,
+    InverseAngle,
+    Logarithm,
+    Radical,
+    Transcendental,
+)
 from .._functions.conversion import Converter
+from .._functions.rewriting import NotInRing
 from .._types import Expression, Polynomial
 
-_ELEMENTARY = {"sin": sin, "cos": cos, "exp": exp, "log": log, "arcsin": arcsin, "arctan": arctan}
+_Kind = TypeVar("_Kind", bound=Atom)
+
+_BITS = 300  # of the intervals that tell a constant from zero
+_SMALL_PRIMES = 10**6  # a larger cofactor is taken as one base, which can only hide a relation
 # How far past the derivatives in use equal functions of 1, 2 or more arguments are equated.
 _LOOKAHEAD = (9, 6, 4)
 
@@ -38,7 +54,7 @@ _LOOKAHEAD = (9, 6, 4)
 def may_be_zero(constant: Expression) -> bool:
     """False if interval arithmetic proves a constant nonzero."""
     try:
-        return bool(ComplexIntervalField(300)(constant).contains_zero())
+        return bool(ComplexIntervalField(_BITS)(constant).contains_zero())
     except (TypeError, ValueError, NotImplementedError):
         return True
 
@@ -55,30 +71,45 @@ def _integer_relations(vectors: Sequence[dict[Any, Any]]) -> list[dict[int, int]
         return []
     keys = list(dict.fromkeys(key for i in rows for key in vectors[i]))
     entries = matrix(QQ, len(rows), len(keys), [vectors[i].get(k, 0) for i in rows for k in keys])
-    basis = [[int(i == j) for j in rows] for i in rows]
-    for column in (entries * entries.denominator()).change_ring(ZZ).columns():
-        basis = _orthogonal_part(basis, column)
-    return [{rows[i]: c for i, c in enumerate(relation) if c} for relation in basis]
+    # The rows of the transformation to Hermite's form that give its zero rows.
+    form, moves = (
+        (entries * entries.denominator()).change_ring(ZZ).echelon_form(transformation=True)
+    )
+    basis = moves[form.rank() :].echelon_form().rows()
+    return [{rows[i]: int(c) for i, c in enumerate(relation) if c} for relation in basis]
 
 
 def _orders(fraction: Fraction) -> dict[Any, int]:
     """The exponents of the irreducible factors and of the small primes."""
     scale, powers = fraction.powers()
-    above, below = (abs(n).factor(limit=10**6) for n in (scale.numerator(), scale.denominator()))
+    above, below = (
+        abs(n).factor(limit=_SMALL_PRIMES) for n in (scale.numerator(), scale.denominator())
+    )
     return {**powers, **dict(above), **{prime: -exponent for prime, exponent in below}}
 
 
-def _orthogonal_part(basis: list[list[int]], column: Any) -> list[list[int]]:
-    """The sublattice orthogonal to a vector, by Euclid's algorithm on the inner products."""
-    pairs = [(sum(int(c) * x for c, x in zip(column, row)), row) for row in basis]
-    while True:
-        live = sorted((pair for pair in pairs if pair[0]), key=lambda pair: abs(pair[0]))
-        if len(live) <= 1:
-            return [row for product, row in pairs if not product]
-        (small, pivot), pairs = live[0], [pair for pair in pairs if not pair[0]] + live[:1]
-        for product, row in live[1:]:
-            times = product // small
-            pairs.append((product - times * small, [x - times * y for x, y in zip(row, pivot)]))
+class Coincidence(NamedTuple):
+    """Where the ``conditions`` all vanish, so do the ``consequences``, which fix the ``atoms``."""
+
+    conditions: list[Fraction]
+    consequences: list[Fraction]
+    atoms: tuple[int, ...]
+
+
+def plain_coincidences(atoms: Iterable[Atom]) -> Iterator[Coincidence]:
+    """Those that show on no surface in particular: special, equal and opposite arguments."""
+    leaders = [atom for atom in atoms if atom.symbols and atom.index == atom.group[0]]
+    for atom in leaders:
+        if isinstance(atom, Transcendental):
+            field, values = atom.field, (atom.special_value, 0)  # the second is a sine's
+            fixed = [field.gen(i) - field.constant(value) for i, value in zip(atom.group, values)]
+            yield Coincidence([atom.offset], fixed, atom.group)
+    for a, b in combinations(leaders, 2):
+        if a.is_same_function(b) and a.arguments != b.arguments:
+            differences = [u - v for u, v in zip(a.arguments, b.arguments) if u != v]
+            yield Coincidence(differences, a.where_equal(b), b.group)
+            if opposite := a.where_opposite(b):
+                yield Coincidence([a.arguments[0] + b.arguments[0]], opposite, b.group)
 
 
 class Coincidences:
@@ -98,16 +129,13 @@ class Coincidences:
     def _constants(self) -> dict[int, Expression]:
         """The values of the elementary atoms whose arguments are constant on the surface."""
         ring, found = self._ring, {}
-        for i in self._atoms(*_ELEMENTARY, "root"):
-            atom = ring.generators[i]
-            if ring.levels[i] > CONSTANT and not atom.symbols.isdisjoint(self._surface.heights):
-                argument = self._surface.normal_form(atom.arguments[0])
+        for atom in self._each(Elementary):
+            if ring.levels[atom.index] > CONSTANT and not atom.symbols.isdisjoint(
+                self._surface.heights
+            ):
+                argument = self._surface.normal_form(atom.argument)
                 if argument.level() == CONSTANT:
-                    value = ring.symbolic(argument)
-                    is_root = atom.kind == "root"
-                    found[i] = (
-                        value ** QQ((1, atom.detail)) if is_root else _ELEMENTARY[atom.kind](value)
-                    )
+                    found[atom.index] = atom.value(ring.symbolic(argument))
         return found
 
     def _evaluate(self, polynomial: Polynomial) -> Expression:
@@ -119,55 +147,47 @@ class Coincidences:
         """Whether the surface gives a constant a value that intervals prove it does not have."""
         ring, surface = self._ring, self._surface
         residues: list[Expression] = []
-        for step in surface.steps:
-            unknown = {i for i in step.support if ring.levels[i] > CONSTANT}
+        for binding in surface.tower:
+            unknown = {i for i in binding.support if ring.levels[i] > CONSTANT}
             if unknown and unknown <= self._constants.keys():
-                residues += map(self._evaluate, step.polynomials())
+                residues += map(self._evaluate, binding.polynomials())
         for fraction, value in self._turns:
             form = surface.normal_form(fraction)
             if form.level() == CONSTANT:
                 residues.append(ring.symbolic(form) - value)
-        inverse = (ring.gen(i) for i in self._atoms("arcsin", "arctan") if i in surface.heights)
+        inverse = (a.element for a in self._each(InverseAngle) if a.index in surface.heights)
         for form in (surface.normal_form(angle) for angle in inverse):
             if form.level() == CONSTANT:  # it must lie between -pi/2 and pi/2
                 excess = abs(ring.symbolic(form)) - pi / 2
                 residues.append(excess + abs(excess))
         return not all(map(may_be_zero, residues))
 
-    def _atoms(self, *kinds: str) -> list[int]:
-        return [i for i in self._ring.atoms(*kinds) if self._ring.levels[i] <= self._level]
+    def _each(self, kind: type[_Kind]) -> list[_Kind]:
+        return [a for a in self._ring.each(kind) if self._ring.levels[a.index] <= self._level]
 
     def _linear_relations(self, values: Sequence[Fraction]) -> list[dict[int, int]]:
         reduced = self._surface.reduce_together(values)
         return _integer_relations([dict(terms(polynomial)) for polynomial in reduced])
 
-    def _rotation(self, index: int) -> tuple[Fraction, Fraction]:
-        """The cosine and sine of an angle; for an arctangent, a multiple of them."""
-        ring, atom = self._ring, self._ring.generators[index]
-        if atom.kind == "cos":
-            return ring.gen(index), ring.gen(index + 1)
-        if atom.kind == "arcsin" and atom.slope is not None:
-            return ~atom.slope(0), atom.arguments[0]
-        return ring.one, atom.arguments[0]
-
     def _angles(self) -> None:
-        ring, atoms = self._ring, self._atoms("cos", "arcsin", "arctan")
+        ring, inverse = self._ring, self._each(InverseAngle)
+        atoms = sorted([*self._each(Cosine), *inverse], key=lambda atom: atom.index)
         if not atoms:
             return
-        kinds = [ring.generators[i].kind for i in atoms]
-        angles = [
-            ring.generators[i].arguments[0] if kind == "cos" else ring.gen(i)
-            for i, kind in zip(atoms, kinds)
+        angles = [a.element if a in inverse else a.argument for a in atoms]
+        rotations = [
+            a.direction() if isinstance(a, InverseAngle) else (a.element, ring.gen(a.group[1]))
+            for a in atoms
         ]
         if PI in ring.indices:
             angles.append(ring.gen(ring.indices[PI]))
         for relation in self._linear_relations(angles):
             half_turns = QQ(-relation.pop(len(atoms), 0))
             divisor = gcd(*relation.values())
-            steps = [(self._rotation(atoms[i]), m // divisor) for i, m in relation.items()]
+            steps = [(rotations[i], m // divisor) for i, m in relation.items()]
             rotation = self._converter.atoms.compose(steps)
             self.count += 1
-            if any(kinds[i] == "arctan" for i in relation):
+            if any(isinstance(atoms[i], Arctangent) for i in relation):
                 turns = (half_turns / divisor).denominator()
                 self.equations.append(self._converter.atoms.compose([(rotation, turns)])[1])
             else:
@@ -194,8 +214,8 @@ class Coincidences:
 
     def _exponentials(self) -> None:
         ring, surface = self._ring, self._surface
-        pairs = [(ring.generators[i].arguments[0], ring.gen(i)) for i in self._atoms("exp")]
-        pairs += [(ring.gen(i), ring.generators[i].arguments[0]) for i in self._atoms("log")]
+        pairs = [(atom.argument, atom.element) for atom in self._each(Exponential)]
+        pairs += [(atom.element, atom.argument) for atom in self._each(Logarithm)]
         if not pairs:
             return
         exponents, values = zip(*pairs)
@@ -216,50 +236,46 @@ class Coincidences:
 
     def _same(self, first: Sequence[Fraction], second: Sequence[Fraction]) -> bool:
         vanishes = self._surface.vanishes
-        return len(first) == len(second) and all(vanishes(a - b) for a, b in zip(first, second))
+        return all(vanishes(a - b) for a, b in zip(first, second))
 
     def _values(self) -> None:
         """Equal arguments give equal values of roots, inverse angles and arbitrary functions."""
-        ring, generators = self._ring, self._ring.generators
-        for i, j in combinations(self._atoms("root"), 2):
-            a, b = generators[i], generators[j]
-            if a.detail == b.detail and self._same(a.arguments, b.arguments):
-                self.equations.append(ring.gen(i) - ring.gen(j))
-        for kind in ("arcsin", "arctan"):
+        ring = self._ring
+        for a, b in combinations(self._each(Radical), 2):
+            if a.is_same_function(b) and self._same(a.arguments, b.arguments):
+                self.equations += a.where_equal(b)
+        for kind in (Arcsine, Arctangent):
             known = [(ring.zero, ring.zero)]
-            for i in self._atoms(kind):
-                (argument,), value = generators[i].arguments, ring.gen(i)
-                equal = [v for u, v in known if self._same([argument], [u])]
-                if ring.levels[i] > CONSTANT and i in self._constants:
+            for atom in self._each(kind):
+                equal = [v for u, v in known if self._same(atom.arguments, [u])]
+                if atom.index in self._constants:
                     with suppress(NotInRing):
-                        equal.append(self._converter.element(self._constants[i]))
-                if equal:
-                    self.equations.append(value - equal[0])  # counted as a relation of angles
+                        equal.append(self._converter.element(self._constants[atom.index]))
+                if equal:  # it is counted as a relation of angles
+                    self.equations.append(atom.element - equal[0])
                 else:
-                    known += [(argument, value), (-argument, -value)]
+                    known += [(atom.argument, atom.element), (-atom.argument, -atom.element)]
         self._functions()
 
     def _functions(self) -> None:
-        ring, atoms = self._ring, self._converter.atoms
-        calls = {ring.generators[i].detail[0]: ring.generators[i] for i in self._atoms("function")}
-        distinct: list[Any] = []
-        for call in calls.values():
-            function = call.detail[1]
-            twins = (c for c in distinct if c.detail[1].name() == function.name())
+        atoms = self._converter.atoms
+        distinct: list[Arbitrary] = []
+        for call in {atom.call: atom for atom in self._each(Arbitrary)}.values():
+            twins = filter(call.is_same_function, distinct)
             twin = next((c for c in twins if self._same(c.arguments, call.arguments)), None)
             if twin is None:
                 distinct.append(call)
                 continue
             spare = _LOOKAHEAD[min(len(call.arguments), len(_LOOKAHEAD)) - 1]
-            ceiling = atoms.ceilings.setdefault(call.detail[0], atoms.deepest + spare)
-            ceiling = atoms.ceilings.setdefault(twin.detail[0], ceiling)
-            atoms.ceilings[call.detail[0]] = atoms.ceilings[twin.detail[0]] = min(
-                ceiling, atoms.ceilings[call.detail[0]]
+            ceiling = atoms.ceilings.setdefault(call.call, atoms.deepest + spare)
+            ceiling = atoms.ceilings.setdefault(twin.call, ceiling)
+            atoms.ceilings[call.call] = atoms.ceilings[twin.call] = min(
+                ceiling, atoms.ceilings[call.call]
             )
-            for order in range(atoms.ceilings[call.detail[0]] + 1):
+            for order in range(atoms.ceilings[call.call] + 1):
                 for slots in combinations_with_replacement(range(len(call.arguments)), order):
                     self.count += 1
                     self.equations.append(
-                        atoms.arbitrary(function, call.arguments, slots)
-                        - atoms.arbitrary(twin.detail[1], twin.arguments, slots)
+                        atoms.arbitrary(call.function, call.arguments, slots)
+                        - atoms.arbitrary(twin.function, twin.arguments, slots)
                     )

@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from .._algebra.bindings import Relation
 from .._algebra.fractions import Factor, Fraction
 from .._algebra.lazy import Lazy, minor
 from .._algebra.polynomials import support
-from .._algebra.steps import Root
 from .._algebra.surface import Surface
-from .._runtime.budget import checkpoint, in_child
+from .._runtime.budget import checkpoint
+from .._runtime.children import in_child
 from .._types import Polynomial
 from ..errors import LimitError
 from .ideals import saturate, shortest_first
@@ -110,15 +111,15 @@ class Decomposer:
             return []
         self._depth += 1
         try:
-            surfaces = self._core(peeling.core, over)
+            surfaces = self._unpeeled(peeling.rest, over)
         finally:
             self._depth -= 1
         for layer in reversed(peeling.layers):
             checkpoint()
             if isinstance(layer, Solved):
-                pivots = self._varying(layer.step.pivots)  # poles, if any
+                pivots = self._varying(layer.binding.pivots)  # poles, if any
                 usable = (s for s in surfaces if not any(map(s.is_zero, pivots)))
-                surfaces = [below.extended([layer.step], layer.equations) for below in usable]
+                surfaces = [below.extended([layer.binding], layer.equations) for below in usable]
             else:
                 parts = [self._extend(below, layer, over) for below in surfaces]
                 surfaces = [surface for part in parts for surface in part]
@@ -142,14 +143,14 @@ class Decomposer:
         finally:
             self._is_probing = before
 
-    def _core(self, core: list[Equation], over: Surface | None) -> list[Surface]:
-        if not core:
+    def _unpeeled(self, rest: list[Equation], over: Surface | None) -> list[Surface]:
+        if not rest:
             return [over or self.unknowns.floor.as_floor()]
-        polynomials = [equation.polynomial for equation in core]
-        products = [equation for equation in core if len(equation.factors) > 1]
+        polynomials = [equation.polynomial for equation in rest]
+        products = [equation for equation in rest if len(equation.factors) > 1]
         if products:
             product = min(products, key=lambda equation: equation.polynomial.number_of_terms())
-            others = [equation.polynomial for equation in core if equation is not product]
+            others = [equation.polynomial for equation in rest if equation is not product]
             parts = [self._split([*others, f.polynomial], over) for f in product.factors]
             return maximal([surface for part in parts for surface in part])
         if over is None and _key(polynomials) in self._primes:
@@ -157,27 +158,29 @@ class Decomposer:
         if over is None and self._depth > _MAX_DEPTH:
             return self._by_singular(polynomials)
         if not _is_small([*polynomials, *(over.equations if over else ())]):
-            linear = self._linear_unknowns(core, over.support if over else frozenset())
+            linear = self._linear_unknowns(rest, over.support if over else frozenset())
             if linear:
-                return self._solve_generically(core, linear, over)
+                return self._solve_generically(rest, linear, over)
         if over is not None:
             raise _Entangled
-        return self._divide(core)
+        return self._divide(rest)
 
-    def _divide(self, core: list[Equation]) -> list[Surface]:
+    def _divide(self, rest: list[Equation]) -> list[Surface]:
         """Divide by the equation of lowest degree in the unknown that is nearest to being gone."""
-        polynomials = [equation.polynomial for equation in core]
+        polynomials = [equation.polynomial for equation in rest]
         if self._is_probing and not self.thorough and not _is_small(polynomials):
             raise _TooHard
         degrees: dict[int, list[int]] = {}
-        for equation in core:
+        for equation in rest:
             for index, degree in equation.degrees.items():
                 degrees.setdefault(index, []).append(degree)
         index = min(degrees, key=lambda i: (sum(degrees[i]), self.unknowns.preference(i)))
-        steps = [Root(self._ring, e.polynomial, index) for e in core if index in e.unknowns]
-        step = min(steps, key=lambda s: (s.degree, self._awkwardness(s)))
-        reduced = [p if p is step.polynomial else step.reduce(p).numerator for p in polynomials]
-        divisors = self._vanishing_factors(step.coefficients[-1])
+        bindings = [Relation(self._ring, e.polynomial, index) for e in rest if index in e.unknowns]
+        binding = min(bindings, key=lambda s: (s.degree, self._awkwardness(s)))
+        reduced = [
+            p if p is binding.polynomial else binding.reduce(p).numerator for p in polynomials
+        ]
+        divisors = self._vanishing_factors(binding.coefficients[-1])
         if not divisors:
             return self._split(reduced)
         own, self.unknowns = self.unknowns, self.unknowns.avoiding(divisors)
@@ -187,11 +190,11 @@ class Decomposer:
             self.unknowns = own
         special = []
         if self._may_search(polynomials):
-            shortened = [step.reductum() if p is step.polynomial else p for p in polynomials]
+            shortened = [binding.reductum() if p is binding.polynomial else p for p in polynomials]
             for divisor in divisors:
                 parts = self._split([*shortened, divisor.polynomial])
                 # No component has a greater codimension than there are equations.
-                special += [s for s in parts if s.codimension <= own.floor.codimension + len(core)]
+                special += [s for s in parts if s.codimension <= own.floor.codimension + len(rest)]
         for surface in generic:
             telling = (p for p in surface.equations if not all(s.satisfies([p]) for s in generic))
             surface.equations = (*polynomials, *telling)
@@ -207,8 +210,12 @@ class Decomposer:
         if len(rough) + len(others) > 1 and not self._is_probing and self._may_search(polynomials):
             towers = [
                 (
-                    [*s.equations, *(p for step in s.steps for p in step.polynomials())],
-                    [f.polynomial for step in s.steps for f in minor(step.pivots, self._ring)],
+                    [*s.equations, *(p for binding in s.tower for p in binding.polynomials())],
+                    [
+                        f.polynomial
+                        for binding in s.tower
+                        for f in minor(binding.pivots, self._ring)
+                    ],
                 )
                 for s in rough
             ]
@@ -221,10 +228,10 @@ class Decomposer:
         surface.equations = tuple(g for g in generators if self.unknowns.among(support(g)))
         self._primes[_key(surface.equations)] = surface.extended((), ())
 
-    def _linear_unknowns(self, core: list[Equation], held: frozenset[int]) -> set[int]:
+    def _linear_unknowns(self, rest: list[Equation], held: frozenset[int]) -> set[int]:
         """Unknowns in which some of the equations are jointly linear, and enough to solve them."""
-        free = {index for equation in core for index in equation.unknowns} - held
-        holders = {i: {equation for equation in core if i in equation.unknowns} for i in free}
+        free = {index for equation in rest for index in equation.unknowns} - held
+        holders = {i: {equation for equation in rest if i in equation.unknowns} for i in free}
         linear: set[int] = set()
         rows: set[Equation] = set()
         for index in sorted(free, key=lambda i: (len(holders[i]), self.unknowns.preference(i))):
@@ -235,19 +242,19 @@ class Decomposer:
         return linear if len(linear) >= len(rows) else set()
 
     def _solve_generically(
-        self, core: list[Equation], linear: set[int], over: Surface | None
+        self, rest: list[Equation], linear: set[int], over: Surface | None
     ) -> list[Surface]:
         """Solve linear equations as one block, which is worked out only on demand."""
-        rows = [equation for equation in core if equation.unknowns & linear]
+        rows = [equation for equation in rest if equation.unknowns & linear]
         polynomials = [equation.polynomial for equation in rows]
         found = []
-        for below in self._split([e.polynomial for e in core if not e.unknowns & linear], over):
+        for below in self._split([e.polynomial for e in rest if not e.unknowns & linear], over):
             system = LinearSystem(self.unknowns, rows, linear, below)
             if self._varying(system.elimination.pivots):
                 if self.thorough and not self._keeps_rank(system, rows, linear):
                     if over is not None:
                         raise _Entangled
-                    return self._divide(core)
+                    return self._divide(rest)
                 self.is_complete &= self.thorough
             conditions = [c for c in system.conditions() if not below.satisfies([c])]
             if conditions:
@@ -285,23 +292,25 @@ class Decomposer:
             if not usable:
                 return self._cut(below, constant.numerator)
             index = min(usable, key=lambda i: (row[i].size(), self.unknowns.preference(i)))
-            step, parts = Root(ring, polynomial, index), [*row.values(), constant]
+            binding, parts = Relation(ring, polynomial, index), [*row.values(), constant]
         else:
-            step = min((Root(ring, polynomial, i) for i in sorted(own)), key=self._awkwardness)
-            parts = [ring(coefficient) for coefficient in step.coefficients]
+            binding = min(
+                (Relation(ring, polynomial, i) for i in sorted(own)), key=self._awkwardness
+            )
+            parts = [ring(coefficient) for coefficient in binding.coefficients]
             if below.vanishes(parts[-1]):
-                return self._cut(below, step.reductum())
-        is_irreducible = below.keeps_irreducible(step)
+                return self._cut(below, binding.reductum())
+        is_irreducible = below.keeps_irreducible(binding)
         hidden = self._hidden_components(below, parts)
         if is_irreducible and not hidden:
-            return [below.extended([step], [polynomial])]
+            return [below.extended([binding], [polynomial])]
         if over is not None:
             raise _Entangled
-        factors = [polynomial] if is_irreducible else linear_factors(step, below)
+        factors = [polynomial] if is_irreducible else linear_factors(binding, below)
         if factors is None:
             return self._by_singular([*below.equations, polynomial])
         rough = [
-            below.extended([Root(ring, f, step.index)], list(dict.fromkeys([polynomial, f])))
+            below.extended([Relation(ring, f, binding.index)], list(dict.fromkeys([polynomial, f])))
             for f in factors
         ]
         return self._told_apart(rough, hidden, [*below.equations, polynomial])
@@ -311,12 +320,12 @@ class Decomposer:
             return [below]
         return self._split([*below.equations, polynomial])
 
-    def _awkwardness(self, step: Root) -> tuple[object, ...]:
-        initial = step.coefficients[-1]
-        preference = self.unknowns.preference(step.index)
+    def _awkwardness(self, binding: Relation) -> tuple[object, ...]:
+        initial = binding.coefficients[-1]
+        preference = self.unknowns.preference(binding.index)
         return (
             not self.unknowns.is_unit(initial),
-            step.degree,
+            binding.degree,
             initial.number_of_terms(),
             preference,
         )
@@ -350,11 +359,11 @@ class Decomposer:
         unknowns, floor = self.unknowns, self.unknowns.floor
         own = unknowns.among(i for polynomial in polynomials for i in support(polynomial))
         lower = sorted(floor.heights, key=lambda i: -floor.heights[i])
-        relations = [p for step in floor.steps for p in step.polynomials()]
+        relations = [p for binding in floor.tower for p in binding.polynomials()]
         order = [*sorted(own, key=unknowns.preference), *lower]
         found = []
         for generators, tower in prime_towers([*polynomials, *relations], order):
-            steps = [Root(self._ring, p, i) for p, i in tower if i not in floor.heights]
-            found.append(floor.as_floor().extended(steps, ()))
+            bindings = [Relation(self._ring, p, i) for p, i in tower if i not in floor.heights]
+            found.append(floor.as_floor().extended(bindings, ()))
             self._set_prime(found[-1], generators)
         return found

@@ -1,7 +1,7 @@
 """Taking a system of equations apart by its structure, from the top of the tower down.
 
 An equation can go on top when it has an unknown to itself, or can be given one by linear
-elimination. What cannot be peeled off is the core.
+elimination. What cannot be peeled off is the rest.
 """
 
 from __future__ import annotations
@@ -12,13 +12,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Union
 
+from .._algebra.bindings import Binding, LinearBlock, Relation
 from .._algebra.elimination import Elimination, postponed
 from .._algebra.fractions import Factor, Fraction
 from .._algebra.lazy import Lazy
 from .._algebra.polynomials import degrees, support, total
 from .._algebra.sparse import Vector, inner
-from .._algebra.steps import Block, Root, Step
 from .._algebra.surface import Surface
+from .._functions.atoms import Radical, Symbol
 from .._functions.ring import ExactRing
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
@@ -43,7 +44,7 @@ class Unknowns:
     def preference(self, index: int) -> tuple[Any, ...]:
         """Solve for roots and plain symbols rather than angles, and for later ones first."""
         ring = self.ring
-        if ring.generators[index].kind in ("symbol", "root"):
+        if isinstance(ring.generators[index], (Symbol, Radical)):
             return 2 * ring.is_inside_atom(index), -index
         return 1, -index
 
@@ -60,7 +61,7 @@ class Unknowns:
     def equation(self, polynomial: Polynomial) -> Equation | None:
         """The squarefree part that can vanish; None for a polynomial that is zero on the floor."""
         if polynomial not in self._equations:
-            reduced = self.floor.reduce(polynomial).numerator if self.floor.steps else polynomial
+            reduced = self.floor.reduce(polynomial).numerator if self.floor.tower else polynomial
             self._equations[polynomial] = Equation(self, reduced) if reduced else None
         return self._equations[polynomial]
 
@@ -122,21 +123,21 @@ class LinearSystem:
         relations = map(self.elimination.relation, dependent)
         return [inner(w, self._constants, self._ring).numerator for w in relations]
 
-    def block(self) -> Block:
+    def block(self) -> LinearBlock:
         ring, elimination = self._ring, self.elimination
         free = self._linear - set(elimination.columns)
         right = postponed({i: -constant for i, constant in self._constants.items()})
         solved = elimination.solve(right, {i: Lazy.of(ring.gen(i)) for i in sorted(free)})
         solution = {i: solved.get(i) or Lazy.of(ring.zero) for i in elimination.columns}
         present = frozenset(i for e in self._equations for i in e.factors[0].support)
-        return Block(ring, solution, elimination.pivots, present)
+        return LinearBlock(ring, solution, elimination.pivots, present)
 
 
 @dataclass
 class Solved:
-    """A step that is valid over every component of what lies below."""
+    """A binding that is valid over every component of what lies below."""
 
-    step: Step
+    binding: Binding
     equations: list[Polynomial]
 
 
@@ -152,7 +153,7 @@ Layer = Union[Solved, Private]
 
 
 class Peeling:
-    """``layers`` from the top down, the ``core`` under them, or an ``obstruction``.
+    """``layers`` from the top down, the ``rest`` under them, or an ``obstruction``.
 
     The ``held`` unknowns belong to a surface further down, and are not solved for.
     """
@@ -171,7 +172,7 @@ class Peeling:
         moves = (self._solve_alone, self._solve_together, self._substitute, self._set_aside)
         while self._left and self.obstruction is None and any(move() for move in moves):
             checkpoint()
-        self.core = list(self._left)
+        self.rest = list(self._left)
 
     def _admit(self, polynomials: Iterable[Polynomial]) -> None:
         for polynomial in polynomials:
@@ -194,13 +195,13 @@ class Peeling:
             del self._holders[index][equation]
 
     def _solve(self, equation: Equation, index: int) -> None:
-        step = Root(self._unknowns.ring, equation.polynomial, index)
-        self.layers.append(Solved(step, [equation.polynomial]))
+        binding = Relation(self._unknowns.ring, equation.polynomial, index)
+        self.layers.append(Solved(binding, [equation.polynomial]))
         self._remove(equation)
         others = list(self._holders[index])
         for other in others:
             self._remove(other)
-        self._admit([step.reduce(other.polynomial).numerator for other in others])
+        self._admit([binding.reduce(other.polynomial).numerator for other in others])
 
     def _solve_alone(self) -> bool:
         before = len(self.layers)

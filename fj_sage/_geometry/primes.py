@@ -11,7 +11,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from .._algebra.polynomials import content, evaluate, support, terms, transplant
-from .._runtime.budget import in_child
+from .._runtime.children import in_child
 from .._types import Polynomial
 from .ideals import Subring
 
@@ -58,8 +58,8 @@ def _tower(generators: list[Polynomial], bound: list[int], flat: Any) -> list[tu
     """Over the independent generators a prime is maximal, so its lex basis is triangular."""
     over = _Over(flat, bound, "lex")
     basis = over.ideal(generators).groebner_basis("libsingular:std")
-    steps = [(over.flatten(g), bound[support(g.lm())[0]]) for g in basis]
-    return sorted(steps, key=lambda step: -bound.index(step[1]))
+    bindings = [(over.flatten(g), bound[support(g.lm())[0]]) for g in basis]
+    return sorted(bindings, key=lambda binding: -bound.index(binding[1]))
 
 
 def _decompose(polynomials: list[Polynomial], unknowns: list[int]) -> list[Prime]:

@@ -1,32 +1,34 @@
-"""Factoring a quadratic over a surface whose own steps are linear or quadratic."""
+"""Factoring a quadratic over a surface whose own bindings are linear or quadratic."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
+from .._algebra.bindings import Relation
 from .._algebra.fractions import Fraction
 from .._algebra.polynomials import coefficients
-from .._algebra.steps import Root
 from .._algebra.surface import Surface
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
 
-_MAX_STEPS = 6  # the work triples with each quadratic step
+_MAX_QUADRATICS = 6  # the work triples with each quadratic binding
 
 
-def _discriminant(step: Root) -> Fraction:
-    c, b, a = step.coefficients
-    return step.field(b * b - 4 * a * c)
+def _discriminant(binding: Relation) -> Fraction:
+    c, b, a = binding.coefficients
+    return binding.field(b * b - 4 * a * c)
 
 
-def _slope(step: Root) -> Fraction:
+def _slope(binding: Relation) -> Fraction:
     """The derivative of the quadratic, whose square is the discriminant."""
-    _, b, a = step.coefficients
-    return step.field(2 * a * step.field.gens[step.index] + b)
+    _, b, a = binding.coefficients
+    return binding.field(2 * a * binding.field.gens[binding.index] + b)
 
 
-def _square_root(value: Fraction, surface: Surface, steps: Sequence[Root]) -> Fraction | None:
-    """A square root in the field that the quadratic ``steps`` of the surface generate."""
+def _square_root(
+    value: Fraction, surface: Surface, bindings: Sequence[Relation]
+) -> Fraction | None:
+    """A square root in the field that the quadratic ``bindings`` of the surface generate."""
     checkpoint()
     field, scale = surface.field, surface.field.one
     while value.denominator or value != surface.reduce(value.numerator):
@@ -34,15 +36,15 @@ def _square_root(value: Fraction, surface: Surface, steps: Sequence[Root]) -> Fr
         value, scale = surface.reduce(value.numerator * below.numerator), scale * below
     if not value:
         return value
-    if not steps:
+    if not bindings:
         number, powers = value.powers()
         if not number.is_square() or any(exponent % 2 for exponent in powers.values()):
             return None
         return field.product({f: e // 2 for f, e in powers.items()}).scaled(number.sqrt()) / scale
-    *lower, step = steps
-    w, square = _slope(step), _discriminant(step)
-    linear = coefficients(value.numerator, field.gens[step.index])[1:]
-    b = field(linear[0]) / field(2 * step.coefficients[2]) if linear else field.zero
+    *lower, binding = bindings
+    w, square = _slope(binding), _discriminant(binding)
+    linear = coefficients(value.numerator, field.gens[binding.index])[1:]
+    b = field(linear[0]) / field(2 * binding.coefficients[2]) if linear else field.zero
     a = value - b * w
     if not b:
         plain = _square_root(a, surface, lower)
@@ -57,12 +59,12 @@ def _square_root(value: Fraction, surface: Surface, steps: Sequence[Root]) -> Fr
     return None
 
 
-def linear_factors(step: Root, below: Surface) -> list[Polynomial] | None:
-    """The distinct factors of a quadratic step over a surface, if they can be found."""
-    quadratics = [s for s in below.steps if isinstance(s, Root) and s.degree > 1]
-    if len(quadratics) > _MAX_STEPS or any(s.degree != 2 for s in (step, *quadratics)):
+def linear_factors(binding: Relation, below: Surface) -> list[Polynomial] | None:
+    """The distinct factors of a quadratic binding over a surface, if they can be found."""
+    quadratics = [s for s in below.tower if isinstance(s, Relation) and s.degree > 1]
+    if len(quadratics) > _MAX_QUADRATICS or any(s.degree != 2 for s in (binding, *quadratics)):
         return None
-    root = _square_root(_discriminant(step), below, quadratics)
+    root = _square_root(_discriminant(binding), below, quadratics)
     if root is None:
         return None
-    return [(_slope(step) + signed).numerator for signed in dict.fromkeys((root, -root))]
+    return [(_slope(binding) + signed).numerator for signed in dict.fromkeys((root, -root))]

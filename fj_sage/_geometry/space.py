@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from .._algebra.fractions import CONSTANT, PARAMETER, VARIABLE, Fraction
 from .._algebra.sparse import Vector, primitive, reduced_echelon
 from .._algebra.surface import Surface
-from .._functions.atoms import PI
+from .._functions.atoms import PI, Atom, Circular, InverseAngle, Logarithm, Radical, Sine
 from .._functions.conversion import convert
 from .._types import Expression, Polynomial
 from ..errors import InputError, UnsupportedError
@@ -64,7 +64,7 @@ class Space:
         return [r.polynomial for r in ring.relations if ring.levels[r.index] == level]
 
     def _related_roots(self) -> UnsupportedError:
-        roots = ", ".join(str(self.ring.generators[i].expression) for i in self.ring.atoms("root"))
+        roots = ", ".join(str(self.ring.generators[i].expression) for i in self.ring.atoms(Radical))
         return UnsupportedError(
             f"the sign of a root among {roots} is not fixed: it hides an absolute value, "
             "or is a product of the others"
@@ -132,7 +132,7 @@ class Space:
     def root_values(self, surface: Surface) -> list[Fraction]:
         """What roots, which are positive, equal on a surface that makes them rational."""
         ring = self.ring
-        roots = [ring.gen(i) for i in ring.atoms("root") if i in surface.heights]
+        roots = [ring.gen(i) for i in ring.atoms(Radical) if i in surface.heights]
         values = (surface.normal_form(root) for root in roots)
         return [value for value, root in zip(values, roots) if value != root]
 
@@ -144,7 +144,7 @@ class Space:
         """Whether the value is a negative combination of roots and exponentials."""
         ring = self.ring
         below = ring.product(value.denominator).numerator
-        positive = {*ring.atoms("root", "exp"), ring.indices.get(PI)}
+        positive = {atom.index for atom in ring.each(Atom) if atom.is_positive}
         signs = [*value.numerator.coefficients(), *(-below).coefficients()]
         return value.support() <= positive and all(number < 0 for number in signs)
 
@@ -173,15 +173,15 @@ class Space:
         """Atoms whose algebraic independence is not ensured, and so is assumed."""
         ring = self.ring
 
-        def holds(index: int, *kinds: str) -> bool:
+        def holds(index: int, *kinds: type[Atom]) -> bool:
             inside = ring.generators[index].arguments[0].support()
-            return any(ring.generators[i].kind in kinds for i in inside)
+            return any(isinstance(ring.generators[i], kinds) for i in inside)
 
-        inverse, logarithms = ring.atoms("arcsin", "arctan"), ring.atoms("log")
+        inverse, logarithms = ring.atoms(InverseAngle), ring.atoms(Logarithm)
         doubtful = []
         is_near_pi = PI in ring.indices and any(ring.levels[i] == CONSTANT for i in inverse)
-        if is_near_pi or (inverse and len(inverse) + len(ring.atoms("sin")) > 1):
-            doubtful += inverse + ring.atoms("sin")
-        if len(logarithms) > 1 and any(holds(i, "root", "sin", "cos") for i in logarithms):
+        if is_near_pi or (inverse and len(inverse) + len(ring.atoms(Sine)) > 1):
+            doubtful += inverse + ring.atoms(Sine)
+        if len(logarithms) > 1 and any(holds(i, Radical, Circular) for i in logarithms):
             doubtful += logarithms
         return [ring.generators[i].expression for i in doubtful]

@@ -1,4 +1,7 @@
-"""The bordered matrix f = [[f⁰, B], [−Bᵀ, 0]], and what is read from it."""
+"""The bordered matrix f = [[f⁰, B], [−Bᵀ, 0]], and what is read from it.
+
+Its inverse holds the brackets, its kernel the null modes, and its Pfaffian the degenerate points.
+"""
 
 from __future__ import annotations
 
@@ -15,40 +18,46 @@ from .._runtime.budget import checkpoint
 
 
 class Bordering:
-    """``anchor`` lists the rows of f⁰ and ``border`` the columns of B. Ranks are on ``surface``."""
+    """From the rows of f⁰ and the columns of B. Ranks are those on the ``surface``."""
 
     def __init__(
-        self, space: Space, anchor: Sequence[Vector], border: Sequence[Vector], surface: Surface
+        self,
+        space: Space,
+        presymplectic: Sequence[Vector],
+        border: Sequence[Vector],
+        surface: Surface,
     ) -> None:
         self.space, self.ring, self.surface = space, space.ring, surface
-        self.anchor, self.border = anchor, border
-        self.size = len(anchor) + len(border)
+        self.presymplectic, self.border = presymplectic, border
+        self.size = len(presymplectic) + len(border)
         self.known_inverse: list[Vector] = []  # the largest block that has been asked for
         self._columns: dict[int, LazyVector] = {}
 
     @cached_property
     def rows(self) -> list[Vector]:
-        n = len(self.anchor)
-        rows = [dict(row) for row in self.anchor]
+        n = len(self.presymplectic)
+        rows = [dict(row) for row in self.presymplectic]
         for k, column in enumerate(self.border, n):
             for i, entry in column.items():
                 rows[i][k] = entry
         return rows + [{i: -entry for i, entry in column.items()} for column in self.border]
 
     @cached_property
-    def core(self) -> Elimination:
-        """The anchor, eliminated off the surface."""
-        return Elimination(self.anchor, self.space.base)
+    def presymplectic_lu(self) -> Elimination:
+        """f⁰, eliminated off the surface."""
+        return Elimination(self.presymplectic, self.space.base)
 
     @cached_property
     def kernel(self) -> list[Vector]:
-        """N: the null vectors of the anchor, in normal form."""
-        return self.space.normal_basis(self.core.kernel(len(self.anchor)), self.space.base)
+        """N: the null vectors of f⁰, in normal form."""
+        return self.space.normal_basis(
+            self.presymplectic_lu.kernel(len(self.presymplectic)), self.space.base
+        )
 
     @cached_property
     def gamma(self) -> list[Vector]:
         """The rows of Γ = NᵀB."""
-        border_rows = transposed(self.border, len(self.anchor))
+        border_rows = transposed(self.border, len(self.presymplectic))
         return [combination(vector, border_rows, self.ring) for vector in self.kernel]
 
     @cached_property

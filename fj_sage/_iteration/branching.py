@@ -1,4 +1,8 @@
-"""Finding the branches of a system, or of a chain under further conditions."""
+"""Finding the branches of a system, or of a chain under further conditions.
+
+The lowering divides by minors of the velocities' Hessian. Where one vanishes, solutions are sought
+in the first-order form that keeps the velocities.
+"""
 
 from __future__ import annotations
 
@@ -15,8 +19,8 @@ from .search import Search
 def branches(model: Model, *, thorough: bool = False, max_stages: int | None = None) -> list[Chain]:
     """The branches, those with more degrees of freedom first; or one inconsistent chain."""
     search = Search(model, thorough=thorough, max_stages=max_stages)
-    chains = ranked(search, [search.root()], ())
-    if chains[0].status == INCONSISTENT and not search.is_complete and not thorough:
+    chains = ranked(search, None, ())
+    if chains[0].status == INCONSISTENT and not search.completeness and not thorough:
         return branches(model, thorough=True, max_stages=max_stages)
     elsewhere = _where_velocities_remain(chains[0], thorough, max_stages)
     if elsewhere and (
@@ -35,7 +39,7 @@ def general_lowering(best: Chain) -> Model | None:
     model = best.model
     if not model.divisors:
         return None
-    factored = (c.powers()[1] for visit in best.search.visits for c in visit.candidates)
+    factored = (c.powers()[1] for step in best.search.steps for c in step.candidates)
     is_factor = any(powers.get(f, 0) > 0 for powers in factored for f in model.divisors)
     if not is_factor and best.status != INCONSISTENT:
         return None
@@ -58,7 +62,7 @@ def _where_velocities_remain(best: Chain, thorough: bool, max_stages: int | None
 
 def all_branches(chain: Chain) -> list[Chain]:
     """The consistent branches of a chain's system, in its gauge, with none missed."""
-    found = chain.siblings if chain.is_complete else None
+    found = chain.siblings if chain.completeness else None
     if found is None:
         found = branches(chain.model, thorough=True)
         found = found[0].siblings or found
@@ -72,7 +76,7 @@ def all_branches(chain: Chain) -> list[Chain]:
                 and part.degrees_of_freedom == whole.degrees_of_freedom
             ]
             found = sorted(fixed, key=precedence)
-        if any(not branch.is_complete for branch in found):
+        if any(not branch.completeness for branch in found):
             raise UnsupportedError(
                 "cannot decide whether transcendental equations give further branches"
             )
@@ -92,6 +96,6 @@ def constrain(
     new = [f for f in functions if not chain.surface.vanishes(f)]
     nodes = search.impose(chain.node, new) if new else [chain.node]
     chains = ranked(search, nodes, [*chain.conditions, *conditions])
-    if chains and chains[0].status == INCONSISTENT and not search.is_complete and not thorough:
+    if chains and chains[0].status == INCONSISTENT and not search.completeness and not thorough:
         return constrain(chain, conditions, thorough=True)
     return chains

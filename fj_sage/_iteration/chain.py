@@ -1,4 +1,8 @@
-"""A finished chain of constraints: one branch, with all that analyses start from."""
+"""A finished chain of constraints: one branch, with all that analyses start from.
+
+With k constraints it has (rank f − 2k)/2 degrees of freedom, and is regular if f is invertible.
+Its gauge directions, ker f⁰ ∩ ker Bᵀ, are the arbitrary functions in the motion.
+"""
 
 from __future__ import annotations
 
@@ -9,22 +13,26 @@ from typing import NamedTuple
 
 from sage.symbolic.function_factory import function
 
+from .._algebra.bindings import LinearBlock, Relation
 from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
 from .._algebra.lazy import minor
 from .._algebra.polynomials import support
 from .._algebra.sparse import Vector, inner
-from .._algebra.steps import Block, Root
+from .._functions.atoms import Arbitrary
 from .._geometry.decomposition import maximal
 from .._geometry.reality import unreal_equation
+from .._mechanics.first_order import Constraint
 from .._mechanics.model import Model
 from .._reading.symbols import numbered_names
 from .._types import Expression, Polynomial
 from ..errors import DegenerateError, UnsupportedError
-from .core import Constraint
-from .search import Node, Search
+from .faddeev_jackiw import Node, step
+from .search import Search
 
 REGULAR, GAUGE, INCONSISTENT = "regular", "gauge", "inconsistent"
+
+_SHORT = 12  # terms, up to which an assumption is worth putting on the surface
 
 
 class Description(NamedTuple):
@@ -43,19 +51,19 @@ class Chain:
     """The last stage of an inconsistent chain holds what has no zero.
 
     ``conditions`` are the gauge conditions imposed on it. ``branch_count`` counts the branches
-    found with it, and ``is_complete`` says that there can be no more.
+    found with it, and ``completeness`` says whether there can be more.
     """
 
     def __init__(self, search: Search, node: Node, conditions: Sequence[Expression] = ()) -> None:
         self.search, self.node, self.conditions = search, node, tuple(conditions)
         self.model, self.surface, self.obstruction = search.model, node.surface, node.obstruction
         self.space, self.ring = self.model.space, self.model.ring
-        self.branch_count, self.is_complete = 1, search.is_complete
+        self.branch_count, self.completeness = 1, search.completeness
         self.siblings: list[Chain] | None = None  # those branches, if they are at hand
         self.stages = list(node.stages)
         if node.obstruction is not None:
-            is_alone = not node.clash or node.obstruction.level() < VARIABLE
-            last = [node.obstruction] if is_alone else node.clash
+            is_alone = not node.incompatible or node.obstruction.level() < VARIABLE
+            last = [node.obstruction] if is_alone else node.incompatible
             self.stages.append([Constraint(self.model, c) for c in last])
         self.constraints = [constraint for stage in self.stages for constraint in stage]
         self.bordering = search.bordering(replace(node, stages=self.stages))
@@ -141,11 +149,15 @@ class Chain:
     def _plainest(self, factor: Factor) -> Fraction:
         """The factor, or its value if that is cheap to find and free of the variables."""
         value, surface = self.space.tidy(self.ring(factor.polynomial)), self.surface
-        steps = [surface.steps[surface.heights[i]] for i in factor.support if i in surface.heights]
+        bindings = [
+            surface.tower[surface.heights[i]] for i in factor.support if i in surface.heights
+        ]
         if (
             factor.level == VARIABLE
-            and value.size() <= 12
-            and all(s.degree > 1 or len(self.space.unknowns.among(s.support)) == 1 for s in steps)
+            and value.size() <= _SHORT
+            and all(
+                s.degree > 1 or len(self.space.unknowns.among(s.support)) == 1 for s in bindings
+            )
         ):
             value = min(value, surface.normal_form(value), key=lambda v: v.level() == VARIABLE)
         return value
@@ -154,16 +166,16 @@ class Chain:
     def nonzero(self) -> list[Fraction]:
         """The irreducible expressions that were taken to be nonzero."""
         ring, space = self.ring, self.space
-        groups = [self.model.pivots, *(step.pivots for step in space.floor.steps)]
+        groups = [self.model.pivots, *(binding.pivots for binding in space.floor.tower)]
         groups += [
-            step.pivots
-            for step in self.surface.steps
-            if isinstance(step, Block) or not self.is_complete
+            binding.pivots
+            for binding in self.surface.tower
+            if isinstance(binding, LinearBlock) or not self.completeness
         ]
         factors = list(ring.poles)
-        for visit in self.node.visits:
-            groups += [visit.core_pivots, visit.gamma_pivots]
-            factors += [f for candidate in visit.candidates for f in candidate.powers()[1]]
+        for taken in self.node.steps:
+            groups += [taken.kernel.elimination.pivots, taken.gamma_pivots]
+            factors += [f for candidate in taken.candidates for f in candidate.powers()[1]]
         if self.obstruction is None:
             groups.append(self.bordering.elimination.pivots)
         else:
@@ -173,7 +185,7 @@ class Chain:
         factors = [f for f in dict.fromkeys(factors) if not self.surface.satisfies([f.polynomial])]
         tidied = map(self._plainest, factors)
         found = dict.fromkeys(factor for value in tidied for factor in value.powers()[1])
-        never_zero = {ring.gens[i] for i in ring.atoms("exp")}
+        never_zero = ring.never_zero()
         return [
             ring(factor.polynomial)
             for factor in found
@@ -197,7 +209,7 @@ class Chain:
         ring, surface = self.ring, self.surface
         stages = [[ring.symbolic(c.function) for c in stage] for stage in self.node.stages]
         # Equal calls of a function are found again, and listing them would deepen the next ring.
-        calls = set(ring.atoms("function"))
+        calls = set(ring.atoms(Arbitrary))
         equations = [
             ring(p)
             for p in surface.equations
@@ -206,7 +218,7 @@ class Chain:
             or not calls.issuperset(support(p))
             or p.constant_coefficient()
         ]
-        initials = (step.pivots[0] for step in surface.steps if isinstance(step, Root))
+        initials = (binding.pivots[0] for binding in surface.tower if isinstance(binding, Relation))
         divisors = dict.fromkeys(f for pivot in initials for f in minor([pivot], ring))
         return Description(
             stages,
@@ -220,7 +232,7 @@ class Chain:
         if model is self.model:
             return self, elements
         chain = resume(model, self.description(), self.conditions)
-        chain.branch_count, chain.is_complete = self.branch_count, self.is_complete
+        chain.branch_count, chain.completeness = self.branch_count, self.completeness
         return chain.holding(expressions)
 
 
@@ -231,7 +243,9 @@ def precedence(chain: Chain) -> tuple[int, ...]:
     return -chain.degrees_of_freedom, is_complex, negative, chain.status != REGULAR
 
 
-def ranked(search: Search, nodes: Sequence[Node], conditions: Sequence[Expression]) -> list[Chain]:
+def ranked(
+    search: Search, nodes: Sequence[Node] | None, conditions: Sequence[Expression]
+) -> list[Chain]:
     ended = search.finish(nodes)
     if not ended and not search.unwanted:
         return [Chain(search, search.dead_ends[0], conditions)]
@@ -261,14 +275,14 @@ def resume(model: Model, description: Description, conditions: Sequence[Expressi
     search, supply = Search(model), iter(elements)
     stages = [[Constraint(model, next(supply)) for _ in stage] for stage in description.stages]
     equations, inequations = [next(supply) for _ in description.equations], list(supply)
-    nodes = [search.root()]
+    nodes = [Node.start(model)]
     for stage in stages:
-        nodes = _step(search, nodes, [constraint.function for constraint in stage])
+        nodes = _imposed(search, nodes, [constraint.function for constraint in stage])
     # The equations choose among the surfaces, or else cut them further.
     chosen = [node for node in nodes if all(map(node.surface.vanishes, equations))]
     found = {
         node.surface: node
-        for node in chosen or _step(search, nodes, equations)
+        for node in chosen or _imposed(search, nodes, equations)
         if len(node.constraints) == sum(map(len, stages))
         and not any(map(node.surface.vanishes, inequations))
     }
@@ -284,9 +298,9 @@ def resume(model: Model, description: Description, conditions: Sequence[Expressi
     return ranked(search, [replace(found[best], stages=stages)], conditions)[0]
 
 
-def _step(search: Search, nodes: Sequence[Node], functions: Sequence[Fraction]) -> list[Node]:
+def _imposed(search: Search, nodes: Sequence[Node], functions: Sequence[Fraction]) -> list[Node]:
     children = []
     for node in nodes:
         new = [f for f in functions if not node.surface.vanishes(f)]
-        children += search.impose(search.visit(node), new) if new else [node]
+        children += search.impose(step(node), new) if new else [node]
     return children

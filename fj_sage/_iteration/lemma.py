@@ -1,5 +1,7 @@
 """Both sides of the determinantal factorization, from Sage's own linear algebra.
 
+For an invertible principal block J of f⁰ of full rank, det f = det J · det [[0, Γ], [−Γᵀ, M]] with
+M = BᵀJ⁻¹B. If Γ is square, that is the article's ∏μ² · det(Γ)² / det(NᵀN).
 The left side uses f alone, and the right side f⁰ and B alone. Our elimination supplies neither.
 """
 
@@ -15,7 +17,7 @@ from sage.matrix.special import block_matrix, identity_matrix
 from .._algebra.fractions import Fraction
 from .._algebra.sparse import Vector
 from .._geometry.ideals import Subring
-from .._runtime.budget import in_child
+from .._runtime.children import in_child
 from .bordering import Bordering
 
 
@@ -48,52 +50,57 @@ def _determinant(entries: Any) -> Any:
     return whole.det() / common ** entries.nrows()
 
 
-def _kernel(anchor: Any, block: Sequence[int]) -> Any:
+def _kernel(presymplectic: Any, block: Sequence[int]) -> Any:
     """Sage's null vectors, as rows; solved from the block if relations make the kernel larger."""
-    kernel = anchor.right_kernel_matrix()
-    free = [i for i in range(anchor.nrows()) if i not in block]
+    kernel = presymplectic.right_kernel_matrix()
+    free = [i for i in range(presymplectic.nrows()) if i not in block]
     if kernel.nrows() == len(free):
         return kernel
-    kernel = identity_matrix(anchor.base_ring(), anchor.nrows()).matrix_from_rows(free)
+    kernel = identity_matrix(presymplectic.base_ring(), presymplectic.nrows()).matrix_from_rows(
+        free
+    )
     if block:
-        core = anchor.matrix_from_rows_and_columns(block, block)
-        solved = -core.inverse() * anchor.matrix_from_rows_and_columns(block, free)
+        principal = presymplectic.matrix_from_rows_and_columns(block, block)
+        solved = -principal.inverse() * presymplectic.matrix_from_rows_and_columns(block, free)
         for row, column in enumerate(block):
             kernel.set_column(column, solved.row(row))
     return kernel
 
 
-def _general(anchor: Any, border: Any, kernel: Any, block: list[int]) -> tuple[Any, Any]:
-    free = [i for i in range(anchor.nrows()) if i not in block]
-    core, upper = anchor.matrix_from_rows_and_columns(block, block), border.matrix_from_rows(block)
+def _general(presymplectic: Any, border: Any, kernel: Any, block: list[int]) -> tuple[Any, Any]:
+    free = [i for i in range(presymplectic.nrows()) if i not in block]
+    principal, upper = (
+        presymplectic.matrix_from_rows_and_columns(block, block),
+        border.matrix_from_rows(block),
+    )
     gamma = kernel.matrix_from_columns(free).inverse() * kernel * border
-    pairing = upper.transpose() * core.inverse() * upper
-    corner = matrix(anchor.base_ring(), len(free), len(free))
+    pairing = upper.transpose() * principal.inverse() * upper
+    corner = matrix(presymplectic.base_ring(), len(free), len(free))
     reduced = block_matrix(2, 2, [corner, gamma, -gamma.transpose(), pairing], subdivide=False)
-    return _determinant(core), _determinant(reduced)
+    return _determinant(principal), _determinant(reduced)
 
 
 def _sides(
-    extended: Any, anchor: Any, border: Any, block: list[int], is_zero: Callable[[Any], bool]
+    extended: Any, presymplectic: Any, border: Any, block: list[int], is_zero: Callable[[Any], bool]
 ) -> tuple[bool, list[Any]]:
     whole, common = _cleared(extended)
     size = extended.nrows()
     determinant, pfaffian = whole.det() / common**size, whole.pfaffian() / common ** (size // 2)
-    kernel = _kernel(anchor, block)
-    whole, common = _cleared(anchor)
+    kernel = _kernel(presymplectic, block)
+    whole, common = _cleared(presymplectic)
     mu_squared = whole.charpoly("x")[kernel.nrows()] / common ** len(block)
     gram = _determinant(kernel * kernel.transpose())
     is_square = kernel.nrows() == border.ncols() and not is_zero(gram)
     if is_square:
         factors = mu_squared, _determinant(kernel * border) ** 2 / gram
     else:
-        factors = _general(anchor, border, kernel, block)
-    residue = (anchor * kernel.transpose()).list()
+        factors = _general(presymplectic, border, kernel, block)
+    residue = (presymplectic * kernel.transpose()).list()
     return is_square, [determinant, pfaffian, mu_squared, *factors, *filter(None, residue)]
 
 
 def factorization(bordering: Bordering) -> Factorization:
-    ring, space, size = bordering.ring, bordering.space, len(bordering.anchor)
+    ring, space, size = bordering.ring, bordering.space, len(bordering.presymplectic)
     entries = [entry for row in bordering.rows for entry in row.values()]
     below = (factor.polynomial for entry in entries for factor in entry.denominator)
     small = Subring([ring.one.numerator, *(entry.numerator for entry in entries), *below])
@@ -112,13 +119,19 @@ def factorization(bordering: Bordering) -> Factorization:
         above, below = map(small.lift, (value.numerator(), value.denominator()))
         return space.tidy(ring(above) / ring(below))
 
-    extended, anchor = to_sage(bordering.rows, bordering.size), to_sage(bordering.anchor, size)
-    border, block = to_sage(bordering.border, size).transpose(), sorted(bordering.core.columns)
+    extended, presymplectic = (
+        to_sage(bordering.rows, bordering.size),
+        to_sage(bordering.presymplectic, size),
+    )
+    border, block = (
+        to_sage(bordering.border, size).transpose(),
+        sorted(bordering.presymplectic_lu.columns),
+    )
 
     def is_zero(value: Any) -> bool:
         return space.base.satisfies([small.lift(field(value).numerator())])
 
-    is_square, values = in_child(lambda: _sides(extended, anchor, border, block, is_zero))
+    is_square, values = in_child(lambda: _sides(extended, presymplectic, border, block, is_zero))
     determinant, pfaffian, mu_squared, first, second, *residue = map(from_sage, values)
     differences = [determinant - first * second, determinant - pfaffian * pfaffian, *residue]
     holds = all(map(space.base.vanishes, differences))

@@ -20,7 +20,7 @@ def rate(chain: Chain, function: Fraction) -> Fraction | None:
     gradient, ring = chain.model.gradient(function), chain.ring
     if not all(chain.surface.vanishes(inner(gradient, v, ring)) for v in chain.gauge_directions):
         return None
-    return inner(gradient, chain.flow, ring) + chain.model.time_derivative(function)
+    return chain.model.rate(function, chain.flow)
 
 
 def _on_hand(chain: Chain) -> dict[str, Fraction]:
@@ -70,7 +70,7 @@ def on_phase_space(chain: Chain, expressions: Sequence[Expression]) -> tuple[Cha
         if new:
             warnings.warn(f"this result assumes {', '.join(new)}", stacklevel=4)
     for shown, function in zip(expressions, functions):
-        if not chain.surface.steps:
+        if not chain.surface.tower:
             break
         if any(chain.surface.satisfies([factor.polynomial]) for factor in function.denominator):
             raise DegenerateError(f"{shown} has a pole on the constraint surface")

@@ -20,11 +20,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from .._completeness import COMPLETE
 from .._mechanics.model import Model
 from .._reading.saved.expressions import from_plain, to_plain
 from .._reading.saved.systems import from_text, to_text, well_formed
 from .branching import branches
 from .chain import Chain, Description, resume
+from .search import UNSEARCHED
 
 
 def chain_to_text(chain: Chain) -> str:
@@ -37,7 +39,7 @@ def chain_to_text(chain: Chain) -> str:
         "equations": [to_plain(equation) for equation in equations],
         "inequations": [to_plain(inequation) for inequation in inequations],
         "branches": chain.branch_count,
-        "complete": chain.is_complete,
+        "complete": bool(chain.completeness),
     }
     if chain.obstruction is not None:
         data.update(stages=None, equations=[], inequations=[])
@@ -59,5 +61,5 @@ def chain_from_text(text: str) -> Chain:
     if data["stages"] is None:
         return branches(model)[0]
     chain = resume(model, Description(stages, equations, inequations), conditions)
-    chain.branch_count, chain.is_complete = count, is_complete
+    chain.branch_count, chain.completeness = count, COMPLETE.unless(not is_complete, UNSEARCHED)
     return chain

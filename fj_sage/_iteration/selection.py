@@ -1,4 +1,8 @@
-"""Choosing constraints for a component: as the candidates came, but with independent gradients."""
+"""Choosing constraints for a component: as the candidates came, but with independent gradients.
+
+Their gradients must span the conormal space, so they number the codimension. A square s² gives s,
+a product gives the factor that vanishes, and the factors made of parameters are kept.
+"""
 
 from __future__ import annotations
 
@@ -8,19 +12,21 @@ from .._algebra.elimination import independent_rows
 from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.polynomials import support
 from .._algebra.surface import Surface
+from .._functions.atoms import Circular, Exponential, InverseAngle, Logarithm
 from .._geometry.ideals import occurring
 from .._geometry.space import Component
-from .._mechanics.model import Model
-from .core import Constraint
+from .._mechanics.first_order import Constraint, FirstOrderSystem
 
 
-def _forms(model: Model, candidate: Fraction, surface: Surface, whole: bool) -> Iterator[Fraction]:
+def _forms(
+    system: FirstOrderSystem, candidate: Fraction, surface: Surface, whole: bool
+) -> Iterator[Fraction]:
     """The factors that vanish on the surface, each with the factors made of parameters.
 
     With ``whole``, a candidate that has one simple factor to offer stays as it is.
     """
-    ring, powers = model.ring, candidate.powers()[1]
-    live = [f for f, e in powers.items() if e > 0 and model.space.unknowns.can_vanish(f)]
+    ring, powers = system.ring, candidate.powers()[1]
+    live = [f for f, e in powers.items() if e > 0 and system.space.unknowns.can_vanish(f)]
     if whole and len(live) == 1 and powers[live[0]] == 1:
         yield candidate
         return
@@ -30,19 +36,23 @@ def _forms(model: Model, candidate: Fraction, surface: Surface, whole: bool) -> 
             yield ring.product({**lower, factor: 1})
 
 
-def _own_equations(model: Model, surface: Surface, *, from_tower: bool) -> list[Fraction]:
+def _own_equations(
+    system: FirstOrderSystem, surface: Surface, *, from_tower: bool
+) -> list[Fraction]:
     polynomials = list(surface.equations)
     if from_tower:
-        polynomials = [polynomial for step in surface.steps for polynomial in step.polynomials()]
-    ring, atoms = model.ring, model.space.converter.atoms
+        polynomials = [
+            polynomial for binding in surface.tower for polynomial in binding.polynomials()
+        ]
+    ring, atoms = system.ring, system.space.converter.atoms
     polynomials = [p for p in polynomials if all(map(atoms.has_derivatives, support(p)))]
     polynomials.sort(key=lambda p: (support(p)[-1] >= ring.symbol_count, p.number_of_terms()))
-    fractions = (model.space.tidy(model.ring(polynomial)) for polynomial in polynomials)
+    fractions = (system.space.tidy(system.ring(polynomial)) for polynomial in polynomials)
     return [fraction for fraction in fractions if fraction and fraction.level() == VARIABLE]
 
 
 def select(
-    model: Model,
+    system: FirstOrderSystem,
     component: Component,
     old: list[Constraint],
     candidates: Sequence[Fraction],
@@ -51,14 +61,14 @@ def select(
 
     That happens only where transcendental equations meet in excess, as x = 1 and sin x = 0 do.
     """
-    space, surface = model.space, component.surface
+    space, surface = system.space, component.surface
     wanted = surface.codimension - space.base.codimension - (component.tied - space.tied)
-    new = [form for c in candidates for form in _forms(model, c, surface, whole=not old)]
-    pool = old + [Constraint(model, function) for function in new]
+    new = [form for c in candidates for form in _forms(system, c, surface, whole=not old)]
+    pool = old + [Constraint(system, function) for function in new]
     for source in ("candidates", "equations", "tower"):
         if source != "candidates":
-            spare = _own_equations(model, surface, from_tower=source == "tower")
-            pool += [Constraint(model, function) for function in spare]
+            spare = _own_equations(system, surface, from_tower=source == "tower")
+            pool += [Constraint(system, function) for function in spare]
         rows = independent_rows(
             [c.gradient for c in pool], surface, wanted, exactly=source == "tower"
         )
@@ -69,13 +79,16 @@ def select(
 
 
 def distinguished(
-    model: Model, surface: Surface, constraints: list[Constraint], others: Sequence[Surface]
+    system: FirstOrderSystem,
+    surface: Surface,
+    constraints: list[Constraint],
+    others: Sequence[Surface],
 ) -> list[Constraint]:
     """The constraints, with some exchanged where they all vanish on another branch too."""
     for other in others:
         if all(other.vanishes(constraint.function) for constraint in constraints):
-            for function in _own_equations(model, surface, from_tower=False):
-                new = Constraint(model, function)
+            for function in _own_equations(system, surface, from_tower=False):
+                new = Constraint(system, function)
                 gradients = [c.gradient for c in (new, *constraints)]
                 rows = independent_rows(gradients, surface, len(constraints))
                 if not other.vanishes(function) and len(rows) == len(constraints) and 0 in rows:
@@ -85,25 +98,25 @@ def distinguished(
     return constraints
 
 
-def is_plainly_empty(model: Model, surface: Surface) -> bool:
+def is_plainly_empty(system: FirstOrderSystem, surface: Surface) -> bool:
     """For equations that meet in excess: whether all their elementary atoms are constants.
 
     Then a transcendental number would have to be algebraic. Otherwise there may be solutions.
     """
-    ring = model.ring
+    ring = system.ring
     fixed: set[int] = set()
 
     def is_fixed(indices: set[int]) -> bool:
         return all(i in fixed or ring.levels[i] < VARIABLE for i in indices)
 
-    for step in surface.steps:
-        if is_fixed(set(step.support) - set(step.bound)):
-            fixed.update(step.bound)
-    equations = (p for p in surface.equations if not model.space.base.vanishes(ring(p)))
+    for binding in surface.tower:
+        if is_fixed(set(binding.support) - set(binding.bound)):
+            fixed.update(binding.bound)
+    equations = (p for p in surface.equations if not system.space.base.vanishes(ring(p)))
     present = occurring(equations)
-    if not present.isdisjoint(ring.atoms("arcsin", "arctan")):
+    if not present.isdisjoint(ring.atoms(InverseAngle)):
         return False
-    atoms = present & {*ring.atoms("sin", "cos", "exp", "log")}
+    atoms = present & {*ring.atoms(Circular, Exponential, Logarithm)}
     return all(
         is_fixed(surface.normal_form(ring.generators[i].arguments[0]).support()) for i in atoms
     )

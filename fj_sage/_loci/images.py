@@ -11,6 +11,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from .._algebra.polynomials import coefficients, support, terms
+from .._functions.atoms import Arbitrary, Cosine, Exponential, Radical
 from .._geometry.ideals import (
     Ideal,
     Subring,
@@ -61,7 +62,7 @@ def used(setting: Setting, piece: Piece) -> set[int]:
 def _relaxed(setting: Setting, present: set[int]) -> list[int]:
     """The atoms of phase space that may not take all the values which the equations allow."""
     atoms = setting.ring.generators
-    loose = [i for i in sorted(present) if atoms[i].kind in ("root", "function")]
+    loose = [i for i in sorted(present) if isinstance(atoms[i], (Radical, Arbitrary))]
     return [i for i in (*setting.entangled(present), *loose) if not setting.is_parameter(i)]
 
 
@@ -72,7 +73,12 @@ def parts(setting: Setting, whole: Piece, kept: set[int]) -> Iterator[tuple[Piec
         yield from pieces
         return
     for prime in primes(setting, whole):
-        fixed = {i for tie in setting.ties if holds(prime, [tie.condition]) for i in tie.atoms}
+        fixed = {
+            i
+            for tie in setting.ties
+            if holds(prime, [c.numerator for c in tie.conditions])
+            for i in tie.atoms
+        }
         for piece in split(setting, Piece(prime, whole.avoided), kept):
             yield piece, used(setting, piece) - fixed
 
@@ -81,7 +87,9 @@ def downstairs(setting: Setting, equations: Ideal) -> list[Ideal]:
     """The components of some equations in parameter space."""
     poles = [g for g in setting.avoided if all(map(setting.is_parameter, support(g[0])))]
     ties = [
-        tie for tie in setting.ties if all(map(setting.is_parameter, occurring(tie.consequences)))
+        tie
+        for tie in setting.ties
+        if all(map(setting.is_parameter, occurring(g.numerator for g in tie.consequences)))
     ]
     found = primes(setting, Piece(equations, poles), ties)
     return [prime for prime in found if is_possible(setting, prime)]
@@ -189,11 +197,11 @@ def _resonances(setting: Setting, piece: Piece) -> tuple[list[Ideal], list[int]]
     found = []
     for tie in setting.ties:
         if not present.isdisjoint(tie.atoms) and parameters.isdisjoint(tie.atoms):
-            group = _contents(setting, [tie.condition])
+            group = _contents(setting, [c.numerator for c in tie.conditions])
             if not any(g.is_constant() for g in group):
                 found.append(group)
     waves = [g[0] for g in setting.groups if g[0] not in parameters and present.intersection(g)]
-    waves = [i for i in waves if ring.generators[i].kind in ("cos", "exp")]
+    waves = [i for i in waves if isinstance(ring.generators[i], (Cosine, Exponential))]
     tuned = [i for i in waves if ring.generators[i].symbols & parameters]
     moving = {i: ring.generators[i].symbols - parameters for i in waves}
     return found, [i for i in tuned if any(j != i and moving[j] & moving[i] for j in waves)]

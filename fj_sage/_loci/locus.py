@@ -13,7 +13,8 @@ from sage.schemes.affine.affine_subscheme import AlgebraicScheme_subscheme_affin
 from .._geometry.ideals import intersection
 from .._reading.reading import Scope
 from .._results.base import Derived
-from .._runtime.budget import budget, in_child
+from .._runtime.budget import budget
+from .._runtime.children import in_child
 from ..errors import DegenerateError
 from . import display
 from .plot import plot

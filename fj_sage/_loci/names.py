@@ -9,10 +9,10 @@ from functools import cache
 
 from sage.libs.singular.function import singular_function
 
-from .._functions.ring import Generator
+from .._functions.atoms import Arbitrary, Elementary, Generator, Symbol
 from .._reading.spelling import GREEK
 from .._reading.symbols import fresh_name
-from .._runtime.budget import in_child
+from .._runtime.children import in_child
 
 _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _NEVER_RESERVED = re.compile(r".|.*[0-9].*|.*_d+ot|p_.*")
@@ -41,22 +41,21 @@ def _spelled(text: str) -> str:
 
 def _wanted(generator: Generator, count: int) -> str:
     """``count`` numbers the atoms of one kind, for an argument that is too long to name."""
-    if generator.kind == "symbol":
+    if isinstance(generator, Symbol):
         name = _spelled(generator.label)
-    elif generator.kind == "function":
-        _, function, slots = generator.detail
+    elif isinstance(generator, Arbitrary):
+        function, slots = generator.function, generator.slots
         arguments = generator.expression.operands()
         by = [repr(arguments[k]) if arguments[k].is_symbol() else str(k + 1) for k in slots]
         name = _spelled(f"{function.name()} {''.join(by)}")
-    else:
+    elif isinstance(generator, Elementary):
         operands = generator.expression.operands()
-        head = "sqrt" if generator.kind == "root" and generator.detail == 2 else generator.kind
-        if generator.kind == "constant":
-            name = _spelled(repr(generator.expression))
-        elif operands and (operands[0].is_symbol() or operands[0].is_integer()):
-            name = _spelled(f"{head} {operands[0]}")
-        else:
-            name = f"{head}{count}"
+        is_short = operands and (operands[0].is_symbol() or operands[0].is_integer())
+        name = _spelled(
+            f"{generator.name} {operands[0]}" if is_short else f"{generator.name}{count}"
+        )
+    else:
+        name = _spelled(repr(generator.expression))
     return name[:_LONGEST] if name[:1].isalpha() else "u" + name[:_LONGEST]
 
 
@@ -64,10 +63,10 @@ def coordinate_names(generators: Sequence[Generator], symbols: Sequence[str]) ->
     """A name for each generator. A new one is none of the user's ``symbols``."""
     taken, names = set(symbols), []
     for place, generator in enumerate(generators):
-        if generator.kind == "symbol" and _is_safe(generator.label):
+        if isinstance(generator, Symbol) and _is_safe(generator.label):
             names.append(generator.label)
             continue
-        count = sum(other.kind == generator.kind for other in generators[: place + 1])
+        count = sum(type(other) is type(generator) for other in generators[: place + 1])
         wanted = _wanted(generator, count)
         if not _is_safe(wanted):
             wanted += "_"

@@ -8,9 +8,10 @@ from typing import NamedTuple
 from sage.misc.misc_c import prod
 
 from .._algebra.polynomials import coefficients, support
+from .._geometry.coincidences import Coincidence
 from .._geometry.ideals import Ideal, basis, holds, is_trivial, largest, minimal_primes, saturate
 from .._types import Polynomial
-from .setting import Setting, Tie
+from .setting import Setting
 
 
 class Solution(NamedTuple):
@@ -163,7 +164,9 @@ def _cores(setting: Setting, whole: Piece) -> Iterator[Piece]:
                 yield piece._replace(equations=prime)
 
 
-def primes(setting: Setting, piece: Piece, ties: Sequence[Tie] | None = None) -> list[Ideal]:
+def primes(
+    setting: Setting, piece: Piece, ties: Sequence[Coincidence] | None = None
+) -> list[Ideal]:
     """The components of the closure of a piece, each with those of the ties that hold on it."""
     ties, found = setting.ties if ties is None else ties, []
     for core in _cores(setting, piece):
@@ -178,5 +181,10 @@ def primes(setting: Setting, piece: Piece, ties: Sequence[Tie] | None = None) ->
     return largest(found)
 
 
-def consequences(ties: Sequence[Tie], prime: Ideal) -> Ideal:
-    return [g for tie in ties if holds(prime, [tie.condition]) for g in tie.consequences]
+def consequences(ties: Sequence[Coincidence], prime: Ideal) -> Ideal:
+    return [
+        g.numerator
+        for tie in ties
+        if holds(prime, [c.numerator for c in tie.conditions])
+        for g in tie.consequences
+    ]

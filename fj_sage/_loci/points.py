@@ -10,6 +10,7 @@ from sage.symbolic.ring import SR
 
 from .._algebra.polynomials import terms
 from .._display.words import listing
+from .._functions.atoms import Arbitrary, Symbol
 from .._geometry.ideals import occurring
 from .._geometry.space import Space
 from .._mechanics.model import names_in, substituted
@@ -35,7 +36,7 @@ def read_point(result: Result, scope: Scope, values: Any) -> dict[str, Expressio
     """Values by name: that of a symbol of the system, or of a coordinate that is an atom."""
     ring = result.setting.ring
     pairs = list(zip(result.names, (ring.generators[i] for i in result.indices)))
-    aliases = {name: g.label if g.kind == "symbol" else name for name, g in pairs}
+    aliases = {name: g.label if isinstance(g, Symbol) else name for name, g in pairs}
     known = {*scope.names, *(g.label for g in ring.generators[: ring.symbol_count])}
     scope, point = scope_of(result, scope), {}
     if not isinstance(values, Mapping):
@@ -57,14 +58,14 @@ def evaluated(
 ) -> list[Expression]:
     """The polynomials, with the values that a point has, and with symbols for the others."""
     generators, names = result.setting.ring.generators, dict(zip(result.indices, result.names))
-    own = {g.label for g in generators if g.kind == "symbol"}
+    own = {g.label for g in generators if isinstance(g, Symbol)}
     values = {symbol(name): value for name, value in point.items() if name in own}
     images = {}
     for index in occurring(polynomials):
         generator = generators[index]
-        if generator.kind != "symbol" and names[index] in point:
+        if not isinstance(generator, Symbol) and names[index] in point:
             images[index] = point[names[index]]
-        elif generator.kind == "function":
+        elif isinstance(generator, Arbitrary):
             images[index] = symbol(names[index])
         else:
             images[index] = substituted(generator.expression, values)
@@ -79,9 +80,9 @@ def _missing(result: Result, point: Mapping[str, Expression], prime: list[Polyno
     wanted = []
     for index in sorted(occurring(prime)):
         generator = generators[index]
-        if generator.kind == "function":
+        if isinstance(generator, Arbitrary):
             wanted.append(names[index])
-        elif generator.kind == "symbol" or names[index] not in point:
+        elif isinstance(generator, Symbol) or names[index] not in point:
             wanted += [generators[i].label for i in sorted(generator.symbols)]
     return [name for name in wanted if name not in point]
 

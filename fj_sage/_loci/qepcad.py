@@ -6,8 +6,6 @@ import operator
 import os
 import re
 import shutil
-import signal
-import subprocess
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from itertools import product
@@ -16,7 +14,7 @@ from typing import Any
 
 from .._algebra.polynomials import terms
 from .._geometry.ideals import occurring
-from .._runtime.budget import checkpoint
+from .._runtime.children import run_program
 from .._types import Polynomial
 from ..errors import LimitError, UnsupportedError
 
@@ -60,25 +58,7 @@ def _run(script: str, cells: int) -> str:
     prefix = Path(program).parent.parent
     if (prefix / "share" / "qepcad").is_dir():
         environment.setdefault("qe", str(prefix))
-    with subprocess.Popen(
-        [program, "-noecho", f"+N{cells}"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        env=environment,
-        text=True,
-        start_new_session=True,  # so that the helpers that it starts can be ended with it
-    ) as process:
-        try:
-            given: str | None = script
-            while True:
-                with suppress(subprocess.TimeoutExpired):
-                    return process.communicate(given, timeout=0.05)[0]
-                given = None
-                checkpoint()
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
+    return run_program([program, "-noecho", f"+N{cells}"], script, environment)
 
 
 def _written(condition: Condition) -> str:

@@ -14,7 +14,8 @@ from .._algebra.elimination import Elimination
 from .._algebra.sparse import Vector, restricted
 from .._algebra.surface import Surface
 from .._geometry.ideals import Ideal, Subring, holds, largest, needed, remainder
-from .._runtime.budget import checkpoint, in_child
+from .._runtime.budget import checkpoint
+from .._runtime.children import in_child
 from .._types import Polynomial
 from .pieces import Piece, primes
 from .setting import Setting

@@ -8,9 +8,18 @@ from math import prod
 from .._algebra.fractions import Fraction
 from .._algebra.polynomials import support
 from .._display.words import listing
-from .._functions.atoms import IMAGINARY
+from .._functions.atoms import (
+    IMAGINARY,
+    Arbitrary,
+    Exponential,
+    InverseAngle,
+    Logarithm,
+    Radical,
+    Sine,
+)
 from .._geometry.ideals import Ideal, occurring, remainder
-from .._runtime.budget import checkpoint, in_child
+from .._runtime.budget import checkpoint
+from .._runtime.children import in_child
 from .._types import Expression, Polynomial
 from ..errors import UnsupportedError
 from .images import parts
@@ -28,9 +37,11 @@ def _sign(fraction: Fraction) -> Polynomial:
 def _domain(setting: Setting) -> list[Condition]:
     """The inequalities under which the atoms are real, and on their principal branch."""
     ring, found = setting.ring, []
-    for index in ring.atoms("root", "exp"):
-        found.append((ring.gens[index], ">=" if ring.generators[index].kind == "root" else ">"))
-    positive = [ring.generators[i].arguments[0] for i in ring.atoms("log")]
+    for index in ring.atoms(Radical, Exponential):
+        found.append(
+            (ring.gens[index], ">=" if isinstance(ring.generators[index], Radical) else ">")
+        )
+    positive = [ring.generators[i].arguments[0] for i in ring.atoms(Logarithm)]
     signs = [_sign(fraction) for fraction in (*positive, *ring.positive)]
     return found + [(sign, ">") for sign in dict.fromkeys(signs) if not sign.is_constant()]
 
@@ -41,7 +52,7 @@ def _simplified(setting: Setting, wholes: Sequence[Piece], kept: set[int]) -> li
     for whole in wholes:
         for piece, present in parts(setting, whole, kept):
             loose = setting.entangled(present)
-            loose += sorted(present.intersection(ring.atoms("function", "arcsin", "arctan")))
+            loose += sorted(present.intersection(ring.atoms(Arbitrary, InverseAngle)))
             loose = [index for index in loose if not setting.is_parameter(index)]
             if loose:
                 shown = listing([ring.generators[i].expression for i in loose])
@@ -53,7 +64,7 @@ def _simplified(setting: Setting, wholes: Sequence[Piece], kept: set[int]) -> li
 def _without_circles(setting: Setting, formula: Formula) -> Formula:
     """The formula without the relations of the angles that nothing else in it holds."""
     ring = setting.ring
-    circles = [[(r.polynomial, "=")] for r in ring.relations if r.index in ring.atoms("sin")]
+    circles = [[(r.polynomial, "=")] for r in ring.relations if r.index in ring.atoms(Sine)]
     present = occurring(g for group in formula if group not in circles for g, _ in group)
     return [g for g in formula if g not in circles or not present.isdisjoint(support(g[0][0]))]
 

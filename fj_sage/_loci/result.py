@@ -13,8 +13,9 @@ from sage.rings.rational_field import QQ
 from .._algebra.fractions import CONSTANT
 from .._algebra.polynomials import support, terms, transplant
 from .._display.words import listing
+from .._functions.atoms import Arbitrary, Atom, Radical, Transcendental
 from .._geometry.ideals import Ideal, basis, eliminate, holds, occurring, pruned
-from .._runtime.budget import in_child
+from .._runtime.children import in_child
 from .._types import Expression, Polynomial
 from .images import Image, floor
 from .names import coordinate_names
@@ -93,7 +94,7 @@ def _coordinates(setting: Setting, symbols: Iterable[int], present: set[int]) ->
     replaced = {
         index
         for atom in (ring.generators[i] for i in atoms)
-        if atom.kind in ("cos", "exp", "log", "arcsin", "arctan") and len(atom.symbols) == 1
+        if isinstance(atom, Transcendental) and len(atom.symbols) == 1
         for index in atom.symbols - present
     }
     return sorted({*symbols, *present, *atoms} - replaced)
@@ -101,16 +102,16 @@ def _coordinates(setting: Setting, symbols: Iterable[int], present: set[int]) ->
 
 def _atom_notes(setting: Setting, kind: str, relaxed: list[int], present: set[int]) -> list[str]:
     ring = setting.ring
-    found: dict[str, list[Expression]] = {"root": [], "function": [], "other": []}
-    own = [i for i in sorted(present) if ring.generators[i].kind in found]
+    found: dict[type, list[Expression]] = {Radical: [], Arbitrary: [], Atom: []}
+    own = [i for i in sorted(present) if type(ring.generators[i]) in found]
     for index in dict.fromkeys([*relaxed, *setting.entangled(present), *own]):
         atom = ring.generators[index]
-        if ring.levels[index] > CONSTANT and (index in relaxed or atom.kind != "function"):
-            found.get(atom.kind, found["other"]).append(atom.expression)
+        if ring.levels[index] > CONSTANT and (index in relaxed or not isinstance(atom, Arbitrary)):
+            found.get(type(atom), found[Atom]).append(atom.expression)
     reasons = {
-        "root": "taken on every branch of the root",
-        "function": "given any value",
-        "other": "taken as independent of the other coordinates",
+        Radical: "taken on every branch of the root",
+        Arbitrary: "given any value",
+        Atom: "taken as independent of the other coordinates",
     }
     verdict = "may miss values" if kind == "everywhere" and relaxed else "may be a superset"
     return [

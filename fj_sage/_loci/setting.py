@@ -4,25 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import combinations
-from typing import NamedTuple
 
+from .._algebra.bindings import Relation
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
 from .._algebra.lazy import minor
 from .._algebra.polynomials import support
-from .._algebra.steps import Root
 from .._algebra.surface import Surface
+from .._functions.atoms import Arbitrary, Atom, Radical, Transcendental
+from .._geometry.coincidences import Coincidence, plain_coincidences
 from .._geometry.ideals import Ideal, basis, needed, occurring, saturate
 from .._geometry.space import Space
 from .._types import Polynomial
-
-
-class Tie(NamedTuple):
-    """Where ``condition`` vanishes, so do the ``consequences``, which fix the ``atoms``."""
-
-    condition: Polynomial
-    consequences: Ideal
-    atoms: tuple[int, ...]
 
 
 class Setting:
@@ -71,10 +63,12 @@ class Setting:
         ring = self.ring
         equations = [*surface.equations, *(relation.polynomial for relation in ring.relations)]
         divisors = []
-        for step in surface.steps:
-            if isinstance(step, Root) or all(ring.levels[i] < VARIABLE for i in step.bound):
-                equations += step.polynomials()
-            divisors += [factor.polynomial for factor in minor(step.pivots, ring)]
+        for binding in surface.tower:
+            if isinstance(binding, Relation) or all(
+                ring.levels[i] < VARIABLE for i in binding.bound
+            ):
+                equations += binding.polynomials()
+            divisors += [factor.polynomial for factor in minor(binding.pivots, ring)]
         return list(dict.fromkeys(equations)), divisors
 
     def prime(self, surface: Surface) -> Ideal:
@@ -93,29 +87,12 @@ class Setting:
     @property
     def groups(self) -> list[tuple[int, ...]]:
         """The atoms that exist so far, each cosine together with its sine."""
-        kinds = {i: self.ring.generators[i].kind for i in self.ring.atoms()}
-        return [(i, i + 1) if kind == "cos" else (i,) for i, kind in kinds.items() if kind != "sin"]
+        return list(dict.fromkeys(atom.group for atom in self.ring.each(Atom)))
 
     @cached_property
-    def ties(self) -> list[Tie]:
+    def ties(self) -> list[Coincidence]:
         """The plain relations among atoms that hold where their arguments are special."""
-        ring, found = self.ring, []
-        values = {"cos": (1, 0), "exp": (1,), "log": (0,), "arcsin": (0,), "arctan": (0,)}
-        atoms = [(g, ring.generators[g[0]]) for g in self.groups]
-        atoms = [(group, atom) for group, atom in atoms if atom.kind in values and atom.symbols]
-        for group, atom in atoms:
-            special = atom.arguments[0] - ring.constant(int(atom.kind == "log"))
-            fixed = [ring.gens[i] - value for i, value in zip(group, values[atom.kind])]
-            found.append(Tie(special.numerator, fixed, group))
-        for (group, atom), (others, other) in combinations(atoms, 2):
-            if atom.kind == other.kind:
-                a, b = atom.arguments[0], other.arguments[0]
-                pairs = [(ring.gens[i], ring.gens[j]) for i, j in zip(group, others)]
-                found.append(Tie((a - b).numerator, [u - v for u, v in pairs], others))
-                if atom.kind == "cos":
-                    (c, d), (s, t) = pairs
-                    found.append(Tie((a + b).numerator, [c - d, s + t], others))
-        return found
+        return list(plain_coincidences(self.ring.each(Transcendental)))
 
     def in_use(self, equations: Sequence[Polynomial]) -> set[int]:
         """The generators of the equations, not counting the relations that define the atoms."""
@@ -134,7 +111,7 @@ class Setting:
         ring = self.ring
         groups = [group for group in self.groups if not present.isdisjoint(group)]
         atoms = {g: ring.generators[g[0]] for g in groups if ring.levels[g[0]] > CONSTANT}
-        atoms = {g: atom for g, atom in atoms.items() if atom.kind not in ("root", "function")}
+        atoms = {g: atom for g, atom in atoms.items() if not isinstance(atom, (Radical, Arbitrary))}
         found = []
         for group, atom in atoms.items():
             taken = present.union(*(a.symbols for g, a in atoms.items() if g != group))

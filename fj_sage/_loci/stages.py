@@ -17,7 +17,8 @@ from .._geometry.decomposition import Decomposer
 from .._geometry.ideals import Ideal, contractions, needed, radical
 from .._iteration.bordering import Bordering
 from .._iteration.chain import REGULAR, Chain
-from .._runtime.budget import checkpoint, in_child
+from .._runtime.budget import checkpoint
+from .._runtime.children import in_child
 from ..errors import UnsupportedError
 from .ranks import RIGHT, cleared, dense, rank_drop
 from .setting import Setting

@@ -18,7 +18,7 @@ from .._geometry.space import Space
 
 
 @dataclass
-class FirstOrder:
+class Lowered:
     """``momenta`` gives the momentum of each position in the variables, by the position's name."""
 
     variables: list[str]
@@ -61,7 +61,7 @@ class Lowering:
     def needs_momenta(self) -> bool:
         return bool(self.lower or self.hessian)
 
-    def first_order(self, names: dict[str, str], keeps_velocities: bool) -> FirstOrder | None:
+    def first_order(self, names: dict[str, str], keeps_velocities: bool) -> Lowered | None:
         """``names`` names the momenta. None if a velocity cancels in a way that stays hidden."""
         result = (not keeps_velocities and self._quadratic(names)) or self._general(names)
         if result is None:
@@ -77,7 +77,7 @@ class Lowering:
         result.potential = self.space.tidy(result.potential)
         return result
 
-    def _quadratic(self, names: dict[str, str]) -> FirstOrder | None:
+    def _quadratic(self, names: dict[str, str]) -> Lowered | None:
         """L = v·Wv/2 + A·v − U, which includes the affine case W = 0."""
         ring, tidy, hessian = self.ring, self.space.tidy, self.hessian
         if not self._is_free(*(entry for row in hessian.values() for entry in row.values())):
@@ -103,9 +103,9 @@ class Lowering:
         independent = [names[self.moved[i]] for i in chosen]
         momenta.update((self.moved[i], self._symbol(p)) for i, p in zip(chosen, independent))
         potential += inner(shifted, velocities, ring).scaled("1/2")
-        return FirstOrder(independent, momenta, potential, inverse.pivots)
+        return Lowered(independent, momenta, potential, inverse.pivots)
 
-    def _general(self, names: dict[str, str]) -> FirstOrder | None:
+    def _general(self, names: dict[str, str]) -> Lowered | None:
         ring = self.ring
         affine = {i: slope for i, slope in self.slopes.items() if i not in self.hessian}
         rest = self.space.tidy(self.lagrangian - self._contract(affine))
@@ -119,7 +119,7 @@ class Lowering:
         new = {i: self._symbol(names[self.moved[i]]) for i in kept}
         variables = [ring.generators[i].label for i in kept] + [names[self.moved[i]] for i in kept]
         momenta = {self.moved[i]: p for i, p in {**affine, **new}.items()}
-        return FirstOrder(variables, momenta, self._contract(new) - rest)
+        return Lowered(variables, momenta, self._contract(new) - rest)
 
 
 def positions(orders: dict[str, int]) -> list[str]:

@@ -1,4 +1,4 @@
-"""A first-order Lagrangian in an exact ring: what the iteration starts from."""
+"""A user's Lagrangian as a first-order system, with the names that lead back to it."""
 
 from __future__ import annotations
 
@@ -9,14 +9,14 @@ from sage.symbolic.ring import SR
 
 from .._algebra.fractions import Fraction
 from .._algebra.lazy import minor
-from .._algebra.sparse import Vector
-from .._functions.atoms import NotInRing
 from .._functions.jets import Jet, jet_name
+from .._functions.rewriting import NotInRing
 from .._geometry.space import OnAPole, Space
 from .._reading.reading import Reading, Scope
 from .._reading.symbols import fresh_name, symbol
 from .._types import Expression
 from ..errors import InputError
+from .first_order import FirstOrderSystem
 from .lowering import Lowering, positions
 
 
@@ -58,11 +58,10 @@ def _solve(relations: Sequence[Expression]) -> dict[Expression, Expression]:
     }
 
 
-class Model:
+class Model(FirstOrderSystem):
     """A Lagrangian, lowered under ``relations`` among its parameters (expressions that vanish).
 
-    ``extra`` expressions are held by the ring too, as ``self.extra``. Vectors are indexed by
-    position in ``variables``, which lists generators of the ring.
+    ``extra`` expressions are held by the ring too, as ``self.extra``.
     """
 
     def __init__(
@@ -106,30 +105,27 @@ class Model:
             if not momenta and not names_in(*self._extra).isdisjoint(names.values()):
                 continue
             variables = [symbol(name) for name in (*unknowns, *momenta)]
-            self.space = Space([lagrangian, *self._extra], variables, parameters, self.relations)
-            lowering = Lowering(self.space, self.space.elements[0], self.orders)
+            space = Space([lagrangian, *self._extra], variables, parameters, self.relations)
+            lowering = Lowering(space, space.elements[0], self.orders)
             if momenta or not lowering.needs_momenta:
                 lowered = lowering.first_order(names, self.reading.keeps_velocities)
                 if lowered is not None:
                     break
         assert lowered is not None
-        self.ring = self.space.ring
-        self.extra = self.space.elements[1:]
+        indices, self.momenta = space.ring.indices, lowered.momenta
+        one_form = {i: self.momenta[q] for i, q in enumerate(places) if self.momenta[q]}
+        time = indices[clock[0]] if clock else None
+        super().__init__(
+            space, [indices[name] for name in lowered.variables], one_form, lowered.potential, time
+        )
+        self.extra = space.elements[1:]
         self.is_affine = not lowering.needs_momenta
-        self.names = lowered.variables
-        self.variables = [self.ring.indices[name] for name in self.names]
-        self.places = {index: place for place, index in enumerate(self.variables)}
-        self.time = self.ring.indices[clock[0]] if clock else None
-        self.momenta = lowered.momenta
-        self.one_form = {i: self.momenta[q] for i, q in enumerate(places) if self.momenta[q]}
-        self.potential = lowered.potential
         self.pivots = lowered.pivots
         # The lowered form says nothing of where these vanish: the velocities' Hessian degenerates.
         self.divisors = [
             f for f in minor(self.pivots, self.ring) if self.space.unknowns.can_vanish(f)
         ]
         self.space.unknowns = self.space.unknowns.avoiding(self.divisors)
-        self._force: Vector = {}
 
     def _claim(self, wanted: str) -> str:
         """Reserve a name that collides with no other."""
@@ -144,36 +140,6 @@ class Model:
         known = frozenset([*self.names, *self.momentum_names.values(), *self.parameters])
         functions = frozenset(f.name() for f in self.reading.functions)
         return Scope(tuple(self.coordinates), functions, time, known, self.reading.functions)
-
-    def gradient(self, fraction: Fraction) -> Vector:
-        entries = self.ring.gradient(fraction, self.places).items()
-        return {self.places[i]: self.space.tidy(entry) for i, entry in entries}
-
-    def time_derivative(self, fraction: Fraction) -> Fraction:
-        """The partial derivative by time."""
-        return self.ring.zero if self.time is None else self.ring.derivative(fraction, self.time)
-
-    def force(self, place: int) -> Fraction:
-        """One entry of ∇V + ∂a/∂t, the right side of the equations of motion."""
-        if place not in self._force:
-            value = self.ring.derivative(self.potential, self.variables[place])
-            if self.time is not None and place in self.one_form:
-                value += self.time_derivative(self.one_form[place])
-            self._force[place] = self.space.tidy(value)
-        return self._force[place]
-
-    @cached_property
-    def presymplectic(self) -> list[Vector]:
-        """The rows of f⁰, with f⁰[i, j] = ∂ᵢaⱼ − ∂ⱼaᵢ."""
-        rows: list[Vector] = [{} for _ in self.variables]
-        slopes = {j: self.gradient(a) for j, a in self.one_form.items()}
-        for j, gradient in slopes.items():
-            for i, slope in gradient.items():
-                other = slopes.get(i, {}).get(j)
-                entry = slope if other is None else self.space.tidy(slope - other)
-                if not self.space.base.vanishes(entry):
-                    rows[i][j], rows[j][i] = entry, -entry
-        return rows
 
     def in_variables(self, expression: Expression) -> Expression:
         """The expression with dependent momenta, and solved parameters, replaced."""

@@ -2,33 +2,17 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._algebra.fractions import Fraction
 from .._algebra.polynomials import terms
 from .._algebra.sparse import Vector
-from .._functions.ring import Generator
+from .._functions.atoms import Elementary
 from .._types import Array, Polynomial
 from .frame import Frame
 from .values import real_number
-
-_FUNCTIONS = {
-    "cos": math.cos,
-    "sin": math.sin,
-    "exp": math.exp,
-    "log": math.log,
-    "arcsin": math.asin,
-    "arctan": math.atan,
-}
-
-
-def _function(atom: Generator) -> Callable[[float], float]:
-    if atom.kind == "root":
-        return lambda radicand: math.pow(radicand, 1 / atom.detail)
-    return _FUNCTIONS[atom.kind]
 
 
 class _Products:
@@ -90,7 +74,11 @@ class Compiled:
             (
                 _Table([generators[i].arguments[0] for i in layers[depth]]),
                 layers[depth],
-                [_function(generators[i]) for i in layers[depth]],
+                [
+                    atom.of_float
+                    for atom in frame.ring.each(Elementary)
+                    if atom.index in layers[depth]
+                ],
             )
             for depth in sorted(layers)
         ]

@@ -11,7 +11,8 @@ from sage.matrix.constructor import matrix
 
 from .._algebra.polynomials import coefficients, plain_ring, transplant
 from .._algebra.sparse import Vector
-from .._runtime.budget import checkpoint, in_child
+from .._runtime.budget import checkpoint
+from .._runtime.children import in_child
 from .._types import Array, Polynomial
 from .compiled import with_jacobian
 from .exact import NotAlgebraic, Solver
@@ -62,7 +63,9 @@ def collision(solver: Solver, prime: Prime) -> Polynomial:
     frame, count = solver.frame, solver.small.ngens()
     hessian, larger = _bordered_hessian(frame), plain_ring(count + 1)
     size, s = len(hessian), larger.gen(count)
-    anchor = [{size + j: entry for j, entry in row.items()} for row in frame.bordering.anchor]
+    anchor = [
+        {size + j: entry for j, entry in row.items()} for row in frame.bordering.presymplectic
+    ]
     pairs = [{**h, **a} for h, a in zip(hessian, anchor + [{}] * size)]
     rows = [
         [transplant(p, larger, range(count)) for p in row]

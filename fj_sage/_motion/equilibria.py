@@ -6,7 +6,8 @@ import numpy as np
 from sage.libs.singular.function import lib
 
 from .._algebra.fractions import VARIABLE
-from .._runtime.budget import checkpoint, in_child
+from .._runtime.budget import checkpoint
+from .._runtime.children import in_child
 from .exact import NotAlgebraic, Solver
 from .frame import Frame
 from .rest import Findings, Rest

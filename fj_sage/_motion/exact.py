@@ -26,6 +26,7 @@ from .._algebra.elimination import Elimination, worked_out
 from .._algebra.fractions import CONSTANT, Fraction
 from .._algebra.polynomials import content, plain_ring, support, transplant
 from .._algebra.sparse import Vector, combination
+from .._functions.atoms import Cosine, Exponential, Logarithm, Radical, Sine
 from .._geometry.ideals import occurring
 from .._types import Expression, Polynomial
 from .algebraic import NEGLIGIBLE, REALS, Embedding
@@ -56,9 +57,9 @@ class Solver:
             index = min(pending - present)
             present.add(index)
             atom = ring.generators[index]
-            if atom.kind == "cos":
+            if isinstance(atom, Cosine):
                 pending.add(index + 1)
-            if not atom.symbols and atom.kind in ("root", "cos", "sin"):
+            if not atom.symbols and isinstance(atom, (Radical, Cosine, Sine)):
                 with suppress(TypeError, ValueError, NotImplementedError):
                     self.algebraic[index] = AA(atom.expression)
                     equations.append(self.algebraic[index].minpoly()(ring.gens[index]))
@@ -69,7 +70,7 @@ class Solver:
         self.places = {index: place for place, index in enumerate(self.present)}
         self.small = plain_ring(len(self.present))
         self.equations = [self.small.zero(), *map(self.lowered, equations)]
-        walls = [ring.gens[i] for i in ring.atoms("exp", "root")]
+        walls = [ring.gens[i] for i in ring.atoms(Exponential, Radical)]
         walls += [pole.numerator for pole in frame.poles]
         self.walls = [self.lowered(wall) for wall in walls if present.issuperset(support(wall))]
 
@@ -142,7 +143,7 @@ class _Component:
         self.idle: list[int] = []  # the atoms that the equations do not hold
         for index in solver.present[solver.count :]:
             if (
-                self.ring.generators[index].kind not in ("sin", "root")
+                not isinstance(self.ring.generators[index], (Sine, Radical))
                 and index not in solver.algebraic
             ):
                 self._classify(index)
@@ -151,23 +152,24 @@ class _Component:
 
     def _classify(self, index: int) -> None:
         solver, atom = self.solver, self.ring.generators[index]
-        own = [index, index + 1] if atom.kind == "cos" else [index]
+        own = [index, index + 1] if isinstance(atom, Cosine) else [index]
         places = {solver.places[i] for i in own}
         holders = [g for g in self.prime.basis if places.intersection(support(g))]
         circle = sum(solver.gen(i) ** 2 for i in own) - 1
-        if not holders or (atom.kind == "cos" and holders == [circle]):
+        if not holders or (isinstance(atom, Cosine) and holders == [circle]):
             self.idle += own
             return
         if atom.symbols:
-            argument = atom.arguments[0] - self.ring.constant(int(atom.kind == "log"))
+            argument = atom.arguments[0] - self.ring.constant(int(isinstance(atom, Logarithm)))
             is_held = solver.places.keys() >= set(support(argument.numerator))
             if is_held and self.prime.contains(solver.lowered(argument.numerator)):
                 pins = [
-                    solver.gen(i) - int(self.ring.generators[i].kind in ("cos", "exp")) for i in own
+                    solver.gen(i) - int(isinstance(self.ring.generators[i], (Cosine, Exponential)))
+                    for i in own
                 ]
                 self.pins += [pin for pin in pins if not self.prime.contains(pin)]
                 return
-        elif atom.kind == "cos":
+        elif isinstance(atom, Cosine):
             raise NotAlgebraic
         self.ties.append(index)
 
@@ -205,7 +207,7 @@ class _Component:
         self.shifts = [combination(w, directions, ring) for w in weights]
         self.slack = [combination(w, directions, ring) for w in system.kernel(len(directions))]
         cuts = [solver.gen(min(direction)) for direction in directions]
-        cuts += [solver.gen(i) - int(ring.generators[i].kind == "cos") for i in self.idle]
+        cuts += [solver.gen(i) - int(isinstance(ring.generators[i], Cosine)) for i in self.idle]
         self.section = self.prime.section(*cuts)
         self.dimension = self.section.dimension + len(self.slack)
         self.moved = moved
@@ -223,7 +225,7 @@ class _Component:
     def _targets(self, k: int, section: Site) -> list[Expression]:
         """The values of an argument at which its atom is what the section has."""
         tie = self.ties[k]
-        if self.ring.generators[tie].kind != "cos":
+        if not isinstance(self.ring.generators[tie], Cosine):
             return [section.inverse(tie)]
         angle, turns = (
             section.embedding.angle(section.exact[tie], section.exact[tie + 1]),
@@ -257,7 +259,9 @@ class _Component:
                 yield section.moved(changes)
 
     def isolated(self, linearize: bool) -> list[tuple[Site, Rest]]:
-        angles = (k for k, tie in enumerate(self.ties) if self.ring.generators[tie].kind == "cos")
+        angles = (
+            k for k, tie in enumerate(self.ties) if isinstance(self.ring.generators[tie], Cosine)
+        )
         points, periods, found = self.section.points(), tuple(map(self._period, angles)), []
         shared: dict[Any, Any] = {}
         for embedding in points.embeddings:

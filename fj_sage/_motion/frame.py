@@ -15,7 +15,7 @@ from sage.symbolic.ring import SR
 
 from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.sparse import Vector
-from .._functions.atoms import IMAGINARY
+from .._functions.atoms import IMAGINARY, Circular, Exponential, Radical, Symbol
 from .._functions.jets import jet_name
 from .._geometry.space import OnAPole, Space
 from .._iteration.bordering import Bordering
@@ -77,7 +77,7 @@ def _statics(chain: Chain) -> list[Expression]:
 
 def branch_equations(chain: Chain) -> list[Expression]:
     """What vanishes on this branch, beside the constraints, and tells it from others."""
-    if chain.branch_count == 1 and chain.is_complete:
+    if chain.branch_count == 1 and chain.completeness:
         return []
     ring, numerators = chain.ring, (c.function.numerator for c in chain.constraints)
     known = {polynomial / polynomial.lc() for polynomial in numerators}
@@ -208,7 +208,7 @@ class Frame:
     def poles(self) -> list[Fraction]:
         """What must not vanish, and might."""
         ring = self.ring
-        never_zero = {ring.gens[i] for i in ring.atoms("exp", "root")}
+        never_zero = {ring.gens[i] for i in ring.atoms(Exponential, Radical)}
         factors = (f for f in ring.poles if f.level == VARIABLE and f.polynomial not in never_zero)
         poles = (ring(factor.polynomial) for factor in factors)
         return [pole for pole in poles if max(ring.symbols_of(pole)) <= self.size]
@@ -220,9 +220,9 @@ class Frame:
         while pending:
             index = pending.pop()
             generator = ring.generators[index]
-            if generator.kind == "symbol":
+            if isinstance(generator, Symbol):
                 found.add(index)
-            elif generator.kind in ("cos", "sin"):
+            elif isinstance(generator, Circular):
                 slopes = self.gradient(generator.arguments[0], with_axis=True)
                 if any(ring.symbols_of(slope) for slope in slopes.values()):
                     found |= generator.symbols

@@ -12,6 +12,7 @@ from sage.symbolic.constants import pi
 from scipy.linalg import hessenberg
 
 from .._algebra.fractions import Fraction
+from .._functions.atoms import Cosine
 from .._runtime.budget import checkpoint
 from .._types import Array, Expression
 from .frame import Frame
@@ -85,7 +86,7 @@ def periods(frame: Frame, fractions: Sequence[Fraction]) -> dict[int, Expression
     """The variables that some fractions hold inside angles only, with a period of each."""
     ring, found = frame.ring, {}
     for i in set(range(frame.size)) - frame.bare(fractions):
-        angles = (ring.generators[j].arguments[0] for j in ring.atoms("cos"))
+        angles = (ring.generators[j].arguments[0] for j in ring.atoms(Cosine))
         slopes = [slope for slope in (ring.derivative(angle, i) for angle in angles) if slope]
         if not slopes:
             continue

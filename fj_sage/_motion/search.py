@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from sage.symbolic.ring import SR
 
+from .._functions.atoms import Exponential
 from .._types import Array
 from .compiled import Compiled, CompiledSystem, with_jacobian
 from .frame import Frame
@@ -35,7 +36,7 @@ class _Search:
         ring, self.frame = frame.ring, frame
         self._equations = with_jacobian(frame, frame.rest_equations)
         self._poles = with_jacobian(frame, frame.poles)
-        self._exponentials = Compiled(frame, [ring.gen(i) for i in ring.atoms("exp")])
+        self._exponentials = Compiled(frame, [ring.gen(i) for i in ring.atoms(Exponential)])
         self._linearization = FloatLinearization(frame)
         self.energy = Compiled(frame, [frame.potential])
         self.periods = periods(frame, [*frame.rest_equations, *frame.linear_entries])

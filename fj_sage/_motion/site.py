@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from sage.functions.log import exp, log
-from sage.functions.trig import sin, tan
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
@@ -15,13 +13,12 @@ from sage.symbolic.ring import SR
 from .._algebra.fractions import Fraction
 from .._algebra.polynomials import evaluate
 from .._algebra.sparse import Vector
+from .._functions.atoms import Elementary, Monotonic, Radical, Transcendental
 from .._types import Expression, Polynomial
 from .algebraic import NEGLIGIBLE, REALS, Embedding
 from .frame import Frame
 from .rest import Rest
 from .spectrum import Linearization, Spectrum, float_spectrum
-
-_INVERSES = {"exp": log, "log": exp, "arcsin": sin, "arctan": tan}
 
 
 class Outside(Exception):
@@ -84,14 +81,12 @@ class Site:
     def inverse(self, index: int) -> Expression:
         """The argument at which an atom has its value here; for a constant, its true value."""
         atom, value = self.frame.ring.generators[index], self.numbers[index]
-        if not atom.symbols:
+        if not atom.symbols or not isinstance(atom, Monotonic):
             return atom.expression
-        if (atom.kind == "exp" and value <= 0) or (
-            "arc" in atom.kind and 2 * abs(value) > REALS.pi()
-        ):
+        if not atom.attains(value):
             raise Outside
         shown = self._generator(index)
-        return _INVERSES[atom.kind](shown, hold=shown.is_numeric() and shown.pyobject() not in QQ)
+        return type(atom).inverse(shown, hold=shown.is_numeric() and shown.pyobject() not in QQ)
 
     def _place(self, index: int, number: Any) -> None:
         self.numbers[index] = number if abs(number) > NEGLIGIBLE else REALS.zero()
@@ -99,26 +94,19 @@ class Site:
     def _adjoin(self, index: int) -> None:
         """Work out an atom from its argument."""
         atom = self.frame.ring.generators[index]
-        if not atom.symbols:
+        if not atom.symbols or not isinstance(atom, Elementary):
             self.numbers[index] = REALS(atom.expression)
             return
-        argument = self.approximation(atom.arguments[0])
-        if (
-            atom.kind in ("root", "log")
-            and argument <= 0
-            or atom.kind == "arcsin"
-            and abs(argument) >= 1
-        ):
+        argument = self.approximation(atom.argument)
+        if not atom.is_smooth_at(argument):
             raise Outside
-        if atom.kind == "root":
-            self.numbers[index] = argument.nth_root(atom.detail)
-        elif atom.kind == "exp":
-            self.numbers[index] = argument.exp()
+        if atom.is_positive:
+            self.numbers[index] = atom.value(argument)
         else:
-            self._place(index, getattr(argument, atom.kind)())
-        is_algebraic = atom.arguments[0].support() <= self.exact.keys() and atom.kind != "root"
-        if is_algebraic and self.element(atom.arguments[0]) == int(atom.kind == "log"):
-            self.exact[index] = self.embedding.field(int(atom.kind in ("cos", "exp")))
+            self._place(index, atom.value(argument))
+        is_algebraic = atom.argument.support() <= self.exact.keys()
+        if is_algebraic and isinstance(atom, Transcendental) and not self.element(atom.offset):
+            self.exact[index] = self.embedding.field(atom.special_value)
 
     def moved(self, changes: dict[int, Expression]) -> Site:
         """The point after some generators have changed, with all atoms worked out; or Outside."""
@@ -135,7 +123,9 @@ class Site:
         for index in self.frame.atoms:
             if index not in site.numbers:
                 site._adjoin(index)
-            elif self.frame.ring.generators[index].kind == "root" and site.numbers[index] <= 0:
+            elif (
+                isinstance(self.frame.ring.generators[index], Radical) and site.numbers[index] <= 0
+            ):
                 raise Outside
         if not all(map(site.approximation, self.frame.poles)):
             raise Outside
@@ -153,7 +143,7 @@ class Site:
     def spectrum(self, shared: dict[Any, Linearization]) -> Spectrum | None:
         """``shared`` keeps the algebra that conjugate points have in common."""
         frame, size = self.frame, self.frame.size
-        blocks = frame.bordering.anchor, frame.bordering.border, frame.hessian
+        blocks = frame.bordering.presymplectic, frame.bordering.border, frame.hessian
         held = sorted({i for entry in frame.linear_entries for i in entry.support()})
 
         def entries(rows: Sequence[Vector], value_of: Any) -> dict[tuple[int, int], Any]:

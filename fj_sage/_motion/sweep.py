@@ -20,7 +20,8 @@ from sage.symbolic.ring import SR
 
 from .. import errors
 from .._geometry.space import OnAPole
-from .._runtime.budget import budget, checkpoint, in_child
+from .._runtime.budget import budget, checkpoint
+from .._runtime.children import in_child
 from ..errors import FJError, LimitError
 from .equilibria import equilibria
 from .frame import Equations, Frame, NotReal

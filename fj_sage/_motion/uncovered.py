@@ -15,7 +15,8 @@ from sage.symbolic.ring import SR
 
 from .._iteration.chain import Chain
 from .._mechanics.model import Model, names_in
-from .._runtime.budget import checkpoint, in_child
+from .._runtime.budget import checkpoint
+from .._runtime.children import in_child
 from .._types import Expression
 from .exact import NotAlgebraic, Solver
 from .frame import Equations, Frame, mass_divisors

@@ -11,6 +11,7 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import VARIABLE
+from .._functions.atoms import Arbitrary
 from .._functions.ring import ExactRing
 from .._geometry.decomposition import Decomposer
 from .._geometry.reality import unreal_equation
@@ -149,7 +150,7 @@ def completed(chain: Chain, given: Values, swept: str | None = None) -> dict[str
 
 
 def require_definite(ring: ExactRing) -> None:
-    names = [ring.generators[i].detail[1].name() for i in ring.atoms("function")]
+    names = [atom.function.name() for atom in ring.each(Arbitrary)]
     if names:
         raise UnsupportedError(
             f"the arbitrary function {names[0]} has no numerical value: "
@@ -213,7 +214,7 @@ def _objection(chain: Chain, values: Values) -> str | None:
     found = in_gauge(quick)
     if any(map(matches, found)):
         return None
-    if not quick[0].is_complete and any(map(matches, in_gauge(all_branches(quick[0])))):
+    if not quick[0].completeness and any(map(matches, in_gauge(all_branches(quick[0])))):
         return None
     if not found:
         return "the system is inconsistent there"

@@ -28,20 +28,20 @@ def _harmless(chain: Chain) -> set[Factor]:
 
 def _core_is_safe(chain: Chain) -> bool:
     """Whether f⁰ can be solved with no division but by harmless factors."""
-    harmless, factors = _harmless(chain), minor(chain.node.core.elimination.pivots, chain.ring)
+    harmless, factors = _harmless(chain), minor(chain.node.kernel.elimination.pivots, chain.ring)
     return all(factor.level == CONSTANT or factor in harmless for factor in factors)
 
 
 def _from_core(chain: Chain, free: Vector) -> Vector:
     """The solution of f⁰ξ̇ = F with given entries in the columns that have no pivot."""
-    core = chain.node.core.elimination
+    core = chain.node.kernel.elimination
     right = {i: chain.model.force(i) for i in core.rows}
     return worked_out(core.solve(postponed(right), postponed(free)), chain.ring)
 
 
 def _through_gamma(chain: Chain) -> Vector | None:
     """X + Nu, unless that takes a choice among the rows of Γᵀ."""
-    ring, kernel, surface = chain.ring, chain.node.core.kernel, chain.surface
+    ring, kernel, surface = chain.ring, chain.node.kernel.basis, chain.surface
     columns = transposed(kernel, len(chain.model.names))
     gamma = (
         (c, restricted(combination(c.gradient, columns, ring), surface)) for c in chain.constraints
@@ -91,7 +91,7 @@ def velocities(chain: Chain) -> Vector:
     checkpoint("the velocities")
     flow = other = _through_gamma(chain) if _core_is_safe(chain) else None
     if flow is None or other is None:
-        flow, bound = chain.flow, set(chain.node.core.elimination.columns)
+        flow, bound = chain.flow, set(chain.node.kernel.elimination.columns)
         other = _from_core(chain, {i: entry for i, entry in flow.items() if i not in bound})
     found = ((i, _shortest(chain, v, other.get(i, chain.ring.zero))) for i, v in flow.items())
     return {i: velocity for i, velocity in found if velocity}
@@ -105,7 +105,7 @@ def in_variables(chain: Chain, expressions: list[Expression]) -> list[Expression
     first = {name: places[name] for name in held if name in places}
     values = {}
     if first:
-        moved = {i for vector in chain.node.core.kernel for i in vector}
+        moved = {i for vector in chain.node.kernel.basis for i in vector}
         is_direct = moved.isdisjoint(first.values()) and _core_is_safe(chain)
         flow = _from_core(chain, {}) if is_direct else velocities(chain)
         values = {symbol(name): ring.symbolic(flow.get(i, ring.zero)) for name, i in first.items()}

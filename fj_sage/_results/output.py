@@ -14,6 +14,7 @@ from sage.symbolic.ring import SR
 
 from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.polynomials import terms, total
+from .._functions.atoms import Symbol
 from .._geometry.space import Space
 from .._reading.objects.from_sage import scalars_and_names
 from .._runtime.budget import checkpoint
@@ -52,7 +53,7 @@ class Output:
         for generator in ring.generators:
             if generator.label in self._values:
                 images.append(self._polynomials(self._values[generator.label]))
-            elif generator.kind == "symbol":
+            elif isinstance(generator, Symbol):
                 images.append(known.get(generator.label))  # None for an eliminated velocity
             elif scalars is not QQ and not generator.symbols and generator.expression in scalars:
                 images.append(self._polynomials(scalars(generator.expression)))

@@ -57,7 +57,7 @@ def _stage_label(chain: Chain, number: int) -> str:
 
 def _rows(chain: Chain) -> list[tuple[str, str, str]]:
     """For each pass, the label of its kernel, and the label and colour of what it led to."""
-    size, visits = len(chain.model.names), chain.node.visits
+    size, steps = len(chain.model.names), chain.node.steps
     outcome = chain.status
     if chain.obstruction is None:
         outcome += "\n" + counted(
@@ -70,8 +70,13 @@ def _rows(chain: Chain) -> list[tuple[str, str, str]]:
         results[-1] = (results[-1][0].replace("\n", f": {outcome}\n"), _OUTCOMES[INCONSISTENT])
     rows = []
     for number, result in enumerate(results):
-        visit = visits[-1 if number == len(results) - 1 else min(number, len(visits) - 1)]
-        nullity = size - len(visit.core_pivots) + visit.constraint_count - len(visit.gamma_pivots)
+        step = steps[-1 if number == len(results) - 1 else min(number, len(steps) - 1)]
+        nullity = (
+            size
+            - len(step.kernel.elimination.pivots)
+            + len(step.constraints)
+            - len(step.gamma_pivots)
+        )
         matrix = "left kernel of [f⁰; Bᵀ]" if number else "kernel of f⁰"
         rows.append((f"{matrix}\n{counted(nullity, 'null vector')}", *result))
     if len(rows) > _MAX_STAGES + 1:
@@ -82,7 +87,7 @@ def _rows(chain: Chain) -> list[tuple[str, str, str]]:
 
 def _graph(chain: Chain) -> tuple[Graphics, float]:
     """The graph, and its height."""
-    size, rank = len(chain.model.names), len(chain.node.visits[0].core_pivots)
+    size, rank = len(chain.model.names), len(chain.node.steps[0].kernel.elimination.pivots)
     step, right = _HEIGHT + _GAP, _WIDTH + 0.7
     picture = Graphics()
 

@@ -55,9 +55,9 @@ def _obstruction(chain: Chain, function: Fraction) -> Phrase:
     steady = (f for f in lower if chain.model.time not in ring.symbols_of(ring(f.polynomial)))
     conditions = {f: 1 for f in steady if f not in ring.poles}
     note: Phrase = ["the constraint ", _equation(chain, function), " cannot hold"]
-    if chain.node.clash:
-        listed = commas([_equation(chain, c) for c in chain.node.clash[:_LONG]])
-        more = ", ..." * (len(chain.node.clash) > _LONG)
+    if chain.node.incompatible:
+        listed = commas([_equation(chain, c) for c in chain.node.incompatible[:_LONG]])
+        more = ", ..." * (len(chain.node.incompatible) > _LONG)
         note = ["the constraints ", *listed, f"{more} cannot hold together"]
         conditions = conditions if function.level() < VARIABLE else {}
     if conditions:
@@ -77,10 +77,7 @@ def notes(chain: Chain) -> list[Phrase]:
         found.append(_obstruction(chain, chain.obstruction))
     if chain.branch_count > 1:
         found.append([f"one of {chain.branch_count} branches: see branches()"])
-    if not chain.is_complete:
-        found.append(
-            ["special cases were not searched for other branches: branches() searches them"]
-        )
+    found += ([reason] for reason in chain.completeness.reasons)
     if chain.ring.positive or chain.space.doubtful_atoms():
         found.append(["signs or independence of functions were assumed: see assumptions()"])
     warning = _unreal(chain)

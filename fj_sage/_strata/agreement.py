@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction
-from .._functions.atoms import NotInRing
+from .._functions.rewriting import NotInRing
 from .._geometry.decomposition import Decomposer
 from .._iteration.chain import INCONSISTENT, Chain
 from .._mechanics.model import substituted

@@ -10,13 +10,14 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
+from .._algebra.bindings import substitute
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import CONSTANT, PARAMETER, VARIABLE, Factor
 from .._algebra.polynomials import content, support
 from .._algebra.sparse import Vector
-from .._algebra.steps import substitute
 from .._algebra.surface import Surface
-from .._functions.atoms import NotInRing
+from .._functions.atoms import Arbitrary, Exponential, Logarithm
+from .._functions.rewriting import NotInRing
 from .._geometry.decomposition import Decomposer
 from .._geometry.peeling import Equation, Unknowns
 from .._geometry.space import Space
@@ -42,7 +43,7 @@ def is_coordinate(model: Model, index: int) -> bool:
     if ring.levels[index] == VARIABLE or model.time in generator.symbols:
         return False
     inside = (i for argument in generator.arguments for i in argument.support())
-    return generator.kind != "function" and all(is_coordinate(model, i) for i in inside)
+    return not isinstance(generator, Arbitrary) and all(is_coordinate(model, i) for i in inside)
 
 
 def parameters_in(model: Model, indices: Iterable[int]) -> set[str]:
@@ -105,7 +106,9 @@ class _Coordinates(Unknowns):
 
     def __init__(self, space: Space, poles: Iterable[Factor], live: set[int]) -> None:
         ring = space.ring
-        numbers = (step for step in space.floor.steps if ring.levels[step.bound[0]] == CONSTANT)
+        numbers = (
+            binding for binding in space.floor.tower if ring.levels[binding.bound[0]] == CONSTANT
+        )
         super().__init__(ring, PARAMETER, Surface(ring, tuple(numbers)), poles)
         self._live, self._generic = live, space.base
 
@@ -133,8 +136,10 @@ class ParameterSpace:
         self._live = {i for i, generator in enumerate(ring.generators) if generator.symbols & own}
         self._generic_codimension = len(self.space.base.heights.keys() - self._live)
         # Other poles stay, since the equations of a cell must describe it with no help from them.
-        units = [f for i in ring.atoms("exp") for f in ring.gen(i).powers()[1]]
-        logs = [f for i in ring.atoms("log") for f in ring.generators[i].arguments[0].powers()[1]]
+        units = [f for i in ring.atoms(Exponential) for f in ring.gen(i).powers()[1]]
+        logs = [
+            f for i in ring.atoms(Logarithm) for f in ring.generators[i].arguments[0].powers()[1]
+        ]
         self._unknowns = _Coordinates(self.space, [*units, *logs], self._live)
         self._unrestricted = _Coordinates(self.space, units, self._live) if logs else None
         self._relations = [r.polynomial for r in ring.relations if ring.levels[r.index] > CONSTANT]
@@ -185,7 +190,7 @@ class ParameterSpace:
         """Whether the surface projects onto the space of the generic parameters."""
         if len(self.split) == self.ring.symbol_count:
             return True
-        polynomials = [p for step in surface.steps for p in step.polynomials()]
+        polynomials = [p for binding in surface.tower for p in binding.polynomials()]
         rank = Elimination(jacobian(surface, polynomials, self._live), surface).rank
         return surface.codimension - rank == self._generic_codimension
 

@@ -16,12 +16,13 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.polynomial.term_order import TermOrder
 from sage.rings.rational_field import QQ
 
+from .._algebra.bindings import Relation
 from .._algebra.fractions import VARIABLE
 from .._algebra.polynomials import Monomial, coefficients, support, terms, transplant
-from .._algebra.steps import Root
 from .._geometry.ideals import occurring
 from .._mechanics.model import Model
-from .._runtime.budget import checkpoint, in_child
+from .._runtime.budget import checkpoint
+from .._runtime.children import in_child
 from .._types import Polynomial
 from .cells import Closed
 
@@ -58,9 +59,9 @@ class _Core:
         model = self._model = flatness.model
         present = occurring([*equations, *inverted])
         relations, initials = [], []
-        for step in reversed(model.space.floor.steps):
-            if not present.isdisjoint(step.bound):
-                for index, polynomial in zip(step.bound, step.polynomials()):
+        for binding in reversed(model.space.floor.tower):
+            if not present.isdisjoint(binding.bound):
+                for index, polynomial in zip(binding.bound, binding.polynomials()):
                     relations.append(polynomial)
                     initials.append(coefficients(polynomial, model.ring.gens[index])[-1])
                     present.update(support(polynomial))
@@ -140,12 +141,12 @@ class Flatness:
         pole, polynomial = (self._floor.reduce(p).numerator for p in (pole, polynomial))
         if not self.is_live(pole, polynomial):
             return
-        step = self._step([pole], (polynomial,))
-        if step is None or step.degree > 1:
+        binding = self._binding([pole], (polynomial,))
+        if binding is None or binding.degree > 1:
             self._cores[(pole, polynomial), ()] = None
         else:
-            self.exclude([step.coefficients[-1]])
-            self.keep_nonzero(step.reduce(polynomial).numerator)
+            self.exclude([binding.coefficients[-1]])
+            self.keep_nonzero(binding.reduce(polynomial).numerator)
 
     def require(self, equations: Iterable[Polynomial], inverted: System = ()) -> set[int]:
         """Keep the zeros flat off the poles. Returns the variables that they tie down.
@@ -204,22 +205,24 @@ class Flatness:
             if len(equations) == 1 and not inverted and not self.atoms:
                 self.exclude(c for m, c in collect(equations[0], self.variables).items() if m)
                 return tied
-            step = self._step(equations, inverted)
-            if step is None:
+            binding = self._binding(equations, inverted)
+            if binding is None:
                 return tied | self._separate(equations, inverted)
-            self.exclude([step.coefficients[-1]])
-            if step.polynomial not in self._relations:
-                tied.update([step.index] if step.degree == 1 else self._unknowns(step.polynomial))
-            equations.remove(step.polynomial)
-            old = [p for p in equations if step.index not in support(p)]
-            new = [step.reduce(p).numerator for p in equations if step.index in support(p)]
+            self.exclude([binding.coefficients[-1]])
+            if binding.polynomial not in self._relations:
+                tied.update(
+                    [binding.index] if binding.degree == 1 else self._unknowns(binding.polynomial)
+                )
+            equations.remove(binding.polynomial)
+            old = [p for p in equations if binding.index not in support(p)]
+            new = [binding.reduce(p).numerator for p in equations if binding.index in support(p)]
             inverted = tuple(
-                self._floor.reduce(step.reduce(p).numerator).numerator for p in inverted
+                self._floor.reduce(binding.reduce(p).numerator).numerator for p in inverted
             )
             if not all(inverted):
                 return tied
 
-    def _step(self, equations: list[Polynomial], inverted: System) -> Root | None:
+    def _binding(self, equations: list[Polynomial], inverted: System) -> Relation | None:
         """An equation that is monic in a variable: linear in it, or the only one to hold it."""
         ring, holders = self._ring, defaultdict(list)
         for polynomial in (*equations, *inverted):
@@ -239,7 +242,7 @@ class Flatness:
         if not choices:
             return None
         _, place, index = min(choices)
-        return Root(ring, equations[place], index)
+        return Relation(ring, equations[place], index)
 
     def _separate(self, equations: list[Polynomial], inverted: System) -> set[int]:
         """Treat apart the groups of equations that share no variable."""

@@ -12,14 +12,15 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import combinations
 
+from .._algebra.bindings import Relation
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import VARIABLE, Factor, Fraction
 from .._algebra.lazy import Lazy, minor
 from .._algebra.polynomials import support
 from .._algebra.sparse import combination
-from .._algebra.steps import Root
 from .._algebra.surface import Surface
-from .._geometry.coincidences import Coincidences
+from .._functions.atoms import Arbitrary, Arcsine, Circular, Logarithm, Radical, Transcendental
+from .._geometry.coincidences import Coincidences, plain_coincidences
 from .._geometry.decomposition import Decomposer
 from .._iteration.chain import GAUGE, INCONSISTENT, Chain
 from .._mechanics.lowering import Lowering
@@ -27,8 +28,6 @@ from .._mechanics.model import Model
 from .._types import Expression, Polynomial
 from .cells import NotAlgebraic, is_coordinate, jacobian, parameters_in
 from .flatness import Flatness, collect
-
-_TRANSCENDENTAL = ("cos", "sin", "exp", "log", "arcsin", "arctan")
 
 
 def leaders(chains: Sequence[Chain]) -> list[Chain]:
@@ -69,7 +68,7 @@ class Guard:
         }
         self._flatness = Flatness(model, self._live)
         self._kept: set[tuple[Surface, Polynomial]] = set()
-        self._atoms = self._flatness.atoms.intersection(ring.atoms(*_TRANSCENDENTAL))
+        self._atoms = self._flatness.atoms.intersection(ring.atoms(Transcendental))
 
     def exceptions(self) -> list[list[Expression]]:
         """Each list stands for the common zeros of its members."""
@@ -119,11 +118,11 @@ class Guard:
         self._keep_lowering()
         held: set[int] = set()
         divisors = [f for f in denominators(model) if f not in self._ring.poles]
-        for visit in search.visits:
-            self.keep_nonzero(visit.surface, divisors)
-            self.keep_rank(visit.surface, visit.core_pivots)
-            if visit.candidates:
-                equations = [*visit.surface.equations, *(c.numerator for c in visit.candidates)]
+        for step in search.steps:
+            self.keep_nonzero(step.surface, divisors)
+            self.keep_rank(step.surface, step.kernel.elimination.pivots)
+            if step.candidates:
+                equations = [*step.surface.equations, *(c.numerator for c in step.candidates)]
                 self.keep_zeros(equations)
                 held.update(i for equation in equations for i in support(equation))
         if any(pole.level == VARIABLE and pole.support & held for pole in self._poles):
@@ -135,7 +134,7 @@ class Guard:
 
     @cached_property
     def _poles(self) -> list[Factor]:
-        never_zero = {self._ring.gens[i] for i in self._ring.atoms("exp")}
+        never_zero = self._ring.never_zero()
         return [pole for pole in self._ring.poles if pole.polynomial not in never_zero]
 
     def _keep_branch(self, chain: Chain) -> None:
@@ -145,19 +144,19 @@ class Guard:
         self.keep_rank(surface, chain.bordering.elimination.pivots)
         functions = [constraint.function for constraint in chain.constraints]
         if chain.status == GAUGE:
-            self.keep_rank(surface, chain.node.visits[-1].gamma_pivots)
+            self.keep_rank(surface, chain.node.steps[-1].gamma_pivots)
             self.keep_functions(surface, functions)
         else:
             self.keep_nonzero(surface, (f for function in functions for f in function.denominator))
-        # Where the initial of a step vanishes the surface may fall apart, as x y = a does.
-        steps = (step for step in surface.steps if isinstance(step, Root))
-        initials = (f for step in steps for f in minor(step.pivots, self._ring))
+        # Where the initial of a binding vanishes the surface may fall apart, as x y = a does.
+        bindings = (binding for binding in surface.tower if isinstance(binding, Relation))
+        initials = (f for binding in bindings for f in minor(binding.pivots, self._ring))
         self.keep_nonzero(surface, (f for f in initials if f.level == VARIABLE))
 
     def _keep_lowering(self) -> None:
         """Keep the variables of the first-order form, and the relations solved as they were."""
         model, ring, space, flatness = self._model, self._ring, self._model.space, self._flatness
-        for pivots in (model.pivots, *(step.pivots for step in space.floor.steps)):
+        for pivots in (model.pivots, *(binding.pivots for binding in space.floor.tower)):
             self.keep_rank(space.base, pivots)
         for value in model.solved.values():
             self.keep_nonzero(space.base, space.converter.element(value).denominator)
@@ -182,7 +181,7 @@ class Guard:
                     flatness.keep_coprime(pole.polynomial, part.numerator)
             for index in sorted(flatness.atoms.intersection(support(part.numerator))):
                 atom = ring.generators[index]
-                if atom.kind in ("log", "root", "arcsin") or any(
+                if isinstance(atom, (Logarithm, Radical, Arcsine)) or any(
                     argument.denominator for argument in atom.arguments
                 ):
                     flatness.keep_nonzero(part.numerator.derivative(ring.gens[index]))
@@ -190,13 +189,8 @@ class Guard:
     @cached_property
     def _differences(self) -> list[Factor]:
         """Where these vanish, two roots or two values of an arbitrary function coincide."""
-        ring = self._ring
-        calls = dict.fromkeys(
-            (atom.detail if atom.kind == "root" else atom.detail[1].name(), atom.arguments)
-            for atom in (ring.generators[i] for i in ring.atoms("root", "function"))
-        )
-        pairs = (zip(a[1], b[1]) for a, b in combinations(calls, 2) if a[0] == b[0])
-        return [f for pair in pairs for u, v in pair if u != v for f in (u - v).powers()[1]]
+        found = plain_coincidences([*self._ring.each(Radical), *self._ring.each(Arbitrary)])
+        return [f for c in found for condition in c.conditions for f in condition.powers()[1]]
 
     def _untangle(self, surface: Surface, tied: set[int]) -> None:
         """Refuse a surface on which parameters fix what transcendental atoms depend on.
@@ -207,7 +201,7 @@ class Guard:
         ring = self._ring
         inside = {i for k in self._atoms for i in ring.generators[k].symbols}
         if tied & self._atoms and tied & inside:
-            values = self._atoms.difference(ring.atoms("cos", "sin"))
+            values = self._atoms.difference(ring.atoms(Circular))
             self._keep_projection(surface, inside)
             if values:
                 self._keep_projection(surface, values)
@@ -215,8 +209,8 @@ class Guard:
     def _keep_projection(self, surface: Surface, held: set[int]) -> None:
         """See that the image of the surface in some generators does not move with a parameter."""
         ring, flatness = self._ring, self._flatness
-        steps = (step for step in surface.steps if step.bound[0] in flatness.variables)
-        polynomials = [polynomial for step in steps for polynomial in step.polynomials()]
+        bindings = (binding for binding in surface.tower if binding.bound[0] in flatness.variables)
+        polynomials = [polynomial for binding in bindings for polynomial in binding.polynomials()]
         fibre = Elimination(jacobian(surface, polynomials, flatness.variables - held), surface)
         slopes = jacobian(surface, polynomials, self._live)
         for row in fibre.dependent:

@@ -14,7 +14,7 @@ from operator import methodcaller
 from typing import Any
 
 from .._algebra.polynomials import content
-from .._functions.atoms import NotInRing
+from .._functions.rewriting import NotInRing
 from .._iteration.branching import branches, general_lowering
 from .._iteration.chain import INCONSISTENT, Chain
 from .._iteration.search import Search
@@ -76,9 +76,9 @@ def _outermost(cells: Iterable[Cell]) -> list[Cell]:
 def all_chains(model: Model) -> list[Chain]:
     """The branches, with none missed."""
     found = branches(model)
-    if not found[0].is_complete:
+    if not found[0].completeness:
         found = branches(model, thorough=True)
-    if not found[0].is_complete:
+    if not found[0].completeness:
         raise UnsupportedError(
             "cannot decide whether transcendental equations give further branches"
         )
@@ -91,7 +91,7 @@ def _other_lowering(model: Model, found: Chain) -> list[Chain]:
     if other is None or not model.divisors:
         return []
     search = Search(other, thorough=True)
-    chains = [Chain(search, node) for node in search.finish([search.root()])]
+    chains = [Chain(search, node) for node in search.finish()]
     chains.sort(key=lambda chain: -chain.degrees_of_freedom)
     return chains or [Chain(search, search.dead_ends[0])]
 

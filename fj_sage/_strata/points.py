@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from .._functions.atoms import NotInRing
+from .._functions.rewriting import NotInRing
 from .._geometry.space import OnAPole, Space
 from .._iteration.branching import branches
 from .._iteration.chain import INCONSISTENT, Chain

@@ -9,6 +9,7 @@ from typing import Any
 
 from sage.symbolic.ring import SR
 
+from .._functions.atoms import Arbitrary
 from .._iteration.chain import INCONSISTENT, Chain
 from .._mechanics.model import Model, require_parameters
 from .._reading.coordinates import listed
@@ -167,7 +168,7 @@ class Strata(Derived, Sequence):
 
         # The signs of roots and the values of transcendental atoms are beyond the conditions.
         atoms = (model.ring.generators[i] for i in model.ring.atoms())
-        is_algebraic = not any(atom.symbols and atom.kind != "function" for atom in atoms)
+        is_algebraic = not any(atom.symbols and not isinstance(atom, Arbitrary) for atom in atoms)
         doubtful = found.generic if is_algebraic else model.parameters
         self._strata = tuple(
             Stratum(part, reduction(part.chain), doubtful, convert) for part in found.parts

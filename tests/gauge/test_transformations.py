@@ -12,8 +12,8 @@ from fj_sage import DegenerateError, LagrangianSystem, LimitError, UnsupportedEr
 from fj_sage._algebra.fractions import FractionField
 from fj_sage._gauge import identities, transformations
 from fj_sage._gauge.cofactors import local_cofactors, plain_cofactors
-from fj_sage._gauge.jet_space import JetSpace
 from fj_sage._gauge.solution import Solution
+from fj_sage._mechanics.jet_space import JetSpace
 from gauge_systems import SYSTEMS, is_zero, noether_residue, parse, reduced
 from known import CASES
 from random_systems import KINDS, halves

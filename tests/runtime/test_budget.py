@@ -12,10 +12,11 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from benchmarks import systems
-from fj_sage import InputError, LagrangianSystem, LimitError, UnsupportedError, catalog
+from fj_sage import FJError, InputError, LagrangianSystem, LimitError, catalog
 from fj_sage._algebra import polynomials
 from fj_sage._runtime import budget as _budget
-from fj_sage._runtime.budget import budget, checkpoint, in_child
+from fj_sage._runtime.budget import budget, checkpoint
+from fj_sage._runtime.children import in_child
 
 
 def endless_basis():
@@ -62,8 +63,11 @@ def test_a_bad_timeout(timeout):
 
 
 def test_a_child_that_fails_or_dies():
-    with pytest.raises(UnsupportedError, match="ZeroDivisionError"):
+    with pytest.raises(RuntimeError, match=r"(?s)1 // 0.*ZeroDivisionError") as caught:
         in_child(lambda: 1 // 0)
+    assert not isinstance(caught.value, FJError)
+    with pytest.raises(RuntimeError, match="(?i)pickle"):
+        in_child(lambda: lambda: 0)
     with pytest.raises(LimitError, match="died"):
         in_child(lambda: os._exit(1))
 

@@ -1,4 +1,7 @@
-"""The coordinates and their time derivatives, in one exact ring with the user's Lagrangian."""
+"""The coordinates and their time derivatives, in one exact ring with the user's Lagrangian.
+
+The Euler-Lagrange expressions are Eᵢ = Σₖ (−d/dt)ᵏ ∂L/∂qᵢ⁽ᵏ⁾, with the total derivative d/dt.
+"""
 
 from __future__ import annotations
 
@@ -9,9 +12,9 @@ from .._algebra.fractions import Fraction
 from .._algebra.sparse import Vector
 from .._functions.jets import jet_name
 from .._geometry.space import Space
-from .._mechanics.model import Model, substituted
 from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
+from .model import Model, substituted
 
 
 class TooShallow(Exception):
@@ -54,13 +57,11 @@ class JetSpace:
     def derivative(self, fraction: Fraction) -> Fraction:
         """The total derivative by time."""
         checkpoint()
-        ring, gradient = self.ring, self.ring.gradient(fraction, self.jets)
-        if gradient and max(gradient) + self.width not in self.jets:
+        moving = [i for i in self.ring.symbols_of(fraction) if i in self.jets]
+        if moving and max(moving) + self.width not in self.jets:
             raise TooShallow
-        summands = [slope * ring.gen(i + self.width) for i, slope in gradient.items()]
-        if self._time is not None:
-            summands.append(ring.derivative(fraction, self._time))
-        return self.tidy(ring.sum(summands))
+        rates = {i: self.ring.gen(i + self.width) for i in moving}
+        return self.tidy(self.ring.along(fraction, rates, self._time))
 
     def alternating_sum(self, coefficients: Sequence[Fraction]) -> Fraction:
         """Σₖ (−d/dt)ᵏ cₖ."""

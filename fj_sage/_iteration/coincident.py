@@ -8,43 +8,33 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 
 from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.polynomials import support
 from .._algebra.surface import Surface
+from .._functions.atoms import Arbitrary, Atom, Transcendental
 from .._functions.ring import ExactRing
+from .._geometry.coincidences import plain_coincidences
 from .._geometry.decomposition import Decomposer
 from .._geometry.space import Component, Space
-
-_ELEMENTARY = ("cos", "exp", "log", "arcsin", "arctan")
 
 
 def _loci(ring: ExactRing, present: set[int]) -> Iterator[Fraction]:
     """Functions on whose zeros some of the generators that are present become related."""
-    generators = ring.generators
-    own = sorted({i - (generators[i].kind == "sin") for i in present if ring.levels[i] == VARIABLE})
+    own = {i for i in present if ring.levels[i] == VARIABLE}
+    atoms = [a for a in ring.each(Atom) if a.index == a.group[0] and not own.isdisjoint(a.group)]
+    # The ways in which each symbol occurs: algebraically, or through a transcendental atom.
     ways: dict[int, set[int]] = defaultdict(set)
-    for i in own:
-        for symbol in generators[i].symbols if generators[i].kind != "function" else ():
-            ways[symbol].add(i if generators[i].kind in _ELEMENTARY else symbol)
+    for generator in (*(ring.generators[i] for i in own if i < ring.symbol_count), *atoms):
+        for symbol in () if isinstance(generator, Arbitrary) else generator.symbols:
+            ways[symbol].add(generator.index if isinstance(generator, Transcendental) else symbol)
     mixed = [
-        generators[i]
-        for i in own
-        if generators[i].kind in _ELEMENTARY
-        and any(len(ways[s]) > 1 for s in generators[i].symbols)
+        atom
+        for atom in atoms
+        if isinstance(atom, Arbitrary)
+        or (isinstance(atom, Transcendental) and any(len(ways[s]) > 1 for s in atom.symbols))
     ]
-    for atom in mixed:
-        yield atom.arguments[0] - ring.one if atom.kind == "log" else atom.arguments[0]
-    for a, b in combinations(mixed, 2):
-        if a.kind == b.kind:
-            yield from (a.arguments[0] - b.arguments[0], a.arguments[0] + b.arguments[0])
-    calls = {
-        generators[i].detail[0]: generators[i] for i in own if generators[i].kind == "function"
-    }
-    for a, b in combinations(calls.values(), 2):
-        if a.detail[1].name() == b.detail[1].name():
-            yield next(filter(None, (u - v for u, v in zip(a.arguments, b.arguments))))
+    return (coincidence.conditions[0] for coincidence in plain_coincidences(mixed))
 
 
 def _suspects(space: Space, surface: Surface, candidates: Sequence[Fraction]) -> list[Fraction]:
@@ -68,7 +58,7 @@ def _true_codimension(component: Component) -> int:
     return component.surface.codimension - component.tied
 
 
-def unseen_components(
+def coincident_components(
     space: Space,
     decomposer: Decomposer,
     surface: Surface,

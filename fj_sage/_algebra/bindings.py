@@ -1,4 +1,8 @@
-"""The steps of a triangular description: each binds some generators in terms of lower ones."""
+"""The members of a tower, or triangular set: each binds some generators in terms of lower ones.
+
+A relation binds one generator, its leader, as a root of a polynomial; reducing by it is
+pseudo-division (Ritt, Wu). A linear block binds several, as the solution of linear equations.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,7 @@ from .lazy import Lazy
 from .modular import Point
 from .polynomials import coefficients, support
 
-_TURNS = 10  # redraws of a step's own free generators before a point is given up
+_TURNS = 10  # redraws of a binding's own free generators before a point is given up
 
 
 def substitute(polynomial: Polynomial, index: int, value: Fraction) -> Fraction:
@@ -27,7 +31,7 @@ def substitute(polynomial: Polynomial, index: int, value: Fraction) -> Fraction:
     return result
 
 
-class Root:
+class Relation:
     """One generator, bound as a root of a polynomial."""
 
     def __init__(self, field: FractionField, polynomial: Polynomial, index: int) -> None:
@@ -41,7 +45,7 @@ class Root:
 
     @cached_property
     def pivots(self) -> list[Lazy]:
-        """What the step divides by."""
+        """What the binding divides by."""
         return [Lazy.of(self.field(self.coefficients[-1]))]
 
     @cached_property
@@ -82,7 +86,7 @@ class Root:
                 yield point.univariate([value or 0 for value in values])
 
     def place(self, point: Point, free: list[int]) -> bool:
-        """Move the point onto this step, at a simple root. Only ``free`` may change beside it."""
+        """Move the point to a simple root. Only ``free`` may change beside the leader."""
         if self.degree == 1:
             constant, slope = map(point.polynomial, self.coefficients)
             if constant is None or not slope:
@@ -99,7 +103,7 @@ class Root:
         return False
 
 
-class Block:
+class LinearBlock:
     """Generators bound together by linear equations, whose solution is worked out on demand."""
 
     degree = 1
@@ -141,4 +145,4 @@ class Block:
         return True
 
 
-Step = Union[Root, Block]
+Binding = Union[Relation, LinearBlock]
