@@ -5,11 +5,12 @@ Sage's ``factor``, ``subs`` and ``coefficient(dict)`` take time quadratic in tha
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache
 from math import gcd, lcm
 from typing import Any
 
+from sage.matrix.constructor import matrix
 from sage.rings.polynomial.polydict import ETuple
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational import Rational
@@ -35,6 +36,10 @@ def support(polynomial: Polynomial) -> list[int]:
     return polynomial._variable_indices_()
 
 
+def occurring(polynomials: Iterable[Polynomial]) -> set[int]:
+    return {index for polynomial in polynomials for index in support(polynomial)}
+
+
 def terms(polynomial: Polynomial) -> list[tuple[Monomial, Any]]:
     return [(tuple(e.sparse_iter()), c) for e, c in polynomial.dict().items()]
 
@@ -55,6 +60,49 @@ def transplant(polynomial: Polynomial, ring: Any, places: Mapping[int, int] | Se
     return ring(
         {ETuple({places[i]: e for i, e in monomial}, size): c for monomial, c in terms(polynomial)}
     )
+
+
+class Subring:
+    """The generators of some polynomials, after ``spare`` new ones.
+
+    If ``kept`` is given, the order eliminates the new ones and the others, which ``key`` sorts.
+    """
+
+    def __init__(
+        self,
+        polynomials: Sequence[Polynomial],
+        kept: Collection[int] = (),
+        spare: int = 0,
+        key: Callable[[int], Any] = int,
+    ) -> None:
+        present = sorted(occurring(polynomials), key=lambda i: (1, i) if i in kept else (0, key(i)))
+        size, last = spare + len(present), sum(i in kept for i in present)
+        blocks = f"degrevlex({size - last}),degrevlex({last})"
+        self.large = polynomials[0].parent()
+        self.ring = plain_ring(size, blocks if 0 < last < size else "degrevlex")
+        self.boundary = size - last  # the kept generators start here
+        self.places = {index: place for place, index in enumerate(present, spare)}
+        self.indices = dict(enumerate(present, spare))
+
+    def down(self, polynomial: Polynomial) -> Polynomial:
+        return transplant(polynomial, self.ring, self.places)
+
+    def lift(self, polynomial: Polynomial) -> Polynomial:
+        return transplant(polynomial, self.large, self.indices)
+
+    def up(self, polynomial: Polynomial) -> Polynomial:
+        """The primitive multiple, in the large ring."""
+        result = self.lift(polynomial)
+        return result * ~content(result) if result else result
+
+    def ideal(self, polynomials: Iterable[Polynomial]) -> Any:
+        return self.ring.ideal(list(map(self.down, polynomials)))
+
+    def matrix(self, rows: Iterable[Iterable[Polynomial]]) -> Any:
+        return matrix(self.ring, [list(map(self.down, row)) for row in rows])
+
+    def is_kept(self, polynomial: Polynomial) -> bool:
+        return all(place >= self.boundary for place in support(polynomial))
 
 
 def evaluate(polynomial: Polynomial, values: Any, one: Any) -> Any:
@@ -143,9 +191,8 @@ def irreducible_factors(
             return [*found, (polynomial, 1)]
         common = slope.gcd(polynomial - slope * x)
         return [*found, (polynomial // common, 1), *irreducible_factors(common, generators)]
-    small = transplant(polynomial, plain_ring(len(present)), {i: j for j, i in enumerate(present)})
-    ring = polynomial.parent()
-    return found + _sorted([(transplant(f, ring, present), m) for f, m in small.factor()])
+    small = Subring([polynomial])
+    return found + _sorted([(small.lift(f), m) for f, m in small.down(polynomial).factor()])
 
 
 def _sorted(factors: Any) -> list[tuple[Polynomial, int]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from .._runtime.budget import checkpoint
 from .fractions import Fraction, FractionField
@@ -34,6 +34,17 @@ def combination(weights: Vector, rows: Sequence[Vector], field: FractionField) -
             summands.setdefault(j, []).append(weight * entry)
     sums = ((j, field.sum(summands[j])) for j in sorted(summands))
     return {j: value for j, value in sums if value}
+
+
+def blocks(rows: Iterable[Iterable[int]]) -> list[list[int]]:
+    """The places of some rows, each given by its columns, in groups that share no column."""
+    found: list[tuple[set[int], list[int]]] = []
+    for place, columns in enumerate(map(set, rows)):
+        met = [block for block in found if block[0] & columns]
+        found = [block for block in found if not block[0] & columns]
+        places = [i for block in met for i in block[1]]
+        found.append((columns.union(*(block[0] for block in met)), [*places, place]))
+    return [places for _, places in found]
 
 
 def restricted(vector: Vector, surface: Surface) -> Vector:

@@ -1,26 +1,25 @@
-"""Writing a polynomial as a combination of others."""
+"""Writing a polynomial as a combination of others.
+
+A syzygy u·f + Σ cᵢgᵢ = 0 gives f = −Σ (cᵢ/u) gᵢ, which holds wherever u is not zero.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
-
-from sage.libs.singular.function import singular_function
-from sage.libs.singular.option import opt_ctx
 
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import FractionField
 from .._algebra.polynomials import support
 from .._algebra.sparse import Vector
 from .._algebra.surface import Surface
-from .._geometry.ideals import Subring
+from .._geometry.ideals import syzygies
 from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
 from .._types import Polynomial
 
 _MAX_PAIRS = 400_000  # of terms, tried for divisibility
 _MAX_MULTIPLES = 1500  # of the generators, among which a combination is sought
-_EXTRA_DEGREE = 4  # above that of the polynomials, at which Singular stops
+_EXTRA_DEGREE = 4  # above that of the polynomials, so that Singular does not run away
 
 
 def plain_cofactors(
@@ -58,12 +57,6 @@ def plain_cofactors(
     return found
 
 
-def _syzygies(ideal: Any, degree: int) -> list[list[Polynomial]]:
-    """Relations that hold the first generator. The bound keeps the search from running away."""
-    with opt_ctx(deg_bound=degree):
-        return [list(syzygy) for syzygy in singular_function("syz")(ideal) if syzygy[0]]
-
-
 def local_cofactors(
     target: Polynomial,
     generators: Sequence[Polynomial],
@@ -72,12 +65,9 @@ def local_cofactors(
 ) -> Vector | None:
     """Fractions c with target = Σ cᵢgᵢ and a unit for their denominator, if some are found."""
     polynomials = [target, *generators]
-    small = Subring(polynomials)
-    ideal = small.ideal(polynomials)
     degree = max(polynomial.degree() for polynomial in polynomials) + _EXTRA_DEGREE
-    syzygies = in_child(lambda: _syzygies(ideal, degree))
-    for syzygy in sorted(syzygies, key=lambda s: sum(p.number_of_terms() for p in s)):
-        first, *others = map(small.lift, syzygy)
+    found = in_child(lambda: [s for s in syzygies([[p] for p in polynomials], degree) if s[0]])
+    for first, *others in sorted(found, key=lambda s: sum(p.number_of_terms() for p in s)):
         if is_unit(first):
             scale = -~field(first)
             return {i: field(p) * scale for i, p in enumerate(others) if p}

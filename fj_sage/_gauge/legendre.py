@@ -7,18 +7,25 @@ constraint, as among transcendental functions, so the number found is held again
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from functools import partial
 
 from sage.rings.rational_field import QQ
 
 from .._algebra.bindings import Binding, LinearBlock
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import VARIABLE, Factor, Fraction
-from .._algebra.polynomials import evaluate, plain_ring, transplant
+from .._algebra.polynomials import (
+    Subring,
+    coefficients,
+    evaluate,
+    plain_ring,
+    transplant,
+)
 from .._functions.atoms import Radical
-from .._geometry.ideals import eliminate, occurring, saturate, shortest_first
+from .._geometry.ideals import eliminate, saturate, shortest_first
 from .._iteration.chain import Chain
 from .._runtime.children import in_child
-from .._types import Expression, Polynomial
+from .._types import Expression
 from ..errors import UnsupportedError
 
 
@@ -58,31 +65,20 @@ class Projection:
                 nonzero += [f for x in binding.solution.values() for f in x.value(ring).denominator]
             else:
                 nonzero += ring.factor(binding.coefficients[-1])[1]
-        polynomials = [f.numerator for f in equations] + [
-            p for s in bindings for p in s.polynomials()
-        ]
+        polynomials = [f.numerator for f in equations]
+        polynomials += [p for binding in bindings for p in binding.polynomials()]
         units = [factor.polynomial for factor in dict.fromkeys(nonzero)]
-        held = [*polynomials, *units, *(f.numerator for f in given)]
-        present = sorted(occurring(held))
-        small, places = plain_ring(len(present) + 1), {i: j for j, i in enumerate(present)}
-        unknown = small.gen(len(present))
-
-        def moved(polynomial: Polynomial) -> Polynomial:
-            return transplant(polynomial, small, places)
-
-        system = [moved(polynomial) for polynomial in polynomials]
+        small = Subring([ring.one.numerator, *polynomials, *units, *(f.numerator for f in given)])
+        wider = plain_ring(len(small.places) + 1)
+        unknown, moved = wider.gens()[-1], partial(transplant, ring=wider, places=small.places)
+        system = list(map(moved, polynomials))
         if value is not None:
             below = ring.product(value.denominator).numerator
             system.append(unknown * moved(below) - moved(value.numerator))
-        kept = {len(present), *(places[i] for i in present if i not in gone)}
+        kept = {len(small.places), *(j for i, j in small.places.items() if i not in gone)}
         found = in_child(lambda: eliminate(saturate(system, list(map(moved, units))), [], kept))
-        return [
-            [
-                ring(transplant(g.coefficient({unknown: k}), ring.polynomials, present))
-                for k in range(g.degree(unknown) + 1)
-            ]
-            for g in shortest_first(found)
-        ]
+        split = (coefficients(g, unknown) for g in shortest_first(found))
+        return [[ring(small.lift(c)) for c in parts] for parts in split]
 
     def _independent(self, functions: Sequence[Fraction], wanted: int) -> list[Fraction]:
         gradients = [self._chain.model.gradient(function) for function in functions]

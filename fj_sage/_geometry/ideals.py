@@ -6,14 +6,14 @@ the generators that occur. A *basis* is a reduced Gröbner basis for the order o
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import reduce
 from typing import Any
 
 from sage.libs.singular.function import singular_function
-from sage.matrix.constructor import matrix
+from sage.libs.singular.option import opt_ctx
 
-from .._algebra.polynomials import content, plain_ring, support, transplant
+from .._algebra.polynomials import Subring, content, occurring, support
 from .._types import Polynomial
 
 Ideal = list[Polynomial]
@@ -21,52 +21,13 @@ Ideal = list[Polynomial]
 _PRUNED_TERMS = 200  # a longer basis is not worth shortening for the eye
 
 
-def occurring(polynomials: Iterable[Polynomial]) -> set[int]:
-    return {index for polynomial in polynomials for index in support(polynomial)}
-
-
-class Subring:
-    """The generators of some polynomials, after ``spare`` new ones.
-
-    If ``kept`` is given, the order eliminates all the others, the new ones included.
-    """
-
-    def __init__(
-        self, polynomials: Sequence[Polynomial], kept: Collection[int] = (), spare: int = 0
-    ) -> None:
-        present = sorted(occurring(polynomials), key=lambda i: (i in kept, i))
-        size, last = spare + len(present), sum(i in kept for i in present)
-        blocks = f"degrevlex({size - last}),degrevlex({last})"
-        self.large = polynomials[0].parent()
-        self.ring = plain_ring(size, blocks if 0 < last < size else "degrevlex")
-        self.boundary = size - last  # the kept generators start here
-        self.places = {index: place for place, index in enumerate(present, spare)}
-        self.indices = dict(enumerate(present, spare))
-
-    def down(self, polynomial: Polynomial) -> Polynomial:
-        return transplant(polynomial, self.ring, self.places)
-
-    def lift(self, polynomial: Polynomial) -> Polynomial:
-        return transplant(polynomial, self.large, self.indices)
-
-    def up(self, polynomial: Polynomial) -> Polynomial:
-        """The primitive multiple, in the large ring."""
-        result = self.lift(polynomial)
-        return result * ~content(result) if result else result
-
-    def ideal(self, polynomials: Iterable[Polynomial]) -> Any:
-        return self.ring.ideal([self.down(polynomial) for polynomial in polynomials])
-
-    def is_kept(self, polynomial: Polynomial) -> bool:
-        return all(place >= self.boundary for place in support(polynomial))
-
-
 def shortest_first(polynomials: Iterable[Polynomial]) -> Ideal:
     return sorted(polynomials, key=lambda g: (g.degree(), g.number_of_terms(), str(g)))
 
 
-def _groebner(ideal: Any) -> Ideal:
-    found = [g for g in ideal.groebner_basis("libsingular:slimgb") if g]
+def groebner(ideal: Any, algorithm: str = "slimgb") -> Ideal:
+    """The basis of one of Sage's ideals, in its own ring, by increasing leading monomials."""
+    found = [g for g in ideal.groebner_basis(f"libsingular:{algorithm}") if g]
     return sorted(found, key=lambda g: g.lm())
 
 
@@ -80,7 +41,7 @@ def basis(polynomials: Sequence[Polynomial]) -> Ideal:
     if len(polynomials) <= 1:
         return [polynomial * ~content(polynomial) for polynomial in polynomials]
     small = Subring(polynomials)
-    return [small.up(g) for g in _groebner(small.ideal(polynomials))]
+    return [small.up(g) for g in groebner(small.ideal(polynomials))]
 
 
 def remainder(polynomial: Polynomial, ideal: Ideal) -> Polynomial:
@@ -93,22 +54,20 @@ def holds(ideal: Ideal, polynomials: Iterable[Polynomial]) -> bool:
 
 
 def block_basis(
-    equations: Sequence[Polynomial], avoided: Sequence[Sequence[Polynomial]], kept: Collection[int]
+    equations: Ideal, avoided: Sequence[Ideal], kept: Collection[int], key: Callable = int
 ) -> tuple[Subring, Ideal]:
     """An elimination basis for the zeros of the equations that are common zeros of no avoided list.
 
-    Each list adds the equation Σ tᵢgᵢ = 1, with new generators tᵢ.
+    Each list adds the equation Σ tᵢgᵢ = 1, with new generators tᵢ. ``key`` is that of Subring.
     """
     others = [g for group in avoided for g in group]
-    small = Subring([*equations, *others], kept, len(others))
+    small = Subring([*equations, *others], kept, len(others), key)
     spare = iter(small.ring.gens())
     inverses = [sum(next(spare) * small.down(g) for g in group) - 1 for group in avoided]
-    return small, _groebner(small.ring.ideal([*map(small.down, equations), *inverses]))
+    return small, groebner(small.ring.ideal([*map(small.down, equations), *inverses]))
 
 
-def eliminate(
-    equations: Sequence[Polynomial], avoided: Sequence[Sequence[Polynomial]], kept: Collection[int]
-) -> Ideal:
+def eliminate(equations: Ideal, avoided: Sequence[Ideal], kept: Collection[int]) -> Ideal:
     """A basis for the closure of the projection onto the kept generators."""
     if not equations:
         return []
@@ -128,20 +87,20 @@ def saturate(equations: Sequence[Polynomial], units: Sequence[Polynomial]) -> Id
 
 def minimal_primes(ideal: Ideal) -> list[Ideal]:
     small = Subring(ideal)
-    primes = (_groebner(prime) for prime in small.ideal(ideal).minimal_associated_primes())
+    primes = (groebner(prime) for prime in small.ideal(ideal).minimal_associated_primes())
     return [[small.up(g) for g in prime] for prime in primes if not is_trivial(prime)]
 
 
 def radical(polynomials: Sequence[Polynomial]) -> Ideal:
     small = Subring(polynomials)
-    return [small.up(g) for g in _groebner(small.ideal(polynomials).radical())]
+    return [small.up(g) for g in groebner(small.ideal(polynomials).radical())]
 
 
 def intersection(ideals: Sequence[Ideal]) -> Ideal:
     """A basis for the intersection of some nonzero ideals."""
     small = Subring([g for ideal in ideals for g in ideal])
     common = reduce(lambda a, b: a.intersection(b), map(small.ideal, ideals))
-    return [small.up(g) for g in _groebner(common)]
+    return [small.up(g) for g in groebner(common)]
 
 
 def largest(primes: Iterable[Ideal]) -> list[Ideal]:
@@ -181,15 +140,18 @@ def pruned(prime: Ideal, familiar: Sequence[Polynomial]) -> Ideal:
     return [*linear, *kept]
 
 
+def syzygies(vectors: Sequence[Sequence[Polynomial]], degree: int = 0) -> list[Ideal]:
+    """Generators of the linear relations among vectors; up to a ``degree``, if one is given."""
+    small = Subring([entry for vector in vectors for entry in vector])
+    with opt_ctx(deg_bound=degree):
+        found = singular_function("syz")(small.matrix(vectors).transpose())
+    return [list(map(small.lift, syzygy)) for syzygy in found]
+
+
 def contractions(rows: Sequence[Sequence[Polynomial]], prime: Ideal) -> Ideal:
     """Generators of the ideal of all w·b, where w·M = 0 modulo the prime and rows = [M | b]."""
-    small = Subring([*(entry for row in rows for entry in row), *prime])
-    width = len(rows[0]) - 1
-    vectors = [[small.down(entry) for entry in row[:width]] for row in rows]
-    for g in map(small.down, prime):
-        vectors += [[g if i == j else 0 * g for i in range(width)] for j in range(width)]
-    relations = singular_function("syz")(matrix(small.ring, vectors).transpose())
-    right = [small.down(row[width]) for row in rows]
-    zero = small.ring.zero()
-    sums = (sum((w * b for w, b in zip(relation, right)), zero) for relation in relations)
-    return needed([small.up(value) for value in sums if value], prime)
+    columns = range(len(rows[0]) - 1)
+    zeros = [[g * int(i == j) for i in columns] for g in prime for j in columns]
+    relations = syzygies([*(row[:-1] for row in rows), *zeros])
+    sums = (sum(w * row[-1] for w, row in zip(relation, rows)) for relation in relations)
+    return needed([value * ~content(value) for value in sums if value], prime)

@@ -7,7 +7,7 @@ elimination. What cannot be peeled off is the rest.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Union
@@ -23,6 +23,31 @@ from .._functions.atoms import Radical, Symbol
 from .._functions.ring import ExactRing
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
+
+
+def best_relation(
+    ring: ExactRing,
+    equations: Sequence[Polynomial],
+    held: Collection[int],
+    cost: Callable[[Polynomial, int, Polynomial], tuple[Any, ...] | None],
+    nonlinear: Collection[int] = (),
+) -> Relation | None:
+    """The cheapest way to solve an equation for a generator that is not ``held``.
+
+    It must be linear in that generator, unless this is among the ``nonlinear`` ones. ``cost`` gets
+    the equation, the generator and its leading coefficient, and is None if that may not divide.
+    """
+    choices = []
+    for place, equation in enumerate(equations):
+        for index in (i for i in support(equation) if i not in held):
+            degree = equation.degree(ring.gens[index])
+            if degree == 1 or index in nonlinear:
+                price = cost(equation, index, equation.coefficient(ring.gens[index] ** degree))
+                choices += [] if price is None else [(price, place, index)]
+    if not choices:
+        return None
+    _, place, index = min(choices)
+    return Relation(ring, equations[place], index)
 
 
 class Unknowns:

@@ -1,4 +1,8 @@
-"""The last resort: minimal primes from Singular, each with a triangular description."""
+"""The last resort: minimal primes from Singular, each with a triangular description.
+
+Generic generators join the field of coefficients. So does a maximal independent set of a prime,
+which then becomes maximal, with a triangular lexicographic basis (Gianni, Trager and Zacharias).
+"""
 
 from __future__ import annotations
 
@@ -10,10 +14,10 @@ from sage.rings.polynomial.polydict import ETuple
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from .._algebra.polynomials import content, evaluate, support, terms, transplant
+from .._algebra.polynomials import Subring, content, evaluate, support, terms, transplant
 from .._runtime.children import in_child
 from .._types import Polynomial
-from .ideals import Subring
+from .ideals import groebner, is_trivial
 
 Prime = tuple[list[Polynomial], list[tuple[Polynomial, int]]]  # generators; a tower, bottom first
 
@@ -29,7 +33,7 @@ class _Over:
         field = self.scalars.fraction_field()
         self.ring = PolynomialRing(field, len(unknowns), [f"x{i}" for i in unknowns], order=order)
 
-    def lift(self, polynomial: Polynomial) -> Polynomial:
+    def _lift(self, polynomial: Polynomial) -> Polynomial:
         images = dict(zip(self.unknowns, self.ring.gens()))
         images.update(zip(self.others, map(self.ring, self.scalars.gens())))
         return evaluate(polynomial, images, self.ring.one())
@@ -51,13 +55,12 @@ class _Over:
         return result * ~content(result)
 
     def ideal(self, polynomials: Sequence[Polynomial]) -> Any:
-        return self.ring.ideal([self.lift(polynomial) for polynomial in polynomials])
+        return self.ring.ideal(list(map(self._lift, polynomials)))
 
 
 def _tower(generators: list[Polynomial], bound: list[int], flat: Any) -> list[tuple[Any, int]]:
-    """Over the independent generators a prime is maximal, so its lex basis is triangular."""
     over = _Over(flat, bound, "lex")
-    basis = over.ideal(generators).groebner_basis("libsingular:std")
+    basis = groebner(over.ideal(generators), "std")
     bindings = [(over.flatten(g), bound[support(g.lm())[0]]) for g in basis]
     return sorted(bindings, key=lambda binding: -bound.index(binding[1]))
 
@@ -67,8 +70,8 @@ def _decompose(polynomials: list[Polynomial], unknowns: list[int]) -> list[Prime
     over = _Over(flat, unknowns, "degrevlex")
     found = []
     for prime in over.ideal(polynomials).minimal_associated_primes():
-        basis = list(prime.groebner_basis("libsingular:std"))
-        if basis[0].is_constant():
+        basis = groebner(prime, "std")
+        if is_trivial(basis):
             continue
         leading = over.ring.ideal([g.lm() for g in basis])
         choices = singular_function("indepSet")(leading, 0, attributes={leading: {"isSB": 1}})

@@ -59,6 +59,14 @@ class Space:
         self.base, self.tied = found[0].surface, found[0].tied
         self.elements = [self.tidy(element) for element in elements[: len(expressions)]]
 
+    @classmethod
+    def of_parameters(
+        cls, expressions: Sequence[Expression], relations: Sequence[Expression] = ()
+    ) -> Space:
+        """The space in which every symbol is a parameter."""
+        symbols = {repr(s): s for e in (*expressions, *relations) for s in e.variables()}
+        return cls(expressions, [], [symbols[name] for name in sorted(symbols)], relations)
+
     def _own(self, level: int) -> list[Polynomial]:
         ring = self.ring
         return [r.polynomial for r in ring.relations if ring.levels[r.index] == level]

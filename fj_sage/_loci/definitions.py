@@ -1,21 +1,29 @@
-"""The loci of a branch and of a bordered matrix."""
+"""The loci of a branch and of a bordered matrix.
+
+Let S be the branch over all values of the parameters, D ⊂ S its degenerate points, E its equilibria
+and π the projection into parameter space. "Somewhere" is the closure of π(D), "equilibria" that of
+π(D ∩ E), and "everywhere" that of the complement of π(S − D). Bifurcations lie under E − D.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property
+from typing import Any
 
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
 from .._algebra.lazy import minor
+from .._algebra.polynomials import occurring
 from .._algebra.sparse import Vector, combination, transposed
+from .._completeness import Completeness
 from .._display.words import listing
 from .._geometry.decomposition import Decomposer
-from .._geometry.ideals import Ideal, eliminate, holds, largest, occurring
+from .._geometry.ideals import Ideal, eliminate, holds, largest
 from .._iteration.bordering import Bordering
 from .._iteration.chain import Chain
 from .._runtime.budget import checkpoint
 from ..errors import DegenerateError, UnsupportedError
-from .images import Charted, Image, closure, downstairs, floor, is_possible, missed
+from .images import Image, closure, downstairs, floor, is_possible, missed
 from .pieces import Piece, primes
 from .ranks import below_rank, cleared, dense, rank_drop
 from .result import Result, finished
@@ -23,6 +31,8 @@ from .setting import Setting
 from .stages import Stages
 
 WHERE = ("everywhere", "somewhere", "equilibria")
+_MASSLESS = "the momenta do not give the velocities there"
+_POLE = "the Lagrangian has a pole there, once the assumed relations are solved"
 
 
 def _in_parameters(setting: Setting, ideals: Iterable[Ideal]) -> Image:
@@ -32,17 +42,15 @@ def _in_parameters(setting: Setting, ideals: Iterable[Ideal]) -> Image:
 
 def matrix_locus(bordering: Bordering) -> Result:
     """Where the rank of a bordered matrix is less than its generic value."""
-    denominators = [
-        f for row in bordering.rows for entry in row.values() for f in entry.denominator
-    ]
-    setting = Setting(bordering.space, None, denominators)
+    poles = [f for row in bordering.rows for entry in row.values() for f in entry.denominator]
+    setting = Setting(bordering.space, None, poles)
     if bordering.is_regular:
         ideals = [[factor] for factor in setting.factors(bordering.pfaffian)]
     else:
         ideals = rank_drop(setting, bordering.rows, bordering.surface)
 
     symbols = range(setting.ring.symbol_count)
-    return finished(setting, "degeneracy", symbols, lambda: _in_parameters(setting, ideals), [])
+    return finished(setting, "degeneracy", symbols, lambda: _in_parameters(setting, ideals))
 
 
 class Loci:
@@ -71,23 +79,14 @@ class Loci:
         return listing([ring.symbolic(ring(factor.polynomial)) for factor in factors], "or")
 
     @cached_property
-    def _notes(self) -> list[str]:
-        chain, notes = self._chain, []
+    def _completeness(self) -> Completeness:
         legendre = [factor for factor in self._legendre if factor.level > CONSTANT]
-        if legendre:
-            notes.append(
-                f"not examined where {self._listing(legendre)} is 0: "
-                "the momenta do not give the velocities there"
-            )
-        if chain.model.relations:
-            poles = [p for p in self._setting.poles if CONSTANT < p.level < VARIABLE]
-            divided = [pole for pole in poles if pole not in legendre]
-            if divided:
-                notes.append(
-                    f"not examined where {self._listing(divided)} is 0: the Lagrangian has a pole "
-                    "there, once the assumed relations are solved"
-                )
-        return notes
+        poles = self._setting.poles if self._chain.model.relations else ()
+        divided = [p for p in poles if CONSTANT < p.level < VARIABLE and p not in legendre]
+        gaps = [
+            (self._listing(f), why) for f, why in ((legendre, _MASSLESS), (divided, _POLE)) if f
+        ]
+        return Completeness(tuple(f"not examined where {at} is 0: {why}" for at, why in gaps))
 
     @property
     def _parameters(self) -> list[int]:
@@ -153,11 +152,11 @@ class Loci:
         return [piece.cut(further) for piece in found]
 
     def _projection(self, kind: str, pieces: Callable[[], list[Piece]]) -> Result:
-        setting = self._setting
         checkpoint("eliminating the variables")
-        return finished(
-            setting, kind, self._parameters, lambda: closure(setting, pieces()), self._notes, pieces
-        )
+        return self._finished(kind, lambda: closure(self._setting, pieces()), pieces)
+
+    def _finished(self, kind: str, work: Callable[[], Image], pieces: Any = None) -> Result:
+        return finished(self._setting, kind, self._parameters, work, self._completeness, pieces)
 
     def degeneracy(self) -> Result:
         setting, model = self._setting, self._chain.model
@@ -171,7 +170,7 @@ class Loci:
             return Image([prime for prime in found if is_possible(setting, prime)], [])
 
         checkpoint("finding the components")
-        return finished(setting, "degeneracy", symbols, work, self._notes, familiar=familiar)
+        return finished(setting, "degeneracy", symbols, work, self._completeness, familiar=familiar)
 
     def somewhere(self) -> Result:
         return self._projection("somewhere", self._degenerate)
@@ -187,11 +186,11 @@ class Loci:
             if not is_plain:
                 equations, divisors = setting.tower(surface)
                 part = Piece(equations, [*setting.avoided, *ideals, *([g] for g in divisors)])
-                return missed(setting, Charted(part, surface.heights, cache(self._regular)))
+                return missed(setting, cache(self._regular), part, surface.heights)
             return _in_parameters(setting, ideals)
 
         checkpoint("eliminating the variables")
-        return finished(setting, "everywhere", self._parameters, work, self._notes)
+        return self._finished("everywhere", work)
 
     def _is_always_solvable(self) -> bool:
         """Whether only parameters decide degeneracy, and the surface plainly has points elsewhere.

@@ -26,7 +26,7 @@ _TITLES = {
     "equilibria": "Parameter locus (equilibria)",
     "bifurcation": "Bifurcation locus",
 }
-_MAX_NAMES = 12
+_MAX_NAMES = 12  # of coordinates: more would not fit in the heading
 _MAX_TERMS = 40  # that are shown of one polynomial
 _MAX_EQUATIONS = 12  # that are shown of one component
 
@@ -45,7 +45,7 @@ def heading(result: Result) -> str:
 
 
 def _listed(result: Result) -> list[Ideal]:
-    return [] if result.is_everything else list(map(result.telling, result.components))
+    return [] if result.is_everything else list(map(result.setting.telling, result.components))
 
 
 def _equations(prime: Ideal, show: Callable[[Any], str], words: Callable[[str], str]) -> list[str]:
@@ -72,7 +72,7 @@ def text(result: Result) -> str:
         lines.append(f"and {len(components) - MAX_ROWS} more")
     if renamed:
         lines.append("where " + ", ".join(f"{name} = {meaning}" for name, meaning in renamed))
-    return "\n  ".join([heading(result), *lines, *result.notes])
+    return "\n  ".join([heading(result), *lines, *result.completeness.reasons])
 
 
 def _formula(result: Result, prime: Ideal) -> str:
@@ -103,5 +103,5 @@ def as_html(result: Result) -> str:
     parts = [html_table(rows, total=len(components))] if rows else []
     renamed = [f"<code>{html_text(n)}</code> is {html_math(m)}" for n, m in _renamed(result)]
     lines = [", ".join(renamed)] if renamed else []
-    lines += [f"<i>{html_text(note)}</i>" for note in result.notes]
+    lines += [f"<i>{html_text(note)}</i>" for note in result.completeness.reasons]
     return html_box(heading(result), *parts, *(f"<div>{line}</div>" for line in lines))

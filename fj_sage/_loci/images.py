@@ -1,33 +1,26 @@
-"""The parameter values over which a piece has points, and those over which it has none.
+"""The projection of a locally closed set into parameter space, and its complement. In a child.
 
-Everything here runs in a child.
+Elimination gives the closure of the projection. The projection itself is constructible (Chevalley):
+over a prime, the fibres are generically empty, or else empty only over smaller primes.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from .._algebra.polynomials import coefficients, support, terms
+from .._algebra.polynomials import occurring
 from .._functions.atoms import Arbitrary, Cosine, Exponential, Radical
-from .._geometry.ideals import (
-    Ideal,
-    Subring,
-    block_basis,
-    eliminate,
-    holds,
-    largest,
-    occurring,
-    remainder,
-)
-from .._types import Polynomial
-from .pieces import Piece, consequences, primes, solved, split
+from .._geometry.ideals import Ideal, eliminate, holds, largest, remainder
+from .._geometry.specialization import collect, exceptions, leading_terms
+from .pieces import Piece, consequences, in_force, primes, solved, split
 from .setting import Setting
 
 _FEW_VARIABLES = 5  # with more, slices are tried before the whole fibre
-_SLICES = 4
+_SLICES = 4  # each one that misses costs time, and the whole fibre decides anyway
+_SMALL_VALUES = range(-3, 8)  # a prime number of them, so that the slices differ
 
 
 class Image(NamedTuple):
@@ -53,10 +46,8 @@ def is_possible(setting: Setting, prime: Ideal) -> bool:
 
 def used(setting: Setting, piece: Piece) -> set[int]:
     """The generators that a piece restricts: not those of an equation that a free symbol solves."""
-    ring = setting.ring
-    plain = {i for i in range(ring.symbol_count) if not ring.is_inside_atom(i)}
-    tied = [solution for solution in piece.solved if solution.unknown not in plain]
-    return setting.in_use([*piece.equations, *(solution.equation for solution in tied)])
+    solved = (s.polynomial for s in piece.solved if not setting.is_bare(s.index))
+    return setting.in_use([*piece.equations, *solved])
 
 
 def _relaxed(setting: Setting, present: set[int]) -> list[int]:
@@ -73,25 +64,17 @@ def parts(setting: Setting, whole: Piece, kept: set[int]) -> Iterator[tuple[Piec
         yield from pieces
         return
     for prime in primes(setting, whole):
-        fixed = {
-            i
-            for tie in setting.ties
-            if holds(prime, [c.numerator for c in tie.conditions])
-            for i in tie.atoms
-        }
+        fixed = {i for c in in_force(setting.ties, prime) for i in c.atoms}
         for piece in split(setting, Piece(prime, whole.avoided), kept):
             yield piece, used(setting, piece) - fixed
 
 
 def downstairs(setting: Setting, equations: Ideal) -> list[Ideal]:
     """The components of some equations in parameter space."""
-    poles = [g for g in setting.avoided if all(map(setting.is_parameter, support(g[0])))]
-    ties = [
-        tie
-        for tie in setting.ties
-        if all(map(setting.is_parameter, occurring(g.numerator for g in tie.consequences)))
-    ]
-    found = primes(setting, Piece(equations, poles), ties)
+    parameters = setting.parameters
+    poles = [group for group in setting.avoided if occurring(group) <= parameters]
+    own = [c for c in setting.ties if occurring(g.numerator for g in c.consequences) <= parameters]
+    found = primes(setting, Piece(equations, poles), own)
     return [prime for prime in found if is_possible(setting, prime)]
 
 
@@ -114,33 +97,14 @@ def closure(setting: Setting, pieces: Sequence[Piece]) -> Image:
     return Image(largest([*exact, *(prime for prime, _ in doubtful)]), atoms)
 
 
-def _leading(small: Subring, polynomial: Polynomial) -> tuple[Any, Polynomial]:
-    """The leading monomial in the eliminated generators, and its coefficient."""
-
-    def head(monomial: Any) -> Any:
-        return tuple(pair for pair in monomial if pair[0] < small.boundary)
-
-    ring, lead = small.ring, head(terms(polynomial.lm())[0][0])
-    monomial = ring.one()
-    for index, exponent in lead:
-        monomial *= ring.gen(index) ** exponent
-    coefficient = sum(c * m for c, m in polynomial if head(terms(m)[0][0]) == lead) // monomial
-    return monomial, small.up(coefficient)
-
-
 def _contents(setting: Setting, polynomials: Ideal) -> Ideal:
     """The coefficients in parameter space, which vanish where the polynomials do identically."""
-    for index in sorted(occurring(polynomials) - setting.parameters):
-        generator = setting.ring.gens[index]
-        polynomials = [c for g in polynomials for c in coefficients(g, generator) if c]
-    return polynomials
+    outer = occurring(polynomials) - setting.parameters
+    return [c for g in polynomials for c in collect(g, outer).values()]
 
 
 def _exceptions(setting: Setting, piece: Piece, prime: Ideal) -> list[Ideal] | None:
-    """Subvarieties of a prime off which the piece has points; None if it has none generically.
-
-    An elimination basis stays one wherever its minimal leading monomials keep a coefficient.
-    """
+    """Subvarieties of a prime off which the piece has points; None if it has none generically."""
     parameters = setting.parameters
     below = [group for group in piece.avoided if occurring(group) <= parameters]
     above = [group for group in piece.avoided if not occurring(group) <= parameters]
@@ -150,45 +114,27 @@ def _exceptions(setting: Setting, piece: Piece, prime: Ideal) -> list[Ideal] | N
         return None
     if occurring(piece.equations) <= parameters:  # the fibre is an open set
         return below + [_contents(setting, [remainder(g, prime) for g in group]) for group in above]
-    small, found = block_basis([*piece.equations, *prime], above, parameters)
-    if not holds(prime, (small.up(g) for g in found if small.is_kept(g))):
-        return None
-    leading = defaultdict(list)
-    for monomial, coefficient in (_leading(small, g) for g in found if not small.is_kept(g)):
-        leading[monomial].append(coefficient)
-    minimal = [m for m in leading if not any(n != m and n.divides(m) for n in leading)]
-    return below + [leading[monomial] for monomial in minimal]
+    leading = leading_terms([*piece.equations, *prime], above, parameters)
+    found = exceptions(leading, lambda coefficient: holds(prime, [coefficient]))
+    return None if () in found else [*below, *found.values()]
 
 
-class Charted(NamedTuple):
-    """A dense ``part`` of a piece that is cheap to describe, and the ``whole`` on demand.
-
-    In that part, the ``bound`` generators are algebraic functions of the others.
-    """
-
-    part: Piece
-    bound: Collection[int]
-    whole: Callable[[], Piece]
-
-
-def _trials(setting: Setting, charted: Charted, fixed: Ideal) -> Iterator[tuple[Piece, Piece]]:
-    """Pieces of a fibre that together cover it, each with the piece that it is a slice of.
-
-    A large fibre is first tried at small values of its free generators: one point is enough.
-    """
-    parameters, part = setting.parameters, charted.part.cut(fixed)
-    first = next(split(setting, part, parameters), None)
+def _slices(
+    setting: Setting, dense: Piece, bound: Collection[int]
+) -> Iterator[tuple[Piece, Piece]]:
+    """Slices of a large fibre at small values of its free generators, each with what it slices."""
+    parameters, gens = setting.parameters, setting.ring.gens
+    first = next(split(setting, dense, parameters), None)
     if first is not None and len(occurring(first.equations) - parameters) > _FEW_VARIABLES:
-        free = sorted(occurring(part.equations) - parameters - {*charted.bound})
-        for turn in range(_SLICES):
-            values = (turn and (turn * k * k + k + turn) % 11 - 3 for k in count())
-            cut = part.cut([setting.ring.gens[i] - value for i, value in zip(free, values)])
+        free = sorted(occurring(dense.equations) - parameters - {*bound})
+        for turn in range(_SLICES):  # the origin, and then values scattered by a quadratic in k
+            places = ((turn * k * k + k + turn) % len(_SMALL_VALUES) for k in count())
+            cut = dense.cut([gens[i] - (turn and _SMALL_VALUES[k]) for i, k in zip(free, places)])
             yield from ((piece, first) for piece in solved(setting, cut, parameters))
-    yield from ((piece, piece) for piece in solved(setting, charted.whole().cut(fixed), parameters))
 
 
 def _resonances(setting: Setting, piece: Piece) -> tuple[list[Ideal], list[int]]:
-    """Where parameters tie atoms of phase space, as ω = 0 does cos ωt; and those not all so found.
+    """Where parameters fix atoms of phase space, as ω = 0 does cos ωt; and those not all so found.
 
     Two atoms with parameters in their arguments are related at countably many values.
     """
@@ -207,25 +153,36 @@ def _resonances(setting: Setting, piece: Piece) -> tuple[list[Ideal], list[int]]
     return found, [i for i in tuned if any(j != i and moving[j] & moving[i] for j in waves)]
 
 
-def missed(setting: Setting, charted: Charted) -> Image:
-    """The closure of the parameter values, off the poles, over which a piece has no point."""
+def missed(
+    setting: Setting, whole: Callable[[], Piece], dense: Piece, bound: Collection[int]
+) -> Image:
+    """The closure of the parameter values, off the poles, over which a set has no point.
+
+    One point is enough, so it is sought first in a ``dense`` part that is cheap to describe. There
+    the ``bound`` generators are algebraic functions of the others.
+    """
+
+    def trials(fixed: Ideal) -> Iterator[tuple[Piece, Piece]]:
+        yield from _slices(setting, dense.cut(fixed), bound)
+        yield from ((s, s) for s in solved(setting, whole().cut(fixed), setting.parameters))
+
     found: list[Ideal] = []
-    resonances, tuned = _resonances(setting, charted.part)
+    resonances, tuned = _resonances(setting, dense)
     relaxed = set(tuned)
     pending, seen = deque([floor(setting)]), set()
     while pending:
         prime = pending.popleft()
         if any(holds(prime, other) for other in found):
             continue
-        for trial, piece in _trials(setting, charted, [*prime, *consequences(setting.ties, prime)]):
-            exceptions = _exceptions(setting, trial, prime)
-            if exceptions is not None:
+        for trial, piece in trials([*prime, *consequences(setting.ties, prime)]):
+            special = _exceptions(setting, trial, prime)
+            if special is not None:
                 relaxed.update(_relaxed(setting, used(setting, piece)))
                 break
         else:
             found.append(prime)
             continue
-        for group in [*exceptions, *(g for g in resonances if not holds(prime, g))]:
+        for group in [*special, *(g for g in resonances if not holds(prime, g))]:
             for smaller in downstairs(setting, [*prime, *group]):
                 if tuple(smaller) not in seen:
                     seen.add(tuple(smaller))

@@ -1,4 +1,8 @@
-"""Locally closed sets, taken apart by factoring and by solving linear equations. In a child."""
+"""Locally closed sets, taken apart by factoring and by solving linear equations. In a child.
+
+The zeros of fg are those of f, and those of g with f ≠ 0. Those of ax + b are the graph of −b/a
+where a ≠ 0, and those of a and b. Only what is left needs Singular's minimal primes.
+"""
 
 from __future__ import annotations
 
@@ -7,19 +11,13 @@ from typing import NamedTuple
 
 from sage.misc.misc_c import prod
 
-from .._algebra.polynomials import coefficients, support
+from .._algebra.bindings import Relation
+from .._algebra.polynomials import occurring, support
 from .._geometry.coincidences import Coincidence
 from .._geometry.ideals import Ideal, basis, holds, is_trivial, largest, minimal_primes, saturate
+from .._geometry.peeling import best_relation
 from .._types import Polynomial
 from .setting import Setting
-
-
-class Solution(NamedTuple):
-    """An equation that gives one generator, dividing by a ``slope`` that has no zero."""
-
-    unknown: int
-    equation: Polynomial
-    slope: Polynomial
 
 
 class Piece(NamedTuple):
@@ -30,7 +28,7 @@ class Piece(NamedTuple):
 
     equations: Ideal
     avoided: list[Ideal]
-    solved: tuple[Solution, ...] = ()
+    solved: tuple[Relation, ...] = ()
 
     def cut(self, equations: Sequence[Polynomial]) -> Piece:
         return self._replace(equations=[*self.equations, *equations])
@@ -38,18 +36,6 @@ class Piece(NamedTuple):
 
 def _factors(setting: Setting, polynomial: Polynomial) -> Ideal:
     return [factor.polynomial for factor in setting.ring.factor(polynomial)[1]]
-
-
-def _substituted(polynomial: Polynomial, solution: Solution) -> Polynomial:
-    """The polynomial without the solved generator, times a power of the slope."""
-    generator = polynomial.parent().gen(solution.unknown)
-    if polynomial.degree(generator) < 1:
-        return polynomial
-    value = solution.slope * generator - solution.equation
-    *lower, result = coefficients(polynomial, generator)
-    for power, coefficient in enumerate(reversed(lower), 1):
-        result = result * value + coefficient * solution.slope**power
-    return result
 
 
 def _normalized(setting: Setting, piece: Piece) -> tuple[list[Ideal], list[Ideal]] | None:
@@ -70,21 +56,17 @@ def _normalized(setting: Setting, piece: Piece) -> tuple[list[Ideal], list[Ideal
     return [list(factors) for factors in live], [[unit] for unit in units] + groups
 
 
-def _solution(setting: Setting, piece: Piece, kept: Collection[int]) -> Solution | None:
-    """The simplest way to solve for a generator; best for a symbol that is in no atom."""
+def _solution(setting: Setting, piece: Piece, kept: Collection[int]) -> Relation | None:
+    """The simplest way to solve for a generator with a slope that has no zero."""
     ring, units = setting.ring, {group[0] for group in piece.avoided if len(group) == 1}
-    in_units = {index for unit in units for index in support(unit)}
-    choices = []
-    for place, equation in enumerate(piece.equations):
-        for index in support(equation):
-            if index in kept or equation.degree(ring.gens[index]) > 1:
-                continue
-            slope = equation.coefficient(ring.gens[index])
-            if in_units.issuperset(support(slope)) and units.issuperset(_factors(setting, slope)):
-                is_tied = index >= ring.symbol_count or ring.is_inside_atom(index)
-                cost = is_tied, equation.number_of_terms(), slope.degree(), index, place
-                choices.append((cost, Solution(index, equation, slope)))
-    return min(choices)[1] if choices else None
+    in_units = occurring(units)
+
+    def cost(equation: Polynomial, index: int, slope: Polynomial) -> tuple[int, ...] | None:
+        if in_units.issuperset(support(slope)) and units.issuperset(_factors(setting, slope)):
+            return not setting.is_bare(index), equation.number_of_terms(), slope.degree(), index
+        return None
+
+    return best_relation(ring, piece.equations, kept, cost)
 
 
 def split(setting: Setting, piece: Piece, kept: Collection[int] = ()) -> Iterator[Piece]:
@@ -99,8 +81,8 @@ def split(setting: Setting, piece: Piece, kept: Collection[int] = ()) -> Iterato
         if solution is None:
             break
         piece = Piece(
-            [_substituted(equation, solution) for equation in piece.equations],
-            [[_substituted(g, solution) for g in group] for group in avoided],
+            [solution.reduce(equation).numerator for equation in piece.equations],
+            [[solution.reduce(g).numerator for g in group] for group in avoided],
             (*piece.solved, solution),
         )
     reducible = [factors for factors in products if len(factors) > 1]
@@ -116,19 +98,16 @@ def split(setting: Setting, piece: Piece, kept: Collection[int] = ()) -> Iterato
 
 def _cases(setting: Setting, piece: Piece, kept: Collection[int] = ()) -> list[Piece]:
     """For an equation linear in a generator: where its slope is not zero, and where it is."""
-    gens, choices = setting.ring.gens, []
-    for place, equation in enumerate(piece.equations):
-        for index in (
-            i for i in support(equation) if i not in kept and equation.degree(gens[i]) == 1
-        ):
-            rest, slope = coefficients(equation, gens[index])
-            swell = max(other.degree(gens[index]) for other in piece.equations)
-            cost = swell * equation.number_of_terms(), slope.number_of_terms(), index, place
-            choices.append((cost, slope, rest))
-    if not choices:
+
+    def cost(equation: Polynomial, index: int, slope: Polynomial) -> tuple[int, ...]:
+        swell = max(other.degree(setting.ring.gens[index]) for other in piece.equations)
+        return swell * equation.number_of_terms(), slope.number_of_terms(), index
+
+    relation = best_relation(setting.ring, piece.equations, kept, cost)
+    if relation is None:
         return []
-    (*_, place), slope, rest = min(choices)
-    others = piece.equations[:place] + piece.equations[place + 1 :]
+    rest, slope = relation.coefficients
+    others = [equation for equation in piece.equations if equation is not relation.polynomial]
     return [
         piece._replace(avoided=[*piece.avoided, [slope]]),
         piece._replace(equations=[*others, slope, rest]),
@@ -170,8 +149,8 @@ def primes(
     """The components of the closure of a piece, each with those of the ties that hold on it."""
     ties, found = setting.ties if ties is None else ties, []
     for core in _cores(setting, piece):
-        equations = [*core.equations, *(solution.equation for solution in core.solved)]
-        slopes = [f for solution in core.solved for f in _factors(setting, solution.slope)]
+        equations = [*core.equations, *(solution.polynomial for solution in core.solved)]
+        slopes = [f for s in core.solved for f in _factors(setting, s.coefficients[1])]
         prime = saturate(equations, slopes)
         new = [g for g in consequences(ties, prime) if not holds(prime, [g])]
         if not new:
@@ -181,10 +160,9 @@ def primes(
     return largest(found)
 
 
+def in_force(ties: Sequence[Coincidence], prime: Ideal) -> list[Coincidence]:
+    return [c for c in ties if holds(prime, (g.numerator for g in c.conditions))]
+
+
 def consequences(ties: Sequence[Coincidence], prime: Ideal) -> Ideal:
-    return [
-        g.numerator
-        for tie in ties
-        if holds(prime, [c.numerator for c in tie.conditions])
-        for g in tie.consequences
-    ]
+    return [g.numerator for c in in_force(ties, prime) for g in c.consequences]

@@ -73,7 +73,7 @@ def _window(
 
 
 def _label(result: Result, count: int, typeset: bool) -> str:
-    prime = result.telling(result.components[count])
+    prime = result.setting.telling(result.components[count])
     words = ", ".join(f"{result.named(polynomial)} = 0" for polynomial in prime)
     if not prime or len(words) > _MAX_LABEL:
         return "the whole space" if result.is_everything else f"component {count + 1}"

@@ -8,12 +8,11 @@ from typing import Any
 
 from sage.symbolic.ring import SR
 
-from .._algebra.polynomials import terms
+from .._algebra.polynomials import evaluate, occurring
 from .._display.words import listing
 from .._functions.atoms import Arbitrary, Symbol
-from .._geometry.ideals import occurring
 from .._geometry.space import Space
-from .._mechanics.model import names_in, substituted
+from .._mechanics.model import substituted
 from .._reading.reading import Scope, read_values
 from .._reading.symbols import symbol
 from .._types import Expression, Polynomial
@@ -69,10 +68,7 @@ def evaluated(
             images[index] = symbol(names[index])
         else:
             images[index] = substituted(generator.expression, values)
-    return [
-        SR.zero().add(*(SR(c).mul(*(images[i] ** e for i, e in m)) for m, c in terms(polynomial)))
-        for polynomial in polynomials
-    ]
+    return [evaluate(polynomial, images, SR.one()) for polynomial in polynomials]
 
 
 def _missing(result: Result, point: Mapping[str, Expression], prime: list[Polynomial]) -> list[str]:
@@ -94,9 +90,5 @@ def contains(result: Result, point: Mapping[str, Expression]) -> bool:
     )
     if missing:
         raise InputError(f"the locus depends on {listing(list(missing))}: give a value for each")
-    for prime in result.components:
-        values = evaluated(result, point, prime)
-        space = Space(values, [], [symbol(name) for name in sorted(names_in(*values))])
-        if all(map(space.base.vanishes, space.elements)):
-            return True
-    return False
+    spaces = (Space.of_parameters(evaluated(result, point, prime)) for prime in result.components)
+    return any(all(map(space.base.vanishes, space.elements)) for space in spaces)

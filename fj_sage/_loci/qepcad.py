@@ -12,8 +12,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from .._algebra.polynomials import terms
-from .._geometry.ideals import occurring
+from .._algebra.polynomials import occurring, terms
 from .._runtime.children import run_program
 from .._types import Polynomial
 from ..errors import LimitError, UnsupportedError

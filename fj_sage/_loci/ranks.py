@@ -1,4 +1,8 @@
-"""Where the rank of a matrix falls on a surface."""
+"""Where the rank of a matrix falls on a surface.
+
+Pivots that have no zero are cleared first; Elimination would take any that is generically nonzero.
+What is left has a rank below r at the common zeros of its minors of size r.
+"""
 
 from __future__ import annotations
 
@@ -8,12 +12,11 @@ from functools import reduce
 from math import comb
 from typing import Any
 
-from sage.matrix.constructor import matrix
-
 from .._algebra.elimination import Elimination
-from .._algebra.sparse import Vector, restricted
+from .._algebra.polynomials import Subring
+from .._algebra.sparse import Vector, blocks, restricted
 from .._algebra.surface import Surface
-from .._geometry.ideals import Ideal, Subring, holds, largest, needed, remainder
+from .._geometry.ideals import Ideal, holds, largest, needed, remainder
 from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
 from .._types import Polynomial
@@ -21,7 +24,7 @@ from .pieces import Piece, primes
 from .setting import Setting
 
 RIGHT = -1  # the column of a right side, which is carried along and gives no pivot
-_FEW_MINORS = 150
+_FEW_MINORS = 150  # more are not listed, but taken one by one as each component needs them
 
 Dense = list[list[Polynomial]]
 
@@ -71,21 +74,9 @@ def dense(setting: Setting, rows: Sequence[Vector]) -> Dense:
     return [ring.over_common_denominator(row)[0] for row in spread]
 
 
-def _blocks(rows: Sequence[Vector]) -> list[list[Vector]]:
-    """The rows, in groups that share no column."""
-    blocks: list[tuple[set[int], list[Vector]]] = []
-    for row in rows:
-        met = [block for block in blocks if not block[0].isdisjoint(row)]
-        blocks = [block for block in blocks if block[0].isdisjoint(row)]
-        columns = set(row).union(*(block[0] for block in met))
-        blocks.append((columns, [*(r for block in met for r in block[1]), row]))
-    return [block[1] for block in blocks]
-
-
 def _minors(rows: Dense, size: int) -> Ideal:
     small = Subring([entry for row in rows for entry in row])
-    entries = matrix(small.ring, [[small.down(entry) for entry in row] for row in rows])
-    return list(dict.fromkeys(small.up(minor) for minor in entries.minors(size) if minor))
+    return list(dict.fromkeys(small.up(m) for m in small.matrix(rows).minors(size) if m))
 
 
 def _nonzero_minor(rows: Dense, size: int, prime: Ideal) -> Polynomial | None:
@@ -134,10 +125,11 @@ def below_rank(setting: Setting, rows: Dense, rank: int, piece: Piece) -> list[I
 
 def rank_drop(setting: Setting, rows: Sequence[Vector], surface: Surface) -> list[Ideal]:
     """Ideals whose zeros, on a surface, are where the rank is less than its generic value."""
-    blocks = _blocks(cleared(setting, rows, surface)[1])
-    if not blocks:
+    left = cleared(setting, rows, surface)[1]
+    if not left:
         return []
-    tasks = [(dense(setting, block), Elimination(block, surface).rank) for block in blocks]
+    groups = ([left[i] for i in block] for block in blocks(left))
+    tasks = [(dense(setting, group), Elimination(group, surface).rank) for group in groups]
 
     def work() -> list[Ideal]:
         whole = Piece(setting.prime(surface), setting.avoided)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import prod
 
 from .._algebra.fractions import Fraction
-from .._algebra.polynomials import support
+from .._algebra.polynomials import occurring, support
 from .._display.words import listing
 from .._functions.atoms import (
     IMAGINARY,
@@ -17,7 +17,7 @@ from .._functions.atoms import (
     Radical,
     Sine,
 )
-from .._geometry.ideals import Ideal, occurring, remainder
+from .._geometry.ideals import Ideal, remainder
 from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
 from .._types import Expression, Polynomial
@@ -57,7 +57,7 @@ def _simplified(setting: Setting, wholes: Sequence[Piece], kept: set[int]) -> li
             if loose:
                 shown = listing([ring.generators[i].expression for i in loose])
                 raise UnsupportedError(f"the real points depend on {shown}, which is not algebraic")
-            found.append(piece)
+            found.append(piece._replace(solved=()))  # a Relation cannot leave the child
     return found
 
 

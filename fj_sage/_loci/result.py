@@ -1,4 +1,8 @@
-"""A locus in its final form: coordinates, components and notes."""
+"""A locus in its final form: coordinates, components, and what it leaves open.
+
+An atom is a coordinate only if a component restricts it. Algebra takes it as independent of its
+argument, which can add points, and so can lose some of a complement.
+"""
 
 from __future__ import annotations
 
@@ -11,10 +15,11 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from .._algebra.fractions import CONSTANT
-from .._algebra.polynomials import support, terms, transplant
+from .._algebra.polynomials import occurring, support, terms, transplant
+from .._completeness import COMPLETE, Completeness
 from .._display.words import listing
 from .._functions.atoms import Arbitrary, Atom, Radical, Transcendental
-from .._geometry.ideals import Ideal, basis, eliminate, holds, occurring, pruned
+from .._geometry.ideals import Ideal, basis, eliminate, holds, pruned
 from .._runtime.children import in_child
 from .._types import Expression, Polynomial
 from .images import Image, floor
@@ -35,7 +40,7 @@ class Result:
     indices: list[int]
     components: list[Ideal]
     is_everything: bool
-    notes: list[str]
+    completeness: Completeness
     pieces: Callable[[], list[Piece]] | None
 
     @cached_property
@@ -57,11 +62,6 @@ class Result:
         if polynomial.is_constant():
             return self.ring(polynomial.constant_coefficient())
         return transplant(polynomial, self.ring, {i: k for k, i in enumerate(self.indices)})
-
-    def telling(self, prime: Ideal) -> Ideal:
-        """The equations of a component, without those that define the atoms."""
-        own = {r.polynomial * ~r.polynomial.lc() for r in self.setting.ring.relations}
-        return [g for g in prime if g * ~g.lc() not in own]
 
     def symbolic(self, polynomial: Polynomial) -> Expression:
         ring = self.setting.ring
@@ -100,7 +100,7 @@ def _coordinates(setting: Setting, symbols: Iterable[int], present: set[int]) ->
     return sorted({*symbols, *present, *atoms} - replaced)
 
 
-def _atom_notes(setting: Setting, kind: str, relaxed: list[int], present: set[int]) -> list[str]:
+def _doubts(setting: Setting, kind: str, relaxed: list[int], present: set[int]) -> Completeness:
     ring = setting.ring
     found: dict[type, list[Expression]] = {Radical: [], Arbitrary: [], Atom: []}
     own = [i for i in sorted(present) if type(ring.generators[i]) in found]
@@ -114,11 +114,8 @@ def _atom_notes(setting: Setting, kind: str, relaxed: list[int], present: set[in
         Atom: "taken as independent of the other coordinates",
     }
     verdict = "may miss values" if kind == "everywhere" and relaxed else "may be a superset"
-    return [
-        f"{verdict}: {listing(atoms)} {'are' if atoms[1:] else 'is'} {reasons[key]}"
-        for key, atoms in found.items()
-        if atoms
-    ]
+    subjects = {k: f"{listing(a)} {'are' if a[1:] else 'is'}" for k, a in found.items() if a}
+    return Completeness(tuple(f"{verdict}: {atoms} {reasons[k]}" for k, atoms in subjects.items()))
 
 
 def _order(polynomial: Polynomial) -> Any:
@@ -130,7 +127,7 @@ def finished(
     kind: str,
     symbols: Iterable[int],
     work: Callable[[], Image],
-    notes: list[str],
+    completeness: Completeness = COMPLETE,
     pieces: Callable[[], list[Piece]] | None = None,
     familiar: Sequence[Polynomial] = (),
 ) -> Result:
@@ -150,5 +147,5 @@ def finished(
     components.sort(key=lambda prime: (len(prime), list(map(_order, prime))))
     present = occurring(g for prime in components for g in prime)
     indices = _coordinates(setting, symbols, present)
-    notes = [*_atom_notes(setting, kind, relaxed, present), *notes]
-    return Result(setting, kind, indices, components, is_everything, notes, pieces)
+    completeness = _doubts(setting, kind, relaxed, present) & completeness
+    return Result(setting, kind, indices, components, is_everything, completeness, pieces)

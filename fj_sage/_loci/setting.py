@@ -1,18 +1,22 @@
-"""What every locus of one system starts from: its kinds of generators, its poles and relations."""
+"""The ambient space of a locus: all variables, parameters and atoms, without the poles.
+
+Unlike in the iteration, no parameter is generic here. So the ideal of a surface is that of its
+tower, saturated by what the tower divides by.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 
 from .._algebra.bindings import Relation
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
 from .._algebra.lazy import minor
-from .._algebra.polynomials import support
+from .._algebra.polynomials import occurring, support
 from .._algebra.surface import Surface
 from .._functions.atoms import Arbitrary, Atom, Radical, Transcendental
 from .._geometry.coincidences import Coincidence, plain_coincidences
-from .._geometry.ideals import Ideal, basis, needed, occurring, saturate
+from .._geometry.ideals import Ideal, basis, needed, saturate
 from .._geometry.space import Space
 from .._types import Polynomial
 
@@ -30,6 +34,10 @@ class Setting:
         """Whether a generator is free of the variables and of time, as constants are too."""
         ring = self.ring
         return ring.levels[index] < VARIABLE and self.time not in ring.generators[index].symbols
+
+    def is_bare(self, index: int) -> bool:
+        """Whether a generator is a symbol that no atom holds."""
+        return index < self.ring.symbol_count and not self.ring.is_inside_atom(index)
 
     @property
     def parameters(self) -> set[int]:
@@ -94,10 +102,14 @@ class Setting:
         """The plain relations among atoms that hold where their arguments are special."""
         return list(plain_coincidences(self.ring.each(Transcendental)))
 
-    def in_use(self, equations: Sequence[Polynomial]) -> set[int]:
-        """The generators of the equations, not counting the relations that define the atoms."""
+    def telling(self, equations: Iterable[Polynomial]) -> Ideal:
+        """The equations, without the relations that define the atoms."""
         own = {r.polynomial * ~r.polynomial.lc() for r in self.ring.relations}
-        found = occurring(p for p in equations if p and p * ~p.lc() not in own)
+        return [g for g in equations if g and g * ~g.lc() not in own]
+
+    def in_use(self, equations: Iterable[Polynomial]) -> set[int]:
+        """The generators of the telling equations, and those that their atoms are defined by."""
+        found = occurring(self.telling(equations))
         for relation in reversed(self.ring.relations):
             if relation.index in found:
                 found |= relation.support

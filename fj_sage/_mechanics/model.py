@@ -47,7 +47,7 @@ def substituted(expression: Expression, values: Mapping[Expression, Expression])
 
 def _solve(relations: Sequence[Expression]) -> dict[Expression, Expression]:
     """The parameters that the relations give rationally in terms of the others."""
-    space = Space([], [], [symbol(name) for name in sorted(names_in(*relations))], relations)
+    space = Space.of_parameters([], relations)
     ring = space.ring
     values = {i: space.floor.normal_form(ring.gen(i)) for i in range(ring.symbol_count)}
     moved = {i for i, value in values.items() if value != ring.gen(i)}

@@ -6,20 +6,18 @@ of zeros for generic parameters, and no component is larger than a generic one.
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from typing import Any
 
 from sage.matrix.constructor import matrix
-from sage.rings.polynomial.polydict import ETuple
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.polynomial.term_order import TermOrder
 from sage.rings.rational_field import QQ
 
 from .._algebra.bindings import Relation
 from .._algebra.fractions import VARIABLE
-from .._algebra.polynomials import Monomial, coefficients, support, terms, transplant
-from .._geometry.ideals import occurring
+from .._algebra.polynomials import Monomial, coefficients, occurring, support
+from .._algebra.sparse import blocks
+from .._geometry.peeling import best_relation
+from .._geometry.specialization import collect, exceptions, leading_terms
 from .._mechanics.model import Model
 from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
@@ -29,16 +27,6 @@ from .cells import Closed
 System = tuple[Polynomial, ...]
 
 _SMALL = 32  # terms: up to here a Gröbner basis is cheap, and excludes less than scaling does
-
-
-def collect(polynomial: Polynomial, outer: Collection[int]) -> dict[Monomial, Polynomial]:
-    """The coefficient of each monomial in the ``outer`` generators."""
-    ring = polynomial.parent()
-    groups: dict[Monomial, dict[Any, Any]] = defaultdict(dict)
-    for monomial, coefficient in terms(polynomial):
-        inner = ETuple({i: e for i, e in monomial if i not in outer}, ring.ngens())
-        groups[tuple((i, e) for i, e in monomial if i in outer)][inner] = coefficient
-    return {monomial: ring(group) for monomial, group in groups.items()}
 
 
 def _scales(polynomials: System, parameters: set[int]) -> bool:
@@ -52,62 +40,6 @@ def _scales(polynomials: System, parameters: set[int]) -> bool:
     return bool(differences.rank() == differences[:, : len(others)].rank())
 
 
-class _Core:
-    """Equations that need a Gröbner basis, in a ring of their own with the variables on top."""
-
-    def __init__(self, flatness: Flatness, equations: System, inverted: System) -> None:
-        model = self._model = flatness.model
-        present = occurring([*equations, *inverted])
-        relations, initials = [], []
-        for binding in reversed(model.space.floor.tower):
-            if not present.isdisjoint(binding.bound):
-                for index, polynomial in zip(binding.bound, binding.polynomials()):
-                    relations.append(polynomial)
-                    initials.append(coefficients(polynomial, model.ring.gens[index])[-1])
-                    present.update(support(polynomial))
-        upper = sorted(present & flatness.variables, key=model.space.unknowns.preference)
-        lower = sorted(present - flatness.variables)
-        initials = [initial for initial in initials if not initial.is_constant()]
-        self._spare = len(inverted) + len(initials)
-        self._top = self._spare + len(upper)
-        places = {index: place for place, index in enumerate([*upper, *lower], self._spare)}
-        self._back = {place: index for index, place in places.items()}
-        order = TermOrder("degrevlex", self._top) + TermOrder("degrevlex", len(lower))
-        size = self._top + len(lower)
-        ring = PolynomialRing(QQ, size, [f"u{i}" for i in range(size)], order=order)
-        generators = [transplant(p, ring, places) for p in (*equations, *relations)]
-        for k, polynomial in enumerate((*inverted, *initials)):
-            generators.append(ring.gen(k) * transplant(polynomial, ring, places) - 1)
-        self._ideal = ring.ideal(generators)
-
-    def leading_terms(self) -> list[tuple[Monomial, Polynomial]]:
-        """Those of a Gröbner basis, as monomials in the variables with their coefficients."""
-        top, found = range(self._top), []
-        for element in self._ideal.groebner_basis("libsingular:slimgb"):
-            leading = tuple((i, e) for i, e in terms(element.lm())[0][0] if i in top)
-            found.append((leading, collect(element, top)[leading]))
-        return found
-
-    def exceptions(self, leading_terms: list[tuple[Monomial, Polynomial]]) -> list[Closed]:
-        """The basis specializes wherever each minimal monomial keeps one of its coefficients."""
-        ring, floor = self._model.ring, self._model.space.floor
-        groups: dict[Monomial, list[Polynomial]] = defaultdict(list)
-        for monomial, coefficient in leading_terms:
-            coefficient = transplant(coefficient, ring.polynomials, self._back)
-            if not floor.vanishes(ring(coefficient)):
-                groups[monomial].append(coefficient)
-
-        def is_multiple(monomial: Monomial, other: Monomial) -> bool:
-            exponents = dict(monomial)
-            return monomial != other and all(exponents.get(i, 0) >= e for i, e in other)
-
-        return [
-            tuple(group)
-            for monomial, group in groups.items()
-            if not any(is_multiple(monomial, other) for other in groups)
-        ]
-
-
 class Flatness:
     """Collects closed sets of parameter values. ``live`` are the generators that are split on."""
 
@@ -115,7 +47,7 @@ class Flatness:
         self.model, self._live = model, frozenset(live)
         self._ring, self._floor = model.ring, model.space.floor
         self._closed: dict[Closed, None] = {}
-        self._cores: dict[tuple[System, System], None] = {}
+        self._systems: dict[tuple[System, System], None] = {}  # that need a Gröbner basis
         self._done: set[tuple[frozenset[Polynomial], System]] = set()
         levels = self._ring.levels
         self.variables = {i for i, level in enumerate(levels) if level == VARIABLE}
@@ -143,7 +75,7 @@ class Flatness:
             return
         binding = self._binding([pole], (polynomial,))
         if binding is None or binding.degree > 1:
-            self._cores[(pole, polynomial), ()] = None
+            self._systems[(pole, polynomial), ()] = None
         else:
             self.exclude([binding.coefficients[-1]])
             self.keep_nonzero(binding.reduce(polynomial).numerator)
@@ -159,14 +91,26 @@ class Flatness:
         return self._peel([], equations, inverted)
 
     def closed_sets(self) -> list[Closed]:
-        cores = [_Core(self, *core) for core in self._cores]
-        self._cores = {}
-        if cores:
+        ring, systems, self._systems = self._ring, self._systems, {}
+        if systems:
             checkpoint("a Gröbner basis that finds special values of the parameters")
-            for core, found in zip(cores, in_child(lambda: [c.leading_terms() for c in cores])):
-                for closed in core.exceptions(found):
-                    self.exclude(closed)
+            for found in in_child(lambda: [self._leading_terms(*system) for system in systems]):
+                for group in exceptions(found, lambda c: self._floor.vanishes(ring(c))).values():
+                    self.exclude(group)
         return list(self._closed)
+
+    def _leading_terms(self, system: System, inverted: System) -> list[tuple[Monomial, Polynomial]]:
+        """Those of a system together with the relations of its parameters. In a child."""
+        equations, units, present = list(system), list(inverted), occurring([*system, *inverted])
+        for binding in reversed(self._floor.tower):
+            if not present.isdisjoint(binding.bound):
+                for index, polynomial in zip(binding.bound, binding.polynomials()):
+                    equations.append(polynomial)
+                    initial = coefficients(polynomial, self._ring.gens[index])[-1]
+                    units += [] if initial.is_constant() else [initial]
+                    present.update(support(polynomial))
+        avoided, key = [[unit] for unit in units], self.model.space.unknowns.preference
+        return leading_terms(equations, avoided, present - self.variables, key)
 
     def _unknowns(self, *polynomials: Polynomial) -> set[int]:
         return occurring(polynomials) & self.variables
@@ -210,54 +154,40 @@ class Flatness:
                 return tied | self._separate(equations, inverted)
             self.exclude([binding.coefficients[-1]])
             if binding.polynomial not in self._relations:
-                tied.update(
-                    [binding.index] if binding.degree == 1 else self._unknowns(binding.polynomial)
-                )
+                tied |= {binding.index} if binding.degree == 1 else binding.support & self.variables
             equations.remove(binding.polynomial)
             old = [p for p in equations if binding.index not in support(p)]
             new = [binding.reduce(p).numerator for p in equations if binding.index in support(p)]
-            inverted = tuple(
-                self._floor.reduce(binding.reduce(p).numerator).numerator for p in inverted
-            )
+            reduced = (binding.reduce(p).numerator for p in inverted)
+            inverted = tuple(self._floor.reduce(p).numerator for p in reduced)
             if not all(inverted):
                 return tied
 
     def _binding(self, equations: list[Polynomial], inverted: System) -> Relation | None:
         """An equation that is monic in a variable: linear in it, or the only one to hold it."""
-        ring, holders = self._ring, defaultdict(list)
-        for polynomial in (*equations, *inverted):
-            for index in self._unknowns(polynomial):
-                holders[index].append(polynomial)
-        choices = []
-        for place, polynomial in enumerate(equations):
-            for index in self._unknowns(polynomial):
-                generator, is_shared = ring.gens[index], len(holders[index]) > 1
-                degree = polynomial.degree(generator)
-                initial = polynomial.coefficient(generator**degree)
-                if (degree == 1 or not is_shared) and not self._unknowns(initial):
-                    is_delicate = index in self.atoms or ring.is_inside_atom(index)
-                    size = polynomial.number_of_terms()
-                    cost = is_delicate, self.is_live(initial), is_shared, degree, size
-                    choices.append((cost, place, index))
-        if not choices:
-            return None
-        _, place, index = min(choices)
-        return Relation(ring, equations[place], index)
+        ring = self._ring
+        holders = Counter(i for p in (*equations, *inverted) for i in support(p))
+        private = {i for i, count in holders.items() if count == 1}
+
+        def cost(equation: Polynomial, index: int, initial: Polynomial) -> tuple[int, ...] | None:
+            if self._unknowns(initial):
+                return None
+            is_delicate = index in self.atoms or ring.is_inside_atom(index)
+            size = equation.degree(ring.gens[index]), equation.number_of_terms()
+            return is_delicate, self.is_live(initial), index not in private, *size
+
+        return best_relation(ring, equations, holders.keys() - self.variables, cost, private)
 
     def _separate(self, equations: list[Polynomial], inverted: System) -> set[int]:
         """Treat apart the groups of equations that share no variable."""
-        groups: list[set[int]] = []
-        for polynomial in (*equations, *inverted):
-            own = self._unknowns(polynomial)
-            joined = own.union(*(group for group in groups if group & own))
-            groups = [group for group in groups if not group & own] + [joined]
         held = self._unknowns(*equations)
         for polynomial in inverted:
             if held.isdisjoint(support(polynomial)):
                 self.exclude(collect(polynomial, self.variables).values())
-        for group in groups:
-            system = tuple(p for p in equations if not group.isdisjoint(support(p)))
-            units = tuple(p for p in inverted if group & held & {*support(p)})
+        both = [*equations, *inverted]
+        for block in map(sorted, blocks(map(self._unknowns, both))):
+            system = tuple(both[i] for i in block if i < len(equations))
+            units = tuple(both[i] for i in block[len(system) :] if held & {*support(both[i])})
             if system and self.is_live(*system, *units):
                 self._settle(system, units)
         return held
@@ -280,12 +210,9 @@ class Flatness:
         present = occurring([*system, *inverted])
         lower = present - self.variables
         is_large = sum(polynomial.number_of_terms() for polynomial in system) > _SMALL
-        if (
-            is_large
-            and lower.isdisjoint(self._floor.heights)
-            and _scales((*system, *inverted), lower)
-        ):
+        is_free = lower.isdisjoint(self._floor.heights)
+        if is_large and is_free and _scales((*system, *inverted), lower):
             for index in sorted(lower):
                 self.exclude([self._ring.gens[index]])
         else:
-            self._cores[system, inverted] = None
+            self._systems[system, inverted] = None

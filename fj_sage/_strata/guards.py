@@ -22,12 +22,13 @@ from .._algebra.surface import Surface
 from .._functions.atoms import Arbitrary, Arcsine, Circular, Logarithm, Radical, Transcendental
 from .._geometry.coincidences import Coincidences, plain_coincidences
 from .._geometry.decomposition import Decomposer
+from .._geometry.specialization import collect
 from .._iteration.chain import GAUGE, INCONSISTENT, Chain
 from .._mechanics.lowering import Lowering
 from .._mechanics.model import Model
 from .._types import Expression, Polynomial
 from .cells import NotAlgebraic, is_coordinate, jacobian, parameters_in
-from .flatness import Flatness, collect
+from .flatness import Flatness
 
 
 def leaders(chains: Sequence[Chain]) -> list[Chain]:

@@ -9,9 +9,8 @@ from .._functions.rewriting import NotInRing
 from .._geometry.space import OnAPole, Space
 from .._iteration.branching import branches
 from .._iteration.chain import INCONSISTENT, Chain
-from .._mechanics.model import Model, names_in, substituted
+from .._mechanics.model import Model, substituted
 from .._reading.reading import read_lagrangian
-from .._reading.symbols import symbol
 from .._types import Expression
 from .agreement import Values, signature, specialize
 
@@ -20,7 +19,7 @@ def _vanishes(expression: Expression, values: Values) -> bool:
     value = substituted(expression, values)
     if value.is_numeric():
         return bool(value.is_trivial_zero())
-    space = Space([value], [], [symbol(name) for name in sorted(names_in(value))])
+    space = Space.of_parameters([value])
     return space.base.vanishes(space.elements[0])
 
 
