@@ -5,20 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from .._algebra.sparse import Vector
-from .._display.markup import html_box, html_latex, html_table, latex_array, typeset
+from .._display.markup import (
+    html_equations,
+    latex_equations,
+)
 from .._iteration.lemma import Factorization
 from .._results.base import Derived
 from .._results.output import Output
 from ..errors import DegenerateError
-
-
-def _latex(equations: list[tuple[str, Any]]) -> str:
-    return latex_array([[name, "=", typeset(value)] for name, value in equations], "rcl")
-
-
-def _html(title: str, equations: list[tuple[str, Any]]) -> str:
-    rows = [[html_latex(name), html_latex(typeset(value))] for name, value in equations]
-    return html_box(title, html_table(rows))
 
 
 class LemmaCheck(Derived):
@@ -78,10 +72,10 @@ class LemmaCheck(Derived):
         ]
 
     def _latex_(self) -> str:
-        return _latex(self._equations())
+        return latex_equations(self._equations())
 
     def _repr_html_(self) -> str:
-        return _html(f"The Lemma {'holds' if self else 'fails'}", self._equations())
+        return html_equations(f"The Lemma {'holds' if self else 'fails'}", self._equations())
 
     def __bool__(self) -> bool:
         return self.holds()
@@ -195,11 +189,11 @@ class KernelHessianCheck(Derived):
         return list(zip(names, self._matrices))
 
     def _latex_(self) -> str:
-        return _latex(self._equations())
+        return latex_equations(self._equations())
 
     def _repr_html_(self) -> str:
         verdict = "is" if self else "is not"
-        return _html(f"Γ {verdict} the Hessian of V on the kernel", self._equations())
+        return html_equations(f"Γ {verdict} the Hessian of V on the kernel", self._equations())
 
     def __bool__(self) -> bool:
         return self.holds()

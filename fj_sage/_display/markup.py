@@ -135,3 +135,13 @@ def html_box(title: str, *parts: str) -> str:
         "border:1px solid #8888;border-radius:6px;padding:0.5em 0.9em"
     )
     return f'<div style="{style}"><b>{html_text(title)}</b>{"".join(parts)}</div>'
+
+
+def latex_equations(equations: Sequence[tuple[str, Any]]) -> str:
+    """Each has a left side that is LaTeX already, and a value."""
+    return latex_array([[left, "=", typeset(value)] for left, value in equations], "rcl")
+
+
+def html_equations(title: str, equations: Sequence[tuple[str, Any]]) -> str:
+    rows = [[html_latex(f"{left} = {typeset(value)}")] for left, value in equations[:MAX_ROWS]]
+    return html_box(title, html_table(rows, total=len(equations)))

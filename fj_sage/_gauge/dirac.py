@@ -5,11 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from .._algebra.fractions import Fraction
+from .._display import markup
+from .._display.words import counted
 from .._results.base import Derived
 from .._results.output import Output
 from ..errors import UnsupportedError
 from .classes import Classes
-from .display import dirac_headline, dirac_html, dirac_latex
+
+_UNFOLDED = 4  # expressions in a section that starts open
 
 
 class DiracAnalysis(Derived):
@@ -43,7 +46,11 @@ class DiracAnalysis(Derived):
         self._hamiltonian = output.scalar(energy) if isinstance(energy, Fraction) else energy
 
     def _headline(self) -> str:
-        return dirac_headline(len(self._primary), len(self._first), len(self._second))
+        first, second = len(self._first), len(self._second)
+        return (
+            f"Dirac analysis: {counted(first + second, 'constraint')} "
+            f"({len(self._primary)} primary), {first} first class and {second} second class"
+        )
 
     def _count(self) -> str:
         first, second = len(self._first), len(self._second)
@@ -63,10 +70,21 @@ class DiracAnalysis(Derived):
         return f"{self._headline()}\n  {self._count()}"
 
     def _latex_(self) -> str:
-        return dirac_latex(self._sections())
+        rows = [
+            [markup.latex_text(title) if not k else "", markup.typeset(value)]
+            for title, values in self._sections().items()
+            for k, value in enumerate(values)
+        ]
+        return markup.latex_array(rows, "ll")
 
     def _repr_html_(self) -> str:
-        return dirac_html(self._headline(), self._count(), self._sections())
+        parts = [markup.html_line(markup.html_text(self._count().replace("-", "−")))]
+        for title, values in self._sections().items():
+            if values:
+                rows = [[markup.html_math(value)] for value in values[: markup.MAX_ROWS]]
+                table = markup.html_table(rows, total=len(values))
+                parts.append(markup.html_section(title, table, is_open=len(values) <= _UNFOLDED))
+        return markup.html_box(self._headline(), *parts)
 
     def primary(self) -> list[Any]:
         r"""

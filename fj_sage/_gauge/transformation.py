@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._algebra.sparse import Vector
+from .._display.markup import html_equations, latex_equations, typeset
 from .._functions.jets import jet_name
 from .._mechanics.jet_space import JetSpace
 from .._reading.symbols import symbol
 from .._results.base import Derived
 from .._results.output import Output
-from .display import transformation_html, transformation_latex, transformation_text
 
 
 class GaugeTransformation(Derived):
@@ -40,13 +40,16 @@ class GaugeTransformation(Derived):
         self._moved = tuple((q, change) for q, change, moves in variations if moves)
 
     def _repr_(self) -> str:
-        return transformation_text(self._moved)
+        return "Gauge transformation: " + ", ".join(f"δ{q} = {dq}" for q, dq in self._moved)
+
+    def _equations(self) -> list[tuple[str, Any]]:
+        return [(rf"\delta {typeset(q)}", change) for q, change in self._moved]
 
     def _latex_(self) -> str:
-        return transformation_latex(self._moved)
+        return latex_equations(self._equations())
 
     def _repr_html_(self) -> str:
-        return transformation_html(self._moved)
+        return html_equations("Gauge transformation", self._equations())
 
     def parameter(self) -> Any:
         r"""

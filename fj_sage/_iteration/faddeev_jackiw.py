@@ -134,7 +134,8 @@ class Step:
         found = [n for n, _ in kernel.null_vectors(normal=not self.constraints)]
         for w in self.weights:
             whole = kernel.completion(w, self.constraints) | {size + k: c for k, c in w.items()}
-            found.append({i: -entry for i, entry in whole.items()})
+            scale = -kernel.scale(w, self.constraints)
+            found.append({i: scale * entry for i, entry in whole.items()})
         return found
 
 

@@ -78,17 +78,15 @@ class Kernel:
         varying = (pivot for pivot in self.elimination.pivots if pivot.level == VARIABLE)
         return any(map(self.system.space.unknowns.can_vanish, minor(varying, self._ring)))
 
-    def condition(self, weights: Vector, constraints: Sequence[Constraint]) -> Fraction:
-        """w·b, times what clears the denominators of u.
-
-        Without that factor, the solutions on which a pivot of f⁰ vanishes would be lost.
-        """
-        ring, space = self._ring, self.system.space
-        rate = space.tidy(ring.sum(w * self.drift(constraints[i]) for i, w in weights.items()))
-        if not rate or not self._can_degenerate:
-            return rate
-        entries = self.completion(weights, constraints).values()
+    def scale(self, weights: Vector, constraints: Sequence[Constraint]) -> Fraction:
+        """What clears u of the denominators that can vanish, so that no solution there is lost."""
+        ring, can_vanish = self._ring, self.system.space.unknowns.can_vanish
+        entries = self.completion(weights, constraints).values() if self._can_degenerate else ()
         _, common = ring.over_common_denominator([ring.tidy(entry) for entry in entries])
-        return rate * ring.product(
-            {f: e for f, e in common.items() if space.unknowns.can_vanish(f)}
-        )
+        return ring.product({factor: e for factor, e in common.items() if can_vanish(factor)})
+
+    def condition(self, weights: Vector, constraints: Sequence[Constraint]) -> Fraction:
+        """w·b, at that scale."""
+        rates = (w * self.drift(constraints[i]) for i, w in weights.items())
+        rate = self.system.space.tidy(self._ring.sum(rates))
+        return rate * self.scale(weights, constraints) if rate else rate

@@ -46,14 +46,7 @@ def report(chain: Chain, *, as_latex: bool) -> str:
             lines += [f"% {title}", r"\begin{align*}", body, r"\end{align*}"]
         elif rows:
             lines += [f"{title}:", *(f"  {a} = {b}" for a, b in rows)]
-    if nonzero:
-        lines.append(
-            f"Taken to be nonzero: ${nonzero}$" if as_latex else f"Taken to be nonzero: {nonzero}"
-        )
-    for value in chain.positive:
-        lines.append(
-            f"Taken to be positive: ${show(value)}$"
-            if as_latex
-            else f"Taken to be positive: {show(value)}"
-        )
+    taken = [("nonzero", nonzero), *(("positive", show(value)) for value in chain.positive)]
+    for word, shown in (pair for pair in taken if pair[1]):
+        lines.append(f"Taken to be {word}: " + (f"${shown}$" if as_latex else shown))
     return "\n".join(lines)

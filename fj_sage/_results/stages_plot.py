@@ -57,7 +57,7 @@ def _stage_label(chain: Chain, number: int) -> str:
 
 def _rows(chain: Chain) -> list[tuple[str, str, str]]:
     """For each pass, the label of its kernel, and the label and colour of what it led to."""
-    size, steps = len(chain.model.names), chain.node.steps
+    steps = chain.node.steps
     outcome = chain.status
     if chain.obstruction is None:
         outcome += "\n" + counted(
@@ -71,12 +71,7 @@ def _rows(chain: Chain) -> list[tuple[str, str, str]]:
     rows = []
     for number, result in enumerate(results):
         step = steps[-1 if number == len(results) - 1 else min(number, len(steps) - 1)]
-        nullity = (
-            size
-            - len(step.kernel.elimination.pivots)
-            + len(step.constraints)
-            - len(step.gamma_pivots)
-        )
+        nullity = len(step.contractions)
         matrix = "left kernel of [f⁰; Bᵀ]" if number else "kernel of f⁰"
         rows.append((f"{matrix}\n{counted(nullity, 'null vector')}", *result))
     if len(rows) > _MAX_STAGES + 1:

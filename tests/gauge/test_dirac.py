@@ -1,7 +1,7 @@
 """Dirac's classes, against known counts, the definition, and the oracle of ``dirac.py``."""
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from sage.matrix.constructor import matrix
 from sage.misc.latex import latex
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -69,8 +69,11 @@ def test_against_the_oracle(kind):
     def check(lagrangian):
         coordinates = halves(lagrangian.parent())[0]
         reduction = LagrangianSystem(lagrangian, coordinates).reduce()
-        if reduction.status() == "inconsistent":
+        surfaces = dirac.surfaces(lagrangian)
+        assert (reduction.status() == "inconsistent") == (not surfaces)
+        if not surfaces:
             return
+        assert reduction.degrees_of_freedom() == max(s.degrees_of_freedom for s in surfaces)
         analysis = reduction.dirac()
         first, second = analysis.first_class(), analysis.second_class()
         hamiltonian, primary, nonzero = dirac.legendre(lagrangian)
@@ -81,10 +84,7 @@ def test_against_the_oracle(kind):
 
         constraints = [moved(c) for c in first + second]
         assert len(coordinates) - len(first) - len(second) // 2 == reduction.degrees_of_freedom()
-        met = [s for s in dirac.surfaces(lagrangian) if all(map(s.vanishes, constraints))]
-        # The oracle can miss one of several branches: that on which a whole equation vanishes.
-        assume(met or len(reduction.branches()) == 1)
-        (surface,) = met
+        (surface,) = [s for s in surfaces if all(map(s.vanishes, constraints))]
         assert (len(first), len(second)) == (surface.first_class_count, len(surface.second_class))
         assert len(analysis.primary()) == len(primary)
         assert surface.vanishes(moved(analysis.hamiltonian()) - hamiltonian)

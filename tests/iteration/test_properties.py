@@ -161,3 +161,9 @@ def test_first_order_systems_agree_with_dirac(kind, data):
 @on_random_systems(random_systems.QUADRATIC, 20)
 def test_quadratic_systems_agree_with_dirac(kind, data):
     assert_agrees_with_dirac(data.draw(KINDS[kind]))
+
+
+@pytest.mark.parametrize("potential", ["x0*x2 + 2*x0", "x0*x1 + 2*x0"])
+def test_a_branch_on_which_a_whole_equation_vanishes(potential):
+    ring = dirac.velocity_ring(["x0", "x1", "x2"])
+    assert_agrees_with_dirac(ring(f"x0*x2*x1_dot + x1*x0_dot + x2*x2_dot - ({potential})"))

@@ -63,16 +63,19 @@ def legendre(lagrangian):
     return hamiltonian, primary, nonzero
 
 
-def eliminate(rows, columns, ideal):
+def eliminate(rows, columns, ideal, divisors=None):
     """Clear the first ``columns`` columns modulo a prime. Return the pivot rows and the remainders.
 
     Pivot rows are given by their indices. Rows are scaled freely, so entries stay polynomials.
+    What they were divided by is added to ``divisors``.
     """
 
     def tidy(row):
         row = [ideal.reduce(entry) for entry in row]
         # A factor of the other columns alone is kept: in a remainder, it is the result.
         content = gcd(row) if any(row[:columns]) else 0
+        if content and divisors is not None and not content.is_constant():
+            divisors.add(content)
         return [entry // content for entry in row] if content else row
 
     def cleared(row):
@@ -147,18 +150,22 @@ class Surface:
 def surfaces(lagrangian):
     """The components of the final constraint surface: none, if the system is inconsistent."""
     hamiltonian, primary, nonzero = legendre(lagrangian)
-    ring = nonzero.parent()
+    ring, seen = nonzero.parent(), []
 
     def follow(equations, depth):
         for prime in components(ring, equations):
-            if nonzero in prime:
+            if nonzero in prime or prime in seen:
                 continue
+            seen.append(prime)
             # Each constraint c is preserved: {c, primary} u + {c, H} = 0 for some multipliers u.
             rows = poisson(generators(prime), [*primary, hamiltonian], ring)
-            pivots, remainders = eliminate(rows, len(primary), prime)
+            divisors = set()
+            pivots, remainders = eliminate(rows, len(primary), prime, divisors)
             secondary = [row[-1] for row in remainders if row[-1]]
             if secondary:
                 yield from follow([*prime.gens(), *secondary], depth + 1)
+                for divisor in sorted(divisors):  # a whole row vanishes there, and demands nothing
+                    yield from follow([*prime.gens(), divisor], depth + 1)
             else:
                 yield Surface(prime, depth, len(primary) - len(pivots))
 
