@@ -15,7 +15,7 @@ from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
 from .._types import Expression
 from ..errors import UnsupportedError
-from .legendre import Projection
+from .legendre import LegendreMap
 
 
 @dataclass
@@ -73,7 +73,7 @@ def _bracket_rows(chain: Chain, constraints: Sequence[Fraction]) -> list[Vector]
 
 
 def _recombined(
-    chain: Chain, projection: Projection, weights: Vector, constraints: Sequence[Fraction]
+    chain: Chain, projection: LegendreMap, weights: Vector, constraints: Sequence[Fraction]
 ) -> Fraction:
     """A combination of constraints, shortened by what does not change its gradient's direction."""
     model, ring, surface = chain.model, chain.ring, chain.surface
@@ -98,7 +98,7 @@ def classes(chain: Chain) -> Classes:
     So the first class starts with as many combinations of the primary constraints as there are.
     """
     chain = _with_all_momenta(chain)
-    model, ring, projection = chain.model, chain.ring, Projection(chain)
+    model, ring, projection = chain.model, chain.ring, LegendreMap(chain)
     momenta = ((ring.gen(ring.indices[p]), q) for q, p in model.momentum_names.items())
     primary = [p - model.momenta[q] for p, q in momenta if p != model.momenta[q]]
     if not model.is_affine:  # which momenta were solved for is arbitrary, and so are the poles

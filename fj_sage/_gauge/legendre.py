@@ -11,17 +11,13 @@ from functools import partial
 
 from sage.rings.rational_field import QQ
 
-from .._algebra.bindings import Binding, LinearBlock
+from .._algebra.bindings import LinearBlock
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import VARIABLE, Factor, Fraction
-from .._algebra.polynomials import (
-    Subring,
-    coefficients,
-    evaluate,
-    plain_ring,
-    transplant,
-)
-from .._functions.atoms import Radical
+from .._algebra.polynomials import Subring, coefficients, evaluate, plain_ring, transplant
+from .._algebra.surface import Surface
+from .._functions.atoms import Atom, Radical
+from .._geometry.decomposition import polynomials_of
 from .._geometry.ideals import eliminate, saturate, shortest_first
 from .._iteration.chain import Chain
 from .._runtime.children import in_child
@@ -29,16 +25,14 @@ from .._types import Expression
 from ..errors import UnsupportedError
 
 
-class Projection:
+class LegendreMap:
     """``velocities`` are generators of the chain's ring; ``hidden`` adds the atoms in them."""
 
     def __init__(self, chain: Chain) -> None:
         self._chain, self._ring, model = chain, chain.ring, chain.model
         phase = {*model.momentum_names, *model.momentum_names.values()}
         self.velocities = {i for i, name in zip(model.variables, model.names) if name not in phase}
-        inside = (
-            i for i in self._ring.atoms() if self._ring.generators[i].symbols & self.velocities
-        )
+        inside = (a.index for a in self._ring.each(Atom) if a.symbols & self.velocities)
         self._hidden = self.velocities.union(inside)
         # p − ∂L/∂v, whose zeros are the graph of the Legendre map
         self._graph = [model.force(model.places[i]) for i in sorted(self.velocities)]
@@ -49,7 +43,7 @@ class Projection:
     def _eliminate(
         self,
         equations: Sequence[Fraction],
-        bindings: Sequence[Binding],
+        surface: Surface,
         gone: Collection[int],
         value: Fraction | None = None,
     ) -> list[list[Fraction]]:
@@ -60,13 +54,12 @@ class Projection:
         ring = self._ring
         given = [*equations, *([] if value is None else [value])]
         nonzero: list[Factor] = [factor for f in given for factor in f.denominator]
-        for binding in bindings:
+        for binding in surface.tower:
             if isinstance(binding, LinearBlock):
                 nonzero += [f for x in binding.solution.values() for f in x.value(ring).denominator]
             else:
                 nonzero += ring.factor(binding.coefficients[-1])[1]
-        polynomials = [f.numerator for f in equations]
-        polynomials += [p for binding in bindings for p in binding.polynomials()]
+        polynomials = [*(f.numerator for f in equations), *polynomials_of(surface)]
         units = [factor.polynomial for factor in dict.fromkeys(nonzero)]
         small = Subring([ring.one.numerator, *polynomials, *units, *(f.numerator for f in given)])
         wider = plain_ring(len(small.places) + 1)
@@ -95,7 +88,7 @@ class Projection:
         wanted = len(equations) - Elimination(slopes, surface).rank
         found = self._independent([*known, *filter(self.is_free, equations)], wanted)
         if len(found) < wanted:
-            basis = self._eliminate([] if is_final else equations, surface.tower, self._hidden)
+            basis = self._eliminate([] if is_final else equations, surface, self._hidden)
             new = [chain.space.tidy(g) for (g,) in basis if g.level() == VARIABLE]
             found = self._independent([*found, *new], wanted)
         if len(found) < wanted or not all(map(chain.surface.vanishes, [*found, *known])):
@@ -118,7 +111,7 @@ class Projection:
 
     def _equations(self, value: Fraction, gone: Collection[int]) -> list[list[Fraction]]:
         """What a function satisfies on the graph, with leading coefficients that do not vanish."""
-        basis = self._eliminate(self._graph, self._chain.space.base.tower, gone, value)
+        basis = self._eliminate(self._graph, self._chain.space.base, gone, value)
         found = [g for g in basis if len(g) > 1 and not self._chain.surface.vanishes(g[-1])]
         return sorted(found, key=lambda g: (len(g), g[-1].numerator.degree()))
 

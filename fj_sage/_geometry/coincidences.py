@@ -113,7 +113,7 @@ def plain_coincidences(atoms: Iterable[Atom]) -> Iterator[Coincidence]:
 
 
 class Coincidences:
-    """``equations`` that hold on a surface, and the ``count`` of atoms that they tie down."""
+    """``equations`` that hold on a surface, and the ``count`` of atoms that they make dependent."""
 
     def __init__(self, converter: Converter, surface: Surface, level: int) -> None:
         self.equations: list[Fraction] = []

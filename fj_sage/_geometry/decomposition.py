@@ -6,13 +6,14 @@ primes are the last resort: they stall even on a four-bar linkage.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from .._algebra.bindings import Relation
 from .._algebra.fractions import Factor, Fraction
 from .._algebra.lazy import Lazy, minor
-from .._algebra.polynomials import support
+from .._algebra.polynomials import occurring, support
 from .._algebra.surface import Surface
 from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
@@ -23,11 +24,12 @@ from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns
 from .primes import prime_towers
 from .quadratics import linear_factors
 
-MAX_COMPONENTS = 300
+MAX_COMPONENTS = 300  # each pair is compared, and each one is a branch to reduce
 # Special cases are searched unasked in systems of up to this many terms,
 _SMALL = 32
-# and no more often than this, beyond four times for each equation.
+# and no more often than this, beyond a few times for each equation.
 _PROBES = 60
+_PROBES_EACH = 4
 _MAX_DEPTH = 60  # of nested cases, past which Singular takes over
 
 
@@ -47,16 +49,30 @@ def _is_small(polynomials: Sequence[Polynomial]) -> bool:
     return sum(polynomial.number_of_terms() for polynomial in polynomials) <= _SMALL
 
 
+def polynomials_of(surface: Surface) -> list[Polynomial]:
+    """Those of its tower, which give its prime once they are saturated by its divisors."""
+    return [polynomial for binding in surface.tower for polynomial in binding.polynomials()]
+
+
+def divisors_of(surface: Surface) -> list[Polynomial]:
+    return [f.polynomial for binding in surface.tower for f in minor(binding.pivots, surface.field)]
+
+
+def outermost(varieties: Iterable[Any]) -> list[Any]:
+    """Of some irreducible varieties, the largest first, those that lie in no earlier one."""
+    kept: list[Any] = []
+    for variety in varieties:
+        checkpoint()
+        if not any(map(variety.lies_in, kept)):
+            kept.append(variety)
+    return kept
+
+
 def maximal(surfaces: Sequence[Surface]) -> list[Surface]:
     """The surfaces that lie in no other one, each once, the largest first."""
     if len(surfaces) > MAX_COMPONENTS:
         raise LimitError(f"the constraint surface has more than {MAX_COMPONENTS} components")
-    kept: list[Surface] = []
-    for surface in sorted(surfaces, key=lambda s: s.codimension):
-        checkpoint()
-        if not any(surface.lies_in(other) for other in kept):
-            kept.append(surface)
-    return kept
+    return outermost(sorted(surfaces, key=lambda s: s.codimension))
 
 
 class Decomposer:
@@ -82,7 +98,7 @@ class Decomposer:
     ) -> list[Surface]:
         """The components of the zeros, on the surface ``over`` if one is given."""
         everything = [*(over.equations if over else ()), *polynomials]
-        self._probes, was_complete = _PROBES + 4 * len(everything), self.is_complete
+        self._probes, was_complete = _PROBES + _PROBES_EACH * len(everything), self.is_complete
         try:
             found = self._off_the_poles(polynomials, over if over and over.equations else None)
         except _Entangled:
@@ -208,17 +224,7 @@ class Decomposer:
     ) -> list[Surface]:
         """The components, where the equations of the ``rough`` ones may hold on others too."""
         if len(rough) + len(others) > 1 and not self._is_probing and self._may_search(polynomials):
-            towers = [
-                (
-                    [*s.equations, *(p for binding in s.tower for p in binding.polynomials())],
-                    [
-                        f.polynomial
-                        for binding in s.tower
-                        for f in minor(binding.pivots, self._ring)
-                    ],
-                )
-                for s in rough
-            ]
+            towers = [([*s.equations, *polynomials_of(s)], divisors_of(s)) for s in rough]
             bases = in_child(lambda: [saturate(*tower) for tower in towers]) if towers else []
             for surface, generators in zip(rough, bases):
                 self._set_prime(surface, shortest_first(generators))
@@ -294,9 +300,8 @@ class Decomposer:
             index = min(usable, key=lambda i: (row[i].size(), self.unknowns.preference(i)))
             binding, parts = Relation(ring, polynomial, index), [*row.values(), constant]
         else:
-            binding = min(
-                (Relation(ring, polynomial, i) for i in sorted(own)), key=self._awkwardness
-            )
+            choices = (Relation(ring, polynomial, i) for i in sorted(own))
+            binding = min(choices, key=self._awkwardness)
             parts = [ring(coefficient) for coefficient in binding.coefficients]
             if below.vanishes(parts[-1]):
                 return self._cut(below, binding.reductum())
@@ -322,13 +327,11 @@ class Decomposer:
 
     def _awkwardness(self, binding: Relation) -> tuple[object, ...]:
         initial = binding.coefficients[-1]
-        preference = self.unknowns.preference(binding.index)
-        return (
-            not self.unknowns.is_unit(initial),
-            binding.degree,
-            initial.number_of_terms(),
-            preference,
+        is_unit, preference = (
+            self.unknowns.is_unit(initial),
+            self.unknowns.preference(binding.index),
         )
+        return not is_unit, binding.degree, initial.number_of_terms(), preference
 
     def _hidden_components(self, below: Surface, parts: list[Fraction]) -> list[Surface]:
         """The hypersurfaces of ``below`` on which all the coefficients of an equation vanish."""
@@ -357,9 +360,9 @@ class Decomposer:
         if self._is_probing and not self.thorough:
             raise _TooHard
         unknowns, floor = self.unknowns, self.unknowns.floor
-        own = unknowns.among(i for polynomial in polynomials for i in support(polynomial))
+        own = unknowns.among(occurring(polynomials))
         lower = sorted(floor.heights, key=lambda i: -floor.heights[i])
-        relations = [p for binding in floor.tower for p in binding.polynomials()]
+        relations = polynomials_of(floor)
         order = [*sorted(own, key=unknowns.preference), *lower]
         found = []
         for generators, tower in prime_towers([*polynomials, *relations], order):

@@ -1,4 +1,8 @@
-"""Factoring a quadratic over a surface whose own bindings are linear or quadratic."""
+"""Factoring a quadratic over a surface whose own bindings are linear or quadratic.
+
+It splits if its discriminant is a square. In K(w) with w² = D, the number a + bw is (x + bw/2x)² if
+x² = (a ± √(a² − Db²))/2, so a square root comes from three in the field below.
+"""
 
 from __future__ import annotations
 

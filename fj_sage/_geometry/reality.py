@@ -1,4 +1,8 @@
-"""Plain signs that a surface has no smooth real point."""
+"""Plain signs that a surface has no smooth real point.
+
+One of its relations is a sum of terms of one sign, or a quadratic with a negative discriminant, or
+a polynomial over QQ with no real root. Where none shows, nothing follows.
+"""
 
 from __future__ import annotations
 

@@ -23,10 +23,10 @@ class OnAPole(InputError):
 
 @dataclass
 class Component:
-    """A surface, and the number of atoms that coincidences tie down on it."""
+    """A surface, and the number of atoms that coincidences make dependent on it."""
 
     surface: Surface
-    tied: int
+    dependent: int
 
 
 class Space:
@@ -56,7 +56,7 @@ class Space:
             raise OnAPole("an expression is undefined everywhere: it divides by zero")
         if len(found) > 1:
             raise self._related_roots()
-        self.base, self.tied = found[0].surface, found[0].tied
+        self.base, self.dependent = found[0].surface, found[0].dependent
         self.elements = [self.tidy(element) for element in elements[: len(expressions)]]
 
     @classmethod
@@ -134,7 +134,7 @@ class Space:
                     continue
                 for part in self.components(decomposer, [*surface.equations, *new]):
                     part.surface.inherit_zeros(surface)
-                    found[part.surface] = part.tied
+                    found[part.surface] = part.dependent
         return [Component(surface, found[surface]) for surface in maximal(list(found))]
 
     def root_values(self, surface: Surface) -> list[Fraction]:
@@ -163,8 +163,8 @@ class Space:
     def tidy(self, fraction: Fraction) -> Fraction:
         """A short form that is valid everywhere."""
         fraction = self.ring.tidy(fraction)
-        if self.relations or self.tied:
-            reduced = (self.base if self.tied else self.floor).normal_form(fraction)
+        if self.relations or self.dependent:
+            reduced = (self.base if self.dependent else self.floor).normal_form(fraction)
             return min(self.ring.tidy(reduced), fraction, key=Fraction.size)
         return fraction
 

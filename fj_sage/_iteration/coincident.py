@@ -55,7 +55,7 @@ def _suspects(space: Space, surface: Surface, candidates: Sequence[Fraction]) ->
 
 
 def _true_codimension(component: Component) -> int:
-    return component.surface.codimension - component.tied
+    return component.surface.codimension - component.dependent
 
 
 def coincident_components(

@@ -62,7 +62,7 @@ def select(
     That happens only where transcendental equations meet in excess, as x = 1 and sin x = 0 do.
     """
     space, surface = system.space, component.surface
-    wanted = surface.codimension - space.base.codimension - (component.tied - space.tied)
+    wanted = surface.codimension - space.base.codimension - (component.dependent - space.dependent)
     new = [form for c in candidates for form in _forms(system, c, surface, whole=not old)]
     pool = old + [Constraint(system, function) for function in new]
     for source in ("candidates", "equations", "tower"):

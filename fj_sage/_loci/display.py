@@ -16,8 +16,9 @@ from .._display.markup import (
     latex_text,
     typeset,
 )
+from .._display.words import counted
 from .._geometry.ideals import Ideal
-from .result import Result
+from .variety import Variety
 
 _TITLES = {
     "degeneracy": "Degeneracy locus",
@@ -27,25 +28,26 @@ _TITLES = {
     "bifurcation": "Bifurcation locus",
 }
 _MAX_NAMES = 12  # of coordinates: more would not fit in the heading
+_MAX_INLINE = 3  # components in one line of LaTeX
 _MAX_TERMS = 40  # that are shown of one polynomial
 _MAX_EQUATIONS = 12  # that are shown of one component
 
 
-def title(result: Result) -> str:
-    return _TITLES[result.kind]
+def title(variety: Variety) -> str:
+    return _TITLES[variety.kind]
 
 
-def heading(result: Result) -> str:
-    names, count = result.names, len(result.components)
+def heading(variety: Variety) -> str:
+    names, count = variety.names, len(variety.components)
     where = f"in ({', '.join(names)})" if names else "with no parameter"
     if len(names) > _MAX_NAMES:
         where = f"in {len(names)} coordinates"
-    size = f"{count} component{'s' * (count > 1)}" if count else "empty"
-    return f"{title(result)} {where}: {'the whole space' if result.is_everything else size}"
+    size = counted(count, "component") if count else "empty"
+    return f"{title(variety)} {where}: {'the whole space' if variety.is_everything else size}"
 
 
-def _listed(result: Result) -> list[Ideal]:
-    return [] if result.is_everything else list(map(result.setting.telling, result.components))
+def _listed(variety: Variety) -> list[Ideal]:
+    return [] if variety.is_everything else list(map(variety.ambient.telling, variety.components))
 
 
 def _equations(prime: Ideal, show: Callable[[Any], str], words: Callable[[str], str]) -> list[str]:
@@ -57,51 +59,51 @@ def _equations(prime: Ideal, show: Callable[[Any], str], words: Callable[[str], 
     return [f"{side} = 0" for side in shown] + ([words(f"and {hidden} more")] if hidden else [])
 
 
-def _renamed(result: Result) -> list[tuple[str, Any]]:
-    pairs = zip(result.names, result.meanings)
+def _renamed(variety: Variety) -> list[tuple[str, Any]]:
+    pairs = zip(variety.names, variety.meanings)
     return [(name, meaning) for name, meaning in pairs if name != repr(meaning)]
 
 
-def text(result: Result) -> str:
+def text(variety: Variety) -> str:
     def show(polynomial: Any) -> str:
-        return repr(result.named(polynomial))
+        return repr(variety.named(polynomial))
 
-    components, renamed = _listed(result), _renamed(result)
+    components, renamed = _listed(variety), _renamed(variety)
     lines = [", ".join(_equations(prime, show, str)) for prime in components[:MAX_ROWS]]
     if components[MAX_ROWS:]:
         lines.append(f"and {len(components) - MAX_ROWS} more")
     if renamed:
         lines.append("where " + ", ".join(f"{name} = {meaning}" for name, meaning in renamed))
-    return "\n  ".join([heading(result), *lines, *result.completeness.reasons])
+    return "\n  ".join([heading(variety), *lines, *variety.completeness.reasons])
 
 
-def _formula(result: Result, prime: Ideal) -> str:
+def _formula(variety: Variety, prime: Ideal) -> str:
     def show(polynomial: Any) -> str:
-        return typeset(result.symbolic(polynomial).expand())
+        return typeset(variety.ambient.symbolic(polynomial).expand())
 
     return r",\; ".join(_equations(prime, show, latex_text))
 
 
-def as_latex(result: Result) -> str:
+def as_latex(variety: Variety) -> str:
     """The set, as a union in the user's own symbols."""
-    if result.is_everything:
+    if variety.is_everything:
         return latex_text("the whole space")
-    if not result.components:
+    if not variety.components:
         return r"\emptyset"
-    sets = [rf"\left\{{{_formula(result, prime)}\right\}}" for prime in _listed(result)]
-    if len(sets) <= 3:
+    sets = [rf"\left\{{{_formula(variety, prime)}\right\}}" for prime in _listed(variety)]
+    if len(sets) <= _MAX_INLINE:
         return r" \cup ".join(sets)
     return latex_array([[r"\cup" if count else "", part] for count, part in enumerate(sets)], "rl")
 
 
-def as_html(result: Result) -> str:
-    components = _listed(result)
+def as_html(variety: Variety) -> str:
+    components = _listed(variety)
     rows = [
-        [str(count), html_latex(_formula(result, prime))]
+        [str(count), html_latex(_formula(variety, prime))]
         for count, prime in enumerate(components[:MAX_ROWS], 1)
     ]
     parts = [html_table(rows, total=len(components))] if rows else []
-    renamed = [f"<code>{html_text(n)}</code> is {html_math(m)}" for n, m in _renamed(result)]
+    renamed = [f"<code>{html_text(n)}</code> is {html_math(m)}" for n, m in _renamed(variety)]
     lines = [", ".join(renamed)] if renamed else []
-    lines += [f"<i>{html_text(note)}</i>" for note in result.completeness.reasons]
-    return html_box(heading(result), *parts, *(f"<div>{line}</div>" for line in lines))
+    lines += [f"<i>{html_text(note)}</i>" for note in variety.completeness.reasons]
+    return html_box(heading(variety), *parts, *(f"<div>{line}</div>" for line in lines))

@@ -20,7 +20,7 @@ from . import display
 from .plot import plot
 from .points import contains, read_point
 from .real import real_conditions
-from .result import Result
+from .variety import Variety
 
 
 class _PointOrNothing(AlgebraicScheme_subscheme_affine):
@@ -49,17 +49,17 @@ class Locus(Derived):
           l = 0
     """
 
-    def __init__(self, result: Result, scope: Scope, *, is_part: bool = False) -> None:
-        self._result, self._scope, self._is_part = result, scope, is_part
+    def __init__(self, variety: Variety, scope: Scope, *, is_part: bool = False) -> None:
+        self._variety, self._scope, self._is_part = variety, scope, is_part
 
     def _repr_(self) -> str:
-        return display.text(self._result)
+        return display.text(self._variety)
 
     def _latex_(self) -> str:
-        return display.as_latex(self._result)
+        return display.as_latex(self._variety)
 
     def _repr_html_(self) -> str:
-        return display.as_html(self._result)
+        return display.as_html(self._variety)
 
     def coordinates(self) -> dict[Any, Any]:
         r"""
@@ -75,16 +75,16 @@ class Locus(Derived):
             sage: list(locus.coordinates().items())
             [(size_, size), (theta, θ), (cos_a, cos(a)), (sin_a, sin(a))]
         """
-        return dict(zip(self._result.ring.gens(), self._result.meanings))
+        return dict(zip(self._variety.ring.gens(), self._variety.meanings))
 
     @cached_property
     def _generators(self) -> list[Any]:
-        result = self._result
-        found = result.components
+        variety = self._variety
+        found = variety.components
         if all(len(prime) == 1 for prime in found):
-            return [prod((result.named(g) for (g,) in found), start=result.ring.one())]
+            return [prod((variety.named(g) for (g,) in found), start=variety.ring.one())]
         common = found[0] if len(found) == 1 else in_child(lambda: intersection(found))
-        return [result.named(g) for g in common]
+        return [variety.named(g) for g in common]
 
     def ideal(self, *, timeout: float | None = None) -> Any:
         r"""
@@ -97,7 +97,7 @@ class Locus(Derived):
             Ideal (k*l) of Multivariate Polynomial Ring in d, g, k, l, m over Rational Field
         """
         with budget("joining the components", timeout):
-            return self._result.ring.ideal(self._generators or [0])
+            return self._variety.ring.ideal(self._generators or [0])
 
     def variety(self, *, timeout: float | None = None) -> Any:
         r"""
@@ -114,7 +114,7 @@ class Locus(Derived):
         """
         with budget("joining the components", timeout):
             generators = self._generators
-        space = AffineSpace(self._result.ring)
+        space = AffineSpace(self._variety.ring)
         return space.subscheme(generators) if space.ngens() else _PointOrNothing(space, generators)
 
     def components(self) -> list[Locus]:
@@ -128,10 +128,10 @@ class Locus(Derived):
             sage: [part.ideal().gens() for part in locus.components()]
             [[k], [l]]
         """
-        result = self._result
-        if len(result.components) == 1:
+        variety = self._variety
+        if len(variety.components) == 1:
             return [self]
-        parts = (replace(result, components=[prime]) for prime in result.components)
+        parts = (replace(variety, components=[prime]) for prime in variety.components)
         return [Locus(part, self._scope, is_part=True) for part in parts]
 
     def contains(self, values: Any, *, timeout: float | None = None) -> bool:
@@ -158,7 +158,7 @@ class Locus(Derived):
             InputError: the locus depends on k2: give a value for each
         """
         with budget("testing the point", timeout):
-            return contains(self._result, read_point(self._result, self._scope, values))
+            return contains(self._variety, read_point(self._variety, self._scope, values))
 
     def real_conditions(self, *, timeout: float | None = None) -> list[list[Any]]:
         r"""
@@ -180,11 +180,11 @@ class Locus(Derived):
             sage: folds.real_conditions()
             [[EJ^2*L^2 - 1 >= 0]]
         """
-        result = self._result
-        if not all(map(result.setting.is_parameter, result.indices)):
+        variety = self._variety
+        if not all(map(variety.ambient.is_parameter, variety.indices)):
             raise DegenerateError("real conditions are those on parameters: use parameter_locus()")
         with budget("finding the real conditions", timeout):
-            return real_conditions(result, result.components[0] if self._is_part else [])
+            return real_conditions(variety, variety.components[0] if self._is_part else [])
 
     def plot(
         self,
@@ -214,4 +214,4 @@ class Locus(Derived):
             Graphics3d Object
         """
         with budget("plotting the locus", timeout):
-            return plot(self._result, self._scope, ranges, values, plot_points)
+            return plot(self._variety, self._scope, ranges, values, plot_points)

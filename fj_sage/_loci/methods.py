@@ -9,7 +9,7 @@ from .._runtime.budget import budget
 from ..errors import InputError
 from .definitions import WHERE, Loci
 from .locus import Locus
-from .result import Result
+from .variety import Variety
 
 
 class LocusMethods(ReductionState):
@@ -18,7 +18,7 @@ class LocusMethods(ReductionState):
         return Loci(self._chain)
 
     @cached_property
-    def _found_loci(self) -> dict[str, Result]:
+    def _found_loci(self) -> dict[str, Variety]:
         return {}
 
     def _locus(self, kind: str, timeout: float | None) -> Locus:

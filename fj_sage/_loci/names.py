@@ -19,7 +19,7 @@ _NEVER_RESERVED = re.compile(r".|.*[0-9].*|.*_d+ot|p_.*")
 # Not reserved, but in the way: names of maps and packages in the libraries that decompose ideals,
 # and words that only some versions reserve.
 _IN_USE = {"phi", "basering", "Current", "Top", "Standard", "Primdec", "task"}
-_LONGEST = 24
+_LONGEST = 24  # characters in a new name, so that equations stay legible
 
 
 @cache

@@ -19,15 +19,17 @@ from .._types import Expression
 from ..errors import InputError
 from .display import title
 from .points import evaluated, read_point, scope_of, symbols_of
-from .result import Result
 from .sections import Section, Window, section
+from .variety import Variety
 
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 _DEFAULT_RANGE = (-2.0, 2.0)
-_MAX_LABEL = 48
+_MAX_LABEL = 48  # characters: a longer legend would cover the plot
+_FEW_POINTS = 12  # more are taken for a curve, and get smaller dots
+_FLAT_SAMPLES, _SOLID_SAMPLES = 251, 51  # about 10^5 in all; odd, so that the centre is one
 _EDGES = ((0, -0.15, -0.1), (1.15, 0, -0.1), (-0.1, -0.1, 0))  # where each axis is labelled
 
-Part = tuple[str, str, Section]  # a label, a color, and what to draw
+Drawing = tuple[str, str, Section]  # a label, a color, and what to draw
 
 
 def _bound(given: Any, scope: Scope) -> float:
@@ -40,11 +42,11 @@ def _bound(given: Any, scope: Scope) -> float:
     return value
 
 
-def _range(result: Result, scope: Scope, given: Any) -> tuple[Expression, float, float]:
+def _range(variety: Variety, scope: Scope, given: Any) -> tuple[Expression, float, float]:
     axis, *ends = given if isinstance(given, (tuple, list)) and given else (given, *_DEFAULT_RANGE)
     if len(ends) != 2 or isinstance(axis, (tuple, list, dict)):
         raise InputError(f"a range must be (symbol, low, high), not {given}")
-    (name,) = read_point(result, scope, {axis: 0})
+    (name,) = read_point(variety, scope, {axis: 0})
     low, high = (_bound(end, scope) for end in ends)
     if low >= high:
         raise InputError(f"the range of {name} must run from low to high")
@@ -52,12 +54,12 @@ def _range(result: Result, scope: Scope, given: Any) -> tuple[Expression, float,
 
 
 def _window(
-    result: Result, scope: Scope, ranges: Sequence[Any], held: set[str], fixed: set[str]
+    variety: Variety, scope: Scope, ranges: Sequence[Any], held: set[str], fixed: set[str]
 ) -> Window:
     """The axes that were asked for, or else the symbols that the equations hold."""
-    window = [_range(result, scope, given) for given in ranges]
+    window = [_range(variety, scope, given) for given in ranges]
     if not ranges:
-        free = [name for name in symbols_of(result) if name not in fixed]
+        free = [name for name in symbols_of(variety) if name not in fixed]
         names = sorted(held) or free[:2]
         window = [(symbol(name), *_DEFAULT_RANGE) for name in names[:3]]
     axes = [repr(axis) for axis, _, _ in window]
@@ -72,14 +74,14 @@ def _window(
     return window
 
 
-def _label(result: Result, count: int, typeset: bool) -> str:
-    prime = result.setting.telling(result.components[count])
-    words = ", ".join(f"{result.named(polynomial)} = 0" for polynomial in prime)
+def _label(variety: Variety, count: int, typeset: bool) -> str:
+    prime = variety.ambient.telling(variety.components[count])
+    words = ", ".join(f"{variety.named(polynomial)} = 0" for polynomial in prime)
     if not prime or len(words) > _MAX_LABEL:
-        return "the whole space" if result.is_everything else f"component {count + 1}"
+        return "the whole space" if variety.is_everything else f"component {count + 1}"
     if not typeset:
         return words
-    sides = (label(result.symbolic(polynomial).expand()) for polynomial in prime)
+    sides = (label(variety.ambient.symbolic(polynomial).expand()) for polynomial in prime)
     return ", ".join(f"{side} = 0" for side in sides)
 
 
@@ -96,15 +98,15 @@ def _compiled(expression: Expression, axes: Sequence[Expression]) -> Callable[..
     return value
 
 
-def _flat(parts: Sequence[Part], window: Window, caption: str, resolution: int) -> Any:
+def _flat(parts: Sequence[Drawing], window: Window, caption: str, resolution: int) -> Any:
     from sage.plot.contour_plot import implicit_plot
     from sage.plot.line import line2d
     from sage.plot.point import point2d
     from sage.plot.polygon import polygon2d
 
     axes = [axis for axis, _, _ in window]
-    (left, right), (bottom, top) = [*(ends[1:] for ends in window), (-1.0, 1.0)][:2]
-    is_line = len(window) == 1
+    (left, right), (bottom, top) = ends = [*(axis[1:] for axis in window), (-1.0, 1.0)][:2]
+    is_line, style = len(window) == 1, {"linewidth": 2, "plot_points": resolution}
     picture = line2d([(left, 0), (right, 0)] if is_line else [(left, bottom)], color="lightgray")
     for name, color, (is_everything, sheets, points) in parts:
         if is_everything:
@@ -112,22 +114,14 @@ def _flat(parts: Sequence[Part], window: Window, caption: str, resolution: int) 
             picture += polygon2d(corners, color=color, alpha=0.2, legend_label=name)
         for sheet in sheets:
             checkpoint()
-            function = _compiled(sheet, axes)
-            picture += implicit_plot(
-                function,
-                (left, right),
-                (bottom, top),
-                color=color,
-                linewidth=2,
-                plot_points=resolution,
-            )
+            picture += implicit_plot(_compiled(sheet, axes), *ends, color=color, **style)
         if sheets:
             picture += line2d([(left, bottom)], color=color, thickness=2, legend_label=name)
         if points:
             picture += point2d(
                 [(*point, 0.0)[:2] for point in points],
                 color=color,
-                size=45 if len(points) < 12 or is_line else 8,
+                size=45 if len(points) < _FEW_POINTS or is_line else 8,
                 zorder=10,
                 legend_label=None if sheets else name,
             )
@@ -142,7 +136,7 @@ def _flat(parts: Sequence[Part], window: Window, caption: str, resolution: int) 
     return picture
 
 
-def _solid(parts: Sequence[Part], window: Window, caption: str, resolution: int) -> Any:
+def _solid(parts: Sequence[Drawing], window: Window, caption: str, resolution: int) -> Any:
     from sage.plot.plot3d.implicit_plot3d import implicit_plot3d
     from sage.plot.plot3d.shapes2 import frame3d, point3d, text3d
 
@@ -158,7 +152,7 @@ def _solid(parts: Sequence[Part], window: Window, caption: str, resolution: int)
                 function, *ends, color=color, opacity=0.7, plot_points=resolution
             )
         if points:
-            picture += point3d(points, color=color, size=30 if len(points) < 12 else 10)
+            picture += point3d(points, color=color, size=30 if len(points) < _FEW_POINTS else 10)
         legend.append((name + " (all of this box)" * is_everything, color))
 
     def write(words: str, place: Sequence[float], color: str = "black") -> Any:
@@ -174,23 +168,25 @@ def _solid(parts: Sequence[Part], window: Window, caption: str, resolution: int)
     return picture
 
 
-def plot(result: Result, scope: Scope, ranges: Sequence[Any], values: Any, resolution: Any) -> Any:
+def plot(
+    variety: Variety, scope: Scope, ranges: Sequence[Any], values: Any, resolution: Any
+) -> Any:
     """The slice of a locus that some values fix. ``resolution`` counts the samples on an axis."""
     if resolution is not None and (not hasattr(resolution, "__index__") or resolution < 2):
         raise InputError(f"plot_points must be an integer of at least 2, not {resolution!r}")
-    scope = scope_of(result, scope)
-    point = read_point(result, scope, {} if values is None else values)
-    systems = [evaluated(result, point, prime) for prime in result.components]
+    scope = scope_of(variety, scope)
+    point = read_point(variety, scope, {} if values is None else values)
+    systems = [evaluated(variety, point, prime) for prime in variety.components]
     held = names_in(*(equation for system in systems for equation in system))
-    window = _window(result, scope, ranges, held, set(point))
+    window = _window(variety, scope, ranges, held, set(point))
     is_flat, parts = len(window) < 3, []
-    samples = int(resolution or (251 if is_flat else 51))
+    samples = int(resolution or (_FLAT_SAMPLES if is_flat else _SOLID_SAMPLES))
     for count, system in enumerate(systems):
         checkpoint(f"component {count + 1} of {len(systems)}")
         found = section(system, window, samples)
         if any(found):
-            parts.append((_label(result, count, is_flat), _COLORS[count % len(_COLORS)], found))
-    caption = title(result)
+            parts.append((_label(variety, count, is_flat), _COLORS[count % len(_COLORS)], found))
+    caption = title(variety)
     if point:
         caption += " at " + ", ".join(f"{name} = {value}" for name, value in point.items())
     if not parts:

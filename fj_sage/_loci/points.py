@@ -1,4 +1,7 @@
-"""Values for the coordinates of a locus."""
+"""Values for the coordinates of a locus.
+
+An atom takes the value given for it, or else that which its argument implies.
+"""
 
 from __future__ import annotations
 
@@ -17,27 +20,27 @@ from .._reading.reading import Scope, read_values
 from .._reading.symbols import symbol
 from .._types import Expression, Polynomial
 from ..errors import InputError
-from .result import Result
+from .variety import Variety
 
 
-def symbols_of(result: Result) -> list[str]:
+def symbols_of(variety: Variety) -> list[str]:
     """The user's symbols that the coordinates stand for, or depend on."""
-    generators = result.setting.ring.generators
-    indices = sorted({i for index in result.indices for i in generators[index].symbols})
+    generators = variety.ambient.ring.generators
+    indices = sorted({i for generator in variety.generators for i in generator.symbols})
     return [generators[i].label for i in indices]
 
 
-def scope_of(result: Result, scope: Scope) -> Scope:
-    return replace(scope, symbols=scope.symbols | {*symbols_of(result)})
+def scope_of(variety: Variety, scope: Scope) -> Scope:
+    return replace(scope, symbols=scope.symbols | {*symbols_of(variety)})
 
 
-def read_point(result: Result, scope: Scope, values: Any) -> dict[str, Expression]:
+def read_point(variety: Variety, scope: Scope, values: Any) -> dict[str, Expression]:
     """Values by name: that of a symbol of the system, or of a coordinate that is an atom."""
-    ring = result.setting.ring
-    pairs = list(zip(result.names, (ring.generators[i] for i in result.indices)))
+    ring = variety.ambient.ring
+    pairs = zip(variety.names, variety.generators)
     aliases = {name: g.label if isinstance(g, Symbol) else name for name, g in pairs}
     known = {*scope.names, *(g.label for g in ring.generators[: ring.symbol_count])}
-    scope, point = scope_of(result, scope), {}
+    scope, point = scope_of(variety, scope), {}
     if not isinstance(values, Mapping):
         read_values(values, scope)  # which refuses it
     for key, given in values.items():
@@ -53,10 +56,10 @@ def read_point(result: Result, scope: Scope, values: Any) -> dict[str, Expressio
 
 
 def evaluated(
-    result: Result, point: Mapping[str, Expression], polynomials: Sequence[Polynomial]
+    variety: Variety, point: Mapping[str, Expression], polynomials: Sequence[Polynomial]
 ) -> list[Expression]:
     """The polynomials, with the values that a point has, and with symbols for the others."""
-    generators, names = result.setting.ring.generators, dict(zip(result.indices, result.names))
+    generators, names = variety.ambient.ring.generators, dict(zip(variety.indices, variety.names))
     own = {g.label for g in generators if isinstance(g, Symbol)}
     values = {symbol(name): value for name, value in point.items() if name in own}
     images = {}
@@ -71,8 +74,10 @@ def evaluated(
     return [evaluate(polynomial, images, SR.one()) for polynomial in polynomials]
 
 
-def _missing(result: Result, point: Mapping[str, Expression], prime: list[Polynomial]) -> list[str]:
-    generators, names = result.setting.ring.generators, dict(zip(result.indices, result.names))
+def _missing(
+    variety: Variety, point: Mapping[str, Expression], prime: list[Polynomial]
+) -> list[str]:
+    generators, names = variety.ambient.ring.generators, dict(zip(variety.indices, variety.names))
     wanted = []
     for index in sorted(occurring(prime)):
         generator = generators[index]
@@ -83,12 +88,10 @@ def _missing(result: Result, point: Mapping[str, Expression], prime: list[Polyno
     return [name for name in wanted if name not in point]
 
 
-def contains(result: Result, point: Mapping[str, Expression]) -> bool:
+def contains(variety: Variety, point: Mapping[str, Expression]) -> bool:
     """Whether the equations of some component vanish, identically in any symbols of the values."""
-    missing = dict.fromkeys(
-        n for prime in result.components for n in _missing(result, point, prime)
-    )
+    missing = dict.fromkeys(n for p in variety.components for n in _missing(variety, point, p))
     if missing:
         raise InputError(f"the locus depends on {listing(list(missing))}: give a value for each")
-    spaces = (Space.of_parameters(evaluated(result, point, prime)) for prime in result.components)
+    spaces = (Space.of_parameters(evaluated(variety, point, prime)) for prime in variety.components)
     return any(all(map(space.base.vanishes, space.elements)) for space in spaces)

@@ -20,8 +20,8 @@ from .._geometry.ideals import Ideal, holds, largest, needed, remainder
 from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
 from .._types import Polynomial
-from .pieces import Piece, primes
-from .setting import Setting
+from .ambient import Ambient
+from .locally_closed import LocallyClosed, primes
 
 RIGHT = -1  # the column of a right side, which is carried along and gives no pivot
 _FEW_MINORS = 150  # more are not listed, but taken one by one as each component needs them
@@ -30,13 +30,13 @@ Dense = list[list[Polynomial]]
 
 
 def cleared(
-    setting: Setting, given: Sequence[Vector], surface: Surface
+    ambient: Ambient, given: Sequence[Vector], surface: Surface
 ) -> tuple[int, list[Vector]]:
     """The number of pivots without a zero, and the nonzero rows that eliminating them leaves.
 
     At every point of the surface, the rank is that number plus the rank of those rows.
     """
-    ring = setting.ring
+    ring = ambient.ring
     rows = {i: restricted(row, surface) for i, row in enumerate(given)}
     holders: dict[int, set[int]] = defaultdict(set)
     for i, row in rows.items():
@@ -47,7 +47,7 @@ def cleared(
         for i in sorted(pending, key=lambda i: (len(rows[i]), i)):
             checkpoint()
             pending.remove(i)
-            units = [j for j, entry in rows[i].items() if j != RIGHT and setting.is_unit(entry)]
+            units = [j for j, entry in rows[i].items() if j != RIGHT and ambient.is_unit(entry)]
             if not units:
                 continue
             column, row = min(units, key=lambda j: (len(holders[j]), j)), rows.pop(i)
@@ -66,9 +66,9 @@ def cleared(
     return len(given) - len(rows), [row for row in rows.values() if row]
 
 
-def dense(setting: Setting, rows: Sequence[Vector]) -> Dense:
+def dense(ambient: Ambient, rows: Sequence[Vector]) -> Dense:
     """The rows without denominators and without empty columns. A right side comes last."""
-    ring = setting.ring
+    ring = ambient.ring
     columns = sorted({j for row in rows for j in row}, key=lambda j: (j == RIGHT, j))
     spread = ([row.get(j, ring.zero) for j in columns] for row in rows)
     return [ring.over_common_denominator(row)[0] for row in spread]
@@ -98,8 +98,8 @@ def _nonzero_minor(rows: Dense, size: int, prime: Ideal) -> Polynomial | None:
     return _minors([[rows[i][j] for _, j in chosen] for i, _ in chosen], size)[0]
 
 
-def below_rank(setting: Setting, rows: Dense, rank: int, piece: Piece) -> list[Ideal]:
-    """Ideals whose zeros, within a piece, are where the rank is less than given. In a child."""
+def below_rank(ambient: Ambient, rows: Dense, rank: int, subset: LocallyClosed) -> list[Ideal]:
+    """Ideals whose zeros, within a subset, are where the rank is less than given. In a child."""
     if rank <= 0:
         return []
     if not rows or rank > min(len(rows), len(rows[0])):
@@ -108,7 +108,7 @@ def below_rank(setting: Setting, rows: Dense, rank: int, piece: Piece) -> list[I
         return [_minors(rows, rank)]
     found: list[Ideal] = []
     minors: Ideal = []
-    pending = primes(setting, piece)
+    pending = primes(ambient, subset)
     while pending:
         prime = pending.pop(0)
         if any(holds(prime, other) for other in found):
@@ -119,22 +119,24 @@ def below_rank(setting: Setting, rows: Dense, rank: int, piece: Piece) -> list[I
                 found.append(prime)
                 continue
             minors.append(minor)
-        pending = largest([*pending, *primes(setting, Piece([*prime, *minors], piece.avoided))])
+        pending = largest(
+            [*pending, *primes(ambient, LocallyClosed([*prime, *minors], subset.avoided))]
+        )
     return largest(found)
 
 
-def rank_drop(setting: Setting, rows: Sequence[Vector], surface: Surface) -> list[Ideal]:
+def rank_drop(ambient: Ambient, rows: Sequence[Vector], surface: Surface) -> list[Ideal]:
     """Ideals whose zeros, on a surface, are where the rank is less than its generic value."""
-    left = cleared(setting, rows, surface)[1]
+    left = cleared(ambient, rows, surface)[1]
     if not left:
         return []
     groups = ([left[i] for i in block] for block in blocks(left))
-    tasks = [(dense(setting, group), Elimination(group, surface).rank) for group in groups]
+    tasks = [(dense(ambient, group), Elimination(group, surface).rank) for group in groups]
 
     def work() -> list[Ideal]:
-        whole = Piece(setting.prime(surface), setting.avoided)
-        found = (ideal for task in tasks for ideal in below_rank(setting, *task, whole))
-        parts = largest(prime for ideal in found for prime in primes(setting, whole.cut(ideal)))
+        whole = LocallyClosed(ambient.prime(surface), ambient.avoided)
+        found = (ideal for task in tasks for ideal in below_rank(ambient, *task, whole))
+        parts = largest(prime for ideal in found for prime in primes(ambient, whole.cut(ideal)))
         return [needed(prime, whole.equations) for prime in parts]
 
     return in_child(work)

@@ -1,4 +1,8 @@
-"""The real parameter values over which a locus has real points, by quantifier elimination."""
+"""The real parameter values over which a locus has real points.
+
+They are the projection of a semialgebraic set, and so are given by inequalities (Tarski,
+Seidenberg). Quantifier elimination is doubly exponential, so the set is first made small.
+"""
 
 from __future__ import annotations
 
@@ -22,11 +26,11 @@ from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
 from .._types import Expression, Polynomial
 from ..errors import UnsupportedError
-from .images import parts
-from .pieces import Piece
+from .ambient import Ambient
+from .locally_closed import LocallyClosed
+from .projection import parts
 from .qepcad import RELATIONS, Clause, Condition, Formula, eliminate_quantifiers, require_qepcad
-from .result import Result
-from .setting import Setting
+from .variety import Variety
 
 
 def _sign(fraction: Fraction) -> Polynomial:
@@ -34,36 +38,35 @@ def _sign(fraction: Fraction) -> Polynomial:
     return fraction.numerator * prod(f.polynomial for f, e in fraction.denominator.items() if e % 2)
 
 
-def _domain(setting: Setting) -> list[Condition]:
+def _domain(ambient: Ambient) -> list[Condition]:
     """The inequalities under which the atoms are real, and on their principal branch."""
-    ring, found = setting.ring, []
-    for index in ring.atoms(Radical, Exponential):
-        found.append(
-            (ring.gens[index], ">=" if isinstance(ring.generators[index], Radical) else ">")
-        )
+    ring, kinds = ambient.ring, ((Radical, ">="), (Exponential, ">"))
+    found = [(ring.gens[i], sign) for kind, sign in kinds for i in ring.atoms(kind)]
     positive = [ring.generators[i].arguments[0] for i in ring.atoms(Logarithm)]
     signs = [_sign(fraction) for fraction in (*positive, *ring.positive)]
     return found + [(sign, ">") for sign in dict.fromkeys(signs) if not sign.is_constant()]
 
 
-def _simplified(setting: Setting, wholes: Sequence[Piece], kept: set[int]) -> list[Piece]:
+def _simplified(
+    ambient: Ambient, wholes: Sequence[LocallyClosed], kept: set[int]
+) -> list[LocallyClosed]:
     """Pieces with the same real projection, in few variables. In a child."""
-    ring, found = setting.ring, []
+    ring, found = ambient.ring, []
     for whole in wholes:
-        for piece, present in parts(setting, whole, kept):
-            loose = setting.entangled(present)
+        for subset, present in parts(ambient, whole, kept):
+            loose = ambient.entangled(present)
             loose += sorted(present.intersection(ring.atoms(Arbitrary, InverseAngle)))
-            loose = [index for index in loose if not setting.is_parameter(index)]
+            loose = [index for index in loose if not ambient.is_parameter(index)]
             if loose:
                 shown = listing([ring.generators[i].expression for i in loose])
                 raise UnsupportedError(f"the real points depend on {shown}, which is not algebraic")
-            found.append(piece._replace(solved=()))  # a Relation cannot leave the child
+            found.append(subset._replace(solved=()))  # a Relation cannot leave the child
     return found
 
 
-def _without_circles(setting: Setting, formula: Formula) -> Formula:
+def _without_circles(ambient: Ambient, formula: Formula) -> Formula:
     """The formula without the relations of the angles that nothing else in it holds."""
-    ring = setting.ring
+    ring = ambient.ring
     circles = [[(r.polynomial, "=")] for r in ring.relations if r.index in ring.atoms(Sine)]
     present = occurring(g for group in formula if group not in circles for g, _ in group)
     return [g for g in formula if g not in circles or not present.isdisjoint(support(g[0][0]))]
@@ -90,35 +93,35 @@ def _joined(clauses: list[Clause]) -> list[Clause]:
     return clauses
 
 
-def real_conditions(result: Result, within: Ideal) -> list[list[Expression]]:
+def real_conditions(variety: Variety, within: Ideal) -> list[list[Expression]]:
     """Alternatives, each a list of conditions. ``within`` confines them to one component."""
     require_qepcad()
-    setting, ring = result.setting, result.setting.ring
+    ambient, ring = variety.ambient, variety.ambient.ring
     if IMAGINARY in ring.indices:
         raise UnsupportedError("the Lagrangian holds the imaginary unit, so it is not real")
-    parameters, domain = setting.parameters, _domain(setting)
-    if not result.components:
+    parameters, domain = ambient.parameters, _domain(ambient)
+    if not variety.components:
         return []
-    if result.pieces is None:
-        pieces = [Piece(prime, []) for prime in result.components]
+    if variety.subsets is None:
+        subsets = [LocallyClosed(prime, []) for prime in variety.components]
     else:
-        wholes, kept = result.pieces, parameters | occurring(g for g, _ in domain)
-        pieces = in_child(lambda: _simplified(setting, [w.cut(within) for w in wholes()], kept))
-    given = [(pole, "/=") for (pole,) in setting.avoided] + domain
+        wholes, kept = variety.subsets, parameters | occurring(g for g, _ in domain)
+        subsets = in_child(lambda: _simplified(ambient, [w.cut(within) for w in wholes()], kept))
+    given = [(pole, "/=") for (pole,) in ambient.avoided] + domain
     given += [(relation.polynomial, "=") for relation in ring.relations]
     assumed = [c for c in given if parameters.issuperset(support(c[0]))]
-    signs = [c for c in domain if c not in assumed] if result.pieces else []
+    signs = [c for c in domain if c not in assumed] if variety.subsets else []
     clauses: list[Clause] = []
-    for count, piece in enumerate(pieces, 1):
-        checkpoint(f"real points of part {count} of {len(pieces)}")
-        formula = [[(equation, "=")] for equation in piece.equations] + [[c] for c in signs]
-        formula += [[(g, "/=") for g in group] for group in piece.avoided]
+    for count, subset in enumerate(subsets, 1):
+        checkpoint(f"real points of part {count} of {len(subsets)}")
+        formula = [[(equation, "=")] for equation in subset.equations] + [[c] for c in signs]
+        formula += [[(g, "/=") for g in group] for group in subset.avoided]
         formula = [group for group in formula if not any(c in assumed for c in group)]
-        clauses += eliminate_quantifiers([_without_circles(setting, formula)], assumed, parameters)
-    if len(pieces) > 1 and clauses:
+        clauses += eliminate_quantifiers([_without_circles(ambient, formula)], assumed, parameters)
+    if len(subsets) > 1 and clauses:
         alternatives = [[[condition] for condition in clause] for clause in clauses]
         clauses = eliminate_quantifiers(alternatives, assumed, parameters)
     return [
-        [RELATIONS[sign](result.symbolic(g), 0) for g, sign in _shortened(clause)]
+        [RELATIONS[sign](ambient.symbolic(g), 0) for g, sign in _shortened(clause)]
         for clause in _joined(clauses)
     ]

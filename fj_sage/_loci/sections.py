@@ -1,4 +1,8 @@
-"""The real points of a component within a window, in numbers. This serves plots only."""
+"""The real points of a component within a window, in numbers. This serves plots only.
+
+A common factor of the equations that changes sign is a sheet. Other zeros are found by Gauss-Newton
+steps from a grid of seeds, all at once: SciPy's solvers take one seed at a time.
+"""
 
 from __future__ import annotations
 
@@ -18,8 +22,14 @@ from .._types import Expression
 Window = Sequence[tuple[Expression, float, float]]
 
 _SEEDS = {1: 101, 2: 24, 3: 12}  # on each axis, by the number of axes
-_STEPS = 80
+_OFFSET = 0.43  # of a seed in its cell: off the centre, where symmetry makes gradients vanish
+_STEPS = 80  # at a zero of order m a step gains only a factor 1 − 1/m; this serves up to m = 5
+_RANK_CUTOFF = 1e-9  # unit gradients that are dependent to this accuracy count as dependent
+_FLAT, _LONGEST_STEP = 1e-300, 1e6  # these keep a step finite where a gradient vanishes
+_ESCAPED = 3  # widths from the centre, beyond which a seed is given up
+_NEAR, _NEAR_SAMPLES = 1 / 50, 20  # a point this near a sheet, in widths, is drawn by the sheet
 _CLOSE = 1e-7  # of the window's width: the last step of an iteration that has converged
+_MARGIN = 10 * _CLOSE  # a zero on the edge may be found just outside
 _GRID = 300  # cells on each axis, each of which gets one point at most
 
 
@@ -71,7 +81,7 @@ def _zeros(equations: Sequence[Expression], window: Window) -> list[tuple[float,
     low = numpy.array([start for _, start, _ in window])
     width = numpy.array([end - start for _, start, end in window])
     table = [[f, *map(f.derivative, axes)] for f in equations]
-    moving = _grid((numpy.arange(_SEEDS[len(axes)]) + 0.43) / _SEEDS[len(axes)], window)
+    moving = _grid((numpy.arange(_SEEDS[len(axes)]) + _OFFSET) / _SEEDS[len(axes)], window)
     found = {}
     for _ in range(_STEPS):
         checkpoint()
@@ -82,14 +92,14 @@ def _zeros(equations: Sequence[Expression], window: Window) -> list[tuple[float,
         if not len(moving):
             break
         slopes = values[:, :, 1:] * width
-        scales = numpy.linalg.norm(slopes, axis=2) + 1e-300
-        distances = numpy.clip(values[:, :, 0] / scales, -1e6, 1e6)  # from each zero set
-        inverses = numpy.linalg.pinv(slopes / scales[:, :, None], rcond=1e-9)
+        scales = numpy.linalg.norm(slopes, axis=2) + _FLAT
+        distances = numpy.clip(values[:, :, 0] / scales, -_LONGEST_STEP, _LONGEST_STEP)
+        inverses = numpy.linalg.pinv(slopes / scales[:, :, None], rcond=_RANK_CUTOFF)
         moving = moving - numpy.einsum("nij,nj->ni", inverses, distances)
         done = abs(distances).max(1) < _CLOSE
-        for point in moving[done & (abs(moving - 0.5).max(1) <= 0.5 + 10 * _CLOSE)]:
+        for point in moving[done & (abs(moving - 0.5).max(1) <= 0.5 + _MARGIN)]:
             found[tuple(numpy.round(point * _GRID))] = tuple((low + point * width).tolist())
-        moving = moving[~done & (abs(moving - 0.5).max(1) < 3)]
+        moving = moving[~done & (abs(moving - 0.5).max(1) < _ESCAPED)]
         if not len(moving):
             break
     return sorted(found.values())
@@ -102,8 +112,9 @@ def _changes_sign(sheet: Expression, window: Window, samples: int) -> bool:
     return bool((values > 0).any() and (values < 0).any())
 
 
-def _around(point: Sequence[float], window: Window) -> Window:
-    return [(x, c - (b - a) / 50, c + (b - a) / 50) for (x, a, b), c in zip(window, point)]
+def _is_near(sheet: Expression, point: Sequence[float], window: Window) -> bool:
+    around = [(x, c - (b - a) * _NEAR, c + (b - a) * _NEAR) for (x, a, b), c in zip(window, point)]
+    return _changes_sign(sheet, around, _NEAR_SAMPLES)
 
 
 def section(equations: Sequence[Expression], window: Window, samples: int) -> Section:
@@ -127,5 +138,5 @@ def section(equations: Sequence[Expression], window: Window, samples: int) -> Se
         slopes = [slope for slope in map(sheet.derivative, axes) if not slope.is_trivial_zero()]
         if all(slope.variables() for slope in slopes):
             singular = _zeros([sheet, *slopes], window)
-            points += [p for p in singular if not _changes_sign(sheet, _around(p, window), 20)]
+            points += [p for p in singular if not _is_near(sheet, p, window)]
     return Section(False, [s for s in sheets if _changes_sign(s, window, samples)], points)

@@ -1,4 +1,8 @@
-"""Whether a reduction, specialized to fewer values of the parameters, is the one found there."""
+"""Whether a reduction, specialized to fewer values of the parameters, is the one found there.
+
+It is if the counts agree, and its constraints have independent gradients on a best branch and cut
+out nothing else.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +18,7 @@ from .._iteration.chain import INCONSISTENT, Chain
 from .._mechanics.model import substituted
 from .._types import Expression, Polynomial
 from ..errors import InputError
-from .guards import Guard, denominators, leaders
+from .exceptional import ExceptionalSet, denominators, leaders
 
 Values = Mapping[Expression, Expression]
 
@@ -57,20 +61,20 @@ class Specialization:
         """Whether the general surface has become this branch, and nothing beside it."""
         space, surface = self.chain.space, self.chain.surface
         polynomials = self._polynomials()
-        given = {
-            equation.polynomial for p in polynomials if (equation := space.unknowns.equation(p))
-        }
+        given = {e.polynomial for e in map(space.unknowns.equation, polynomials) if e}
         own = (space.unknowns.equation(p) for p in surface.equations)
         if all(equation is None or equation.polynomial in given for equation in own):
             return True
         found = space.components(Decomposer(space.unknowns, thorough=True), polynomials)
         return all(component.surface.lies_in(surface) for component in found)
 
-    def keep(self, guard: Guard) -> None:
+    def keep(self, exceptional: ExceptionalSet) -> None:
         surface = self.chain.surface
-        guard.keep_nonzero(surface, (f for divisor in self.divisors for f in divisor.powers()[1]))
-        guard.keep_functions(surface, self.constraints)
-        guard.keep_zeros(self._polynomials())
+        exceptional.keep_nonzero(
+            surface, (f for divisor in self.divisors for f in divisor.powers()[1])
+        )
+        exceptional.keep_functions(surface, self.constraints)
+        exceptional.keep_zeros(self._polynomials())
 
 
 def specialize(general: Chain, chains: Sequence[Chain], values: Values) -> Specialization | None:

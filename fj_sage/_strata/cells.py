@@ -16,9 +16,9 @@ from .._algebra.fractions import CONSTANT, PARAMETER, VARIABLE, Factor
 from .._algebra.polynomials import content, support
 from .._algebra.sparse import Vector
 from .._algebra.surface import Surface
-from .._functions.atoms import Arbitrary, Exponential, Logarithm
+from .._functions.atoms import Arbitrary, Atom, Exponential, Logarithm
 from .._functions.rewriting import NotInRing
-from .._geometry.decomposition import Decomposer
+from .._geometry.decomposition import Decomposer, polynomials_of
 from .._geometry.peeling import Equation, Unknowns
 from .._geometry.space import Space
 from .._mechanics.model import Model, names_in, substituted
@@ -106,10 +106,8 @@ class _Coordinates(Unknowns):
 
     def __init__(self, space: Space, poles: Iterable[Factor], live: set[int]) -> None:
         ring = space.ring
-        numbers = (
-            binding for binding in space.floor.tower if ring.levels[binding.bound[0]] == CONSTANT
-        )
-        super().__init__(ring, PARAMETER, Surface(ring, tuple(numbers)), poles)
+        numbers = tuple(b for b in space.floor.tower if ring.levels[b.bound[0]] == CONSTANT)
+        super().__init__(ring, PARAMETER, Surface(ring, numbers), poles)
         self._live, self._generic = live, space.base
 
     def equation(self, polynomial: Polynomial) -> Equation | None:
@@ -125,21 +123,15 @@ class ParameterSpace:
 
     def __init__(self, model: Model, split: Collection[str]) -> None:
         self.split = frozenset(split)
-        atoms = [i for i in model.ring.atoms() if is_coordinate(model, i)]
-        self.space = Space(
-            [model.ring.generators[i].expression for i in atoms],
-            [],
-            [symbol(name) for name in model.parameters],
-        )
+        atoms = [a.expression for a in model.ring.each(Atom) if is_coordinate(model, a.index)]
+        self.space = Space(atoms, [], [symbol(name) for name in model.parameters])
         ring = self.ring = self.space.ring
         own = {ring.indices[name] for name in split}
         self._live = {i for i, generator in enumerate(ring.generators) if generator.symbols & own}
         self._generic_codimension = len(self.space.base.heights.keys() - self._live)
         # Other poles stay, since the equations of a cell must describe it with no help from them.
         units = [f for i in ring.atoms(Exponential) for f in ring.gen(i).powers()[1]]
-        logs = [
-            f for i in ring.atoms(Logarithm) for f in ring.generators[i].arguments[0].powers()[1]
-        ]
+        logs = [f for atom in ring.each(Logarithm) for f in atom.argument.powers()[1]]
         self._unknowns = _Coordinates(self.space, [*units, *logs], self._live)
         self._unrestricted = _Coordinates(self.space, units, self._live) if logs else None
         self._relations = [r.polynomial for r in ring.relations if ring.levels[r.index] > CONSTANT]
@@ -152,10 +144,9 @@ class ParameterSpace:
         for expression in expressions:
             try:
                 found.append(self.space.element(expression).numerator)
-            except NotInRing:
-                raise NotAlgebraic(
-                    self.inside_atoms() or names_in(expression), expression
-                ) from None
+            except NotInRing:  # it holds an atom that is no coordinate
+                names = self.inside_atoms() or names_in(expression)
+                raise NotAlgebraic(names, expression) from None
         return tuple(found)
 
     def show(self, closed: Iterable[Polynomial]) -> list[Expression]:
@@ -178,10 +169,6 @@ class ParameterSpace:
     def inside_atoms(self) -> set[str]:
         return {name for name in self.split if self.ring.is_inside_atom(self.ring.indices[name])}
 
-    def is_live(self, polynomial: Polynomial) -> bool:
-        """Whether it depends on a parameter that is split on."""
-        return not self._live.isdisjoint(support(polynomial))
-
     def is_point(self, cell: Cell) -> bool:
         """Whether no parameter is left to split on."""
         return cell.surface.codimension - self._generic_codimension == len(self._live)
@@ -190,7 +177,7 @@ class ParameterSpace:
         """Whether the surface projects onto the space of the generic parameters."""
         if len(self.split) == self.ring.symbol_count:
             return True
-        polynomials = [p for binding in surface.tower for p in binding.polynomials()]
+        polynomials = polynomials_of(surface)
         rank = Elimination(jacobian(surface, polynomials, self._live), surface).rank
         return surface.codimension - rank == self._generic_codimension
 
@@ -220,6 +207,5 @@ class ParameterSpace:
         if self._unrestricted is None:
             return [cell.surface for cell in self.components(closed)]
         decomposer = Decomposer(self._unrestricted, thorough=True)
-        return list(
-            filter(self._leaves_generic, decomposer.components([*self._relations, *closed]))
-        )
+        found = decomposer.components([*self._relations, *closed])
+        return list(filter(self._leaves_generic, found))

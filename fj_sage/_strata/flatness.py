@@ -40,7 +40,7 @@ def _scales(polynomials: System, parameters: set[int]) -> bool:
     return bool(differences.rank() == differences[:, : len(others)].rank())
 
 
-class Flatness:
+class NonFlatLocus:
     """Collects closed sets of parameter values. ``live`` are the generators that are split on."""
 
     def __init__(self, model: Model, live: Collection[int]) -> None:
@@ -81,7 +81,7 @@ class Flatness:
             self.keep_nonzero(binding.reduce(polynomial).numerator)
 
     def require(self, equations: Iterable[Polynomial], inverted: System = ()) -> set[int]:
-        """Keep the zeros flat off the poles. Returns the variables that they tie down.
+        """Keep the zeros flat off the poles. Returns the variables that they restrict.
 
         With all the poles among the ``inverted`` polynomials, the zeros do not vanish either.
         """
@@ -115,6 +115,10 @@ class Flatness:
     def _unknowns(self, *polynomials: Polynomial) -> set[int]:
         return occurring(polynomials) & self.variables
 
+    def _keep_hypersurface(self, polynomial: Polynomial) -> None:
+        """It is flat wherever its equation holds a variable."""
+        self.exclude(c for m, c in collect(polynomial, self.variables).items() if m)
+
     def _admit(self, polynomials: Iterable[Polynomial]) -> list[Polynomial] | None:
         """The parts that can vanish, or None if one of the polynomials has none."""
         ring, can_vanish = self._ring, self.model.space.unknowns.can_vanish
@@ -140,28 +144,29 @@ class Flatness:
 
     def _peel(self, old: Sequence[Polynomial], new: list[Polynomial], inverted: System) -> set[int]:
         """Solve for variables and drop free ones while that is possible."""
-        tied: set[int] = set()
+        restricted: set[int] = set()
         while True:
             admitted = self._admit(new)
             if admitted is None:
-                return tied | self._unknowns(*old, *new) & self.atoms
+                return restricted | self._unknowns(*old, *new) & self.atoms
             equations = list(dict.fromkeys([*old, *admitted]))
             if len(equations) == 1 and not inverted and not self.atoms:
-                self.exclude(c for m, c in collect(equations[0], self.variables).items() if m)
-                return tied
+                self._keep_hypersurface(equations[0])
+                return restricted
             binding = self._binding(equations, inverted)
             if binding is None:
-                return tied | self._separate(equations, inverted)
+                return restricted | self._separate(equations, inverted)
             self.exclude([binding.coefficients[-1]])
             if binding.polynomial not in self._relations:
-                tied |= {binding.index} if binding.degree == 1 else binding.support & self.variables
+                own = binding.support & self.variables
+                restricted |= {binding.index} if binding.degree == 1 else own
             equations.remove(binding.polynomial)
             old = [p for p in equations if binding.index not in support(p)]
             new = [binding.reduce(p).numerator for p in equations if binding.index in support(p)]
             reduced = (binding.reduce(p).numerator for p in inverted)
             inverted = tuple(self._floor.reduce(p).numerator for p in reduced)
             if not all(inverted):
-                return tied
+                return restricted
 
     def _binding(self, equations: list[Polynomial], inverted: System) -> Relation | None:
         """An equation that is monic in a variable: linear in it, or the only one to hold it."""
@@ -198,7 +203,7 @@ class Flatness:
             return
         self._done.add(key)
         if len(system) == 1 and not inverted:
-            self.exclude(c for m, c in collect(system[0], self.variables).items() if m)
+            self._keep_hypersurface(system[0])
             return
         for polynomial in system:
             factors = self._ring.factor(polynomial)[1]

@@ -1,7 +1,10 @@
-"""Cutting parameter space into parts, from the largest cell down.
+"""Cutting parameter space into cases, from the largest cell down.
 
-A part is a cell without the smaller cells on which its reduction fails, and without what earlier
-parts hold. What is removed is then partitioned in the same way.
+A case is a cell without the smaller cells on which its reduction fails, and without what earlier
+cases hold. What is removed is then partitioned in the same way.
+
+A parameter stays generic if an atom puts its special values beyond polynomial equations: the atom
+holds it beside a variable, or depends on it through a surface, or degenerates on a cell.
 """
 
 from __future__ import annotations
@@ -14,35 +17,41 @@ from operator import methodcaller
 from typing import Any
 
 from .._algebra.polynomials import content
+from .._completeness import COMPLETE, Completeness
+from .._functions.atoms import Atom
 from .._functions.rewriting import NotInRing
+from .._geometry.decomposition import outermost
 from .._iteration.branching import branches, general_lowering
 from .._iteration.chain import INCONSISTENT, Chain
 from .._iteration.search import Search
-from .._mechanics.model import Model
+from .._mechanics.model import Model, names_in
 from .._runtime.budget import checkpoint
 from .._types import Expression
 from ..errors import InputError, UnsupportedError
 from .agreement import signature, specialize
 from .cells import Cell, Closed, NotAlgebraic, ParameterSpace, is_coordinate, parameters_in
-from .guards import Guard, conditions
+from .exceptional import ExceptionalSet, conditions
+
+KEPT_GENERIC = "kept generic: "
 
 
 @dataclass(frozen=True)
-class Part:
+class Case:
     """The ``equations`` all vanish, and in each of the ``inequations`` some member does not."""
 
     equations: list[Expression]
     inequations: list[list[Expression]]
     chain: Chain
+    signature: tuple[Any, ...]
+    assumes_signs: bool  # of roots and logarithms
 
 
 @dataclass(frozen=True)
 class Partition:
-    """``generic`` names the parameters that were not split on."""
-
-    parts: list[Part]
-    generic: list[str]
+    cases: list[Case]
+    generic: list[str]  # the parameters that were not split on
     poles: list[list[Expression]]  # the Lagrangian is undefined where all in one list vanish
+    completeness: Completeness
 
 
 class _Queue:
@@ -65,24 +74,9 @@ class _Queue:
             yield heappop(self._heap)[-1]
 
 
-def _outermost(cells: Iterable[Cell]) -> list[Cell]:
-    kept: list[Cell] = []
-    for cell in sorted(dict.fromkeys(cells), key=lambda cell: cell.order):
-        if not any(map(cell.lies_in, kept)):
-            kept.append(cell)
-    return kept
-
-
-def all_chains(model: Model) -> list[Chain]:
-    """The branches, with none missed."""
+def _all_chains(model: Model) -> list[Chain]:
     found = branches(model)
-    if not found[0].completeness:
-        found = branches(model, thorough=True)
-    if not found[0].completeness:
-        raise UnsupportedError(
-            "cannot decide whether transcendental equations give further branches"
-        )
-    return found
+    return found if found[0].completeness else branches(model, thorough=True)
 
 
 def _other_lowering(model: Model, found: Chain) -> list[Chain]:
@@ -102,7 +96,8 @@ class _Partitioner:
         self._chains: dict[Cell, list[Chain]] = {}
         self._models: dict[Cell, Model] = {}
         self._suspects: dict[Cell, list[Cell]] = {}
-        self._removed: dict[Cell, list[Cell]] = {}  # from the cell of each part so far
+        self._removed: dict[Cell, list[Cell]] = {}  # from the cell of each case so far
+        self._completeness = COMPLETE  # of all the searches for branches
         poles = (self._space.read(conditions(model, [p.polynomial])) for p in model.ring.poles)
         self._poles = [pole for pole in dict.fromkeys(poles) if self._space.outlines(pole)]
 
@@ -112,7 +107,7 @@ class _Partitioner:
         for cell in pending:
             if self._is_undefined(cell):
                 continue
-            owner = next((part for part in self._removed if self._holds(part, cell)), None)
+            owner = next((case for case in self._removed if self._holds(case, cell)), None)
             if owner is not None:
                 pending.add(
                     c for gap in self._removed[owner] for c in space.cut(cell, gap.equations)
@@ -120,63 +115,72 @@ class _Partitioner:
                 continue
             self._removed[cell] = self._failures(cell, self._overlaps(cell))
             pending.add(self._removed[cell])
-        parts = [
-            Part(
-                space.relations(cell),
-                [space.show(closed) for closed in self._inequations(cell)],
-                self._chains[cell][0],
-            )
-            for cell in self._removed
-        ]
         generic = [name for name in self._model.parameters if name not in space.split]
-        return Partition(parts, generic, [space.show(pole) for pole in self._poles])
+        cases, poles = list(map(self._case, self._removed)), list(map(space.show, self._poles))
+        completeness = self._completeness.unless(generic, KEPT_GENERIC + ", ".join(generic))
+        return Partition(cases, generic, poles, completeness)
+
+    def _case(self, cell: Cell) -> Case:
+        chain, inequations = self._chains[cell][0], map(self._space.show, self._inequations(cell))
+        equations = self._space.relations(cell)
+        return Case(equations, list(inequations), chain, signature(chain), bool(chain.positive))
 
     def _is_undefined(self, cell: Cell) -> bool:
         return any(map(cell.satisfies, self._poles))
 
-    def _holds(self, part: Cell, cell: Cell) -> bool:
-        """Whether a part holds the generic point of a cell."""
-        return cell.lies_in(part) and not any(map(cell.lies_in, self._removed[part]))
+    def _holds(self, case: Cell, cell: Cell) -> bool:
+        """Whether a case holds the generic point of a cell."""
+        return cell.lies_in(case) and not any(map(cell.lies_in, self._removed[case]))
+
+    def _under(self, relations: list[Expression]) -> Model:
+        try:
+            return Model(self._model.reading, relations) if relations else self._model
+        except (InputError, UnsupportedError):
+            # The relations put an atom at a branch point or a pole, or leave a root's sign open.
+            if names := self._space.inside_atoms() & names_in(*relations):
+                raise NotAlgebraic(names, relations[0]) from None
+            raise
 
     def _branches(self, cell: Cell) -> list[Chain]:
         if cell not in self._chains:
             checkpoint(f"{len(self._removed)} strata so far, {len(self._chains)} cases reduced")
             relations = self._space.relations(cell)
             try:
-                model = Model(self._model.reading, relations) if relations else self._model
-                self._models[cell], self._chains[cell] = model, all_chains(model)
+                self._models[cell] = self._under(relations)
+                self._chains[cell] = _all_chains(self._models[cell])
             except (InputError, UnsupportedError) as error:
                 if not relations:
                     raise
-                if self._space.inside_atoms():
-                    raise NotAlgebraic(self._space.inside_atoms(), relations[0]) from None
                 where = ", ".join(f"{relation} = 0" for relation in relations)
                 raise UnsupportedError(f"cannot reduce the system where {where}: {error}") from None
+            self._completeness &= self._chains[cell][0].completeness
         return self._chains[cell]
 
-    def _guarded(self, cell: Cell, chain: Chain, keep: Callable[[Guard], None]) -> list[Cell]:
-        """The smaller cells on which what ``keep`` asks of a guard may fail."""
+    def _exceptional(
+        self, cell: Cell, chain: Chain, keep: Callable[[ExceptionalSet], None]
+    ) -> list[Cell]:
+        """The smaller cells on which what ``keep`` asks for may fail."""
         space = self._space
         if space.is_point(cell):
             return []
-        guard = Guard(chain, space.split)
-        keep(guard)
+        exceptional = ExceptionalSet(chain, space.split)
+        keep(exceptional)
         found = []
-        for exception in guard.exceptions():
+        for exception in exceptional.exceptions():
             found += space.cut(cell, space.read(exception))
-            if cell in found:
-                raise NotAlgebraic(space.inside_atoms() or space.split, exception[0])
+            if cell in found:  # the atoms have a relation on the cell that the chain's ring lacks
+                raise NotAlgebraic(space.inside_atoms(), exception[0])
         return found
 
     def _doubts(self, cell: Cell) -> list[Cell]:
         """The cells off which the reduction of a cell is proved."""
         if cell not in self._suspects:
             chains = self._branches(cell)
-            self._suspects[cell] = [
-                suspect
-                for found in filter(None, (chains, _other_lowering(self._models[cell], chains[0])))
-                for suspect in self._guarded(cell, found[0], methodcaller("keep_search", found))
-            ]
+            self._suspects[cell] = []
+            for found in filter(None, (chains, _other_lowering(self._models[cell], chains[0]))):
+                keep = methodcaller("keep_search", found)
+                self._suspects[cell] += self._exceptional(cell, found[0], keep)
+                self._completeness &= found[0].completeness
         return self._suspects[cell]
 
     def _failures(self, cell: Cell, known: list[Cell]) -> list[Cell]:
@@ -197,21 +201,21 @@ class _Partitioner:
                 if found is None or not found.is_whole():
                     failures.append(suspect)
                     continue
-                suspects.add(self._guarded(suspect, found.chain, found.keep))
+                suspects.add(self._exceptional(suspect, found.chain, found.keep))
             suspects.add(self._doubts(suspect))
-        return _outermost(failures)
+        return outermost(sorted(dict.fromkeys(failures), key=lambda cell: cell.order))
 
     def _overlaps(self, cell: Cell) -> list[Cell]:
-        """The closure of what the parts so far hold of a cell."""
+        """The closure of what the cases so far hold of a cell."""
         found: list[Cell] = []
-        for part, gaps in self._removed.items():
+        for case, gaps in self._removed.items():
             checkpoint()
-            both = (cell, part)
+            both = (cell, case)
             excluded = (*(gap.equations for gap in (*gaps, *found)), *self._poles)
             if any(all(any(c.satisfies([p]) for c in both) for p in closed) for closed in excluded):
                 continue
-            common = self._space.cut(cell, part.equations)
-            found += [c for c in common if self._holds(part, c) and not self._is_undefined(c)]
+            common = self._space.cut(cell, case.equations)
+            found += [c for c in common if self._holds(case, c) and not self._is_undefined(c)]
         return found
 
     def _inequations(self, cell: Cell) -> list[Closed]:
@@ -246,15 +250,6 @@ class _Partitioner:
         return found
 
 
-def _hidden(model: Model) -> Iterator[NotAlgebraic]:
-    """The parameters in an arbitrary function, or in one atom with a variable or time."""
-    for index in model.ring.atoms():
-        if not is_coordinate(model, index):
-            yield NotAlgebraic(
-                parameters_in(model, [index]), model.ring.generators[index].expression
-            )
-
-
 def partition(model: Model, parameters: Sequence[str] | None) -> Partition:
     """With no ``parameters`` named, all are split on whose special values are algebraic."""
     split = set(model.parameters if parameters is None else parameters)
@@ -268,8 +263,9 @@ def partition(model: Model, parameters: Sequence[str] | None) -> Partition:
             ) from None
         split.difference_update(reason.names)
 
-    for reason in _hidden(model):
-        give_up(reason)
+    for atom in model.ring.each(Atom):
+        if not is_coordinate(model, atom.index):
+            give_up(NotAlgebraic(parameters_in(model, [atom.index]), atom.expression))
     while True:
         try:
             return _Partitioner(model, split).run()

@@ -1,8 +1,11 @@
-"""Whether given values of the parameters lie in a part."""
+"""Whether given values of the parameters lie in a stratum.
+
+Its conditions decide, unless a value may be special in a way that they cannot show.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 
 from .._functions.rewriting import NotInRing
@@ -13,6 +16,7 @@ from .._mechanics.model import Model, substituted
 from .._reading.reading import read_lagrangian
 from .._types import Expression
 from .agreement import Values, signature, specialize
+from .partition import Case
 
 
 def _vanishes(expression: Expression, values: Values) -> bool:
@@ -39,21 +43,15 @@ def _is_confirmed(chain: Chain, values: Values) -> bool:
         return True
 
 
-def lies_in(
-    values: Values,
-    equations: Sequence[Expression],
-    inequations: Sequence[Sequence[Expression]],
-    chain: Chain,
-    doubtful: Collection[str],
-) -> bool:
-    """A value for a ``doubtful`` parameter may be special in a way that no condition shows."""
+def lies_in(values: Values, case: Case, doubtful: Collection[str]) -> bool:
+    """A value for a ``doubtful`` parameter is checked by reducing afresh."""
     try:
-        if not all(_vanishes(equation, values) for equation in equations):
+        if not all(_vanishes(equation, values) for equation in case.equations):
             return False
-        if any(all(_vanishes(member, values) for member in group) for group in inequations):
+        if any(all(_vanishes(member, values) for member in group) for group in case.inequations):
             return False
         if all(repr(name) not in doubtful and v.is_numeric() for name, v in values.items()):
             return True
-        return _is_confirmed(chain, values)
+        return _is_confirmed(case.chain, values)
     except OnAPole:
         return False

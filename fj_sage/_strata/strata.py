@@ -4,13 +4,13 @@ The strata of parameter space.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from sage.symbolic.ring import SR
 
 from .._functions.atoms import Arbitrary
-from .._iteration.chain import INCONSISTENT, Chain
+from .._iteration.chain import Chain
 from .._mechanics.model import Model, require_parameters
 from .._reading.coordinates import listed
 from .._reading.reading import read_symbol, read_values
@@ -18,8 +18,8 @@ from .._results.base import Derived
 from .._results.output import Output
 from .._runtime.budget import budget
 from .._types import Expression
-from .display import Row, Table, row_html, row_latex, row_text
-from .partition import Part, partition
+from . import display
+from .partition import Case, partition
 from .points import lies_in
 
 
@@ -38,28 +38,24 @@ class Stratum(Derived):
     """
 
     def __init__(
-        self, part: Part, reduction: Any, doubtful: Sequence[str], convert: Callable[[Any], Any]
+        self, case: Case, reduction: Any, doubtful: Sequence[str], convert: Callable[[Any], Any]
     ) -> None:
-        chain = part.chain
-        counts: tuple[int | None, int | None] = (None, None)
-        if chain.status != INCONSISTENT:
-            counts = len(chain.constraints), chain.degrees_of_freedom
-        self._row = Row(part.equations, part.inequations, chain.status, *counts)
+        self._case = case
         self._reduction, self._doubtful = reduction, frozenset(doubtful)
-        self._equations = tuple(map(convert, part.equations))
+        self._equations = tuple(map(convert, case.equations))
         self._inequations = tuple(
             convert(group[0]) if len(group) == 1 else SR(sum(e.abs(hold=True) for e in group))
-            for group in part.inequations
+            for group in case.inequations
         )
 
     def _repr_(self) -> str:
-        return row_text(self._row)
+        return display.row_text(self._case)
 
     def _latex_(self) -> str:
-        return row_latex(self._row)
+        return display.row_latex(self._case)
 
     def _repr_html_(self) -> str:
-        return row_html(self._row)
+        return display.row_html(self._case)
 
     def equations(self) -> list[Any]:
         r"""
@@ -113,11 +109,11 @@ class Stratum(Derived):
             sage: [stratum.contains({"m": 0}) for stratum in strata]
             [False, False, False]
         """
-        chain, row = self._reduction._chain, self._row
+        model = self._case.chain.model
         with budget("placing the values", timeout):
-            exact = read_values(values, chain.model.scope)
-            require_parameters(map(repr, exact), chain.model.parameters)
-            return lies_in(exact, row.equations, row.inequations, chain, self._doubtful)
+            exact = read_values(values, model.scope)
+            require_parameters(map(repr, exact), model.parameters)
+            return lies_in(exact, self._case, self._doubtful)
 
     def reduction(self) -> Any:
         r"""
@@ -158,7 +154,7 @@ class Strata(Derived, Sequence):
             symbols = (read_symbol(p, model.scope) for p in listed(parameters, "parameters"))
             parameters = list(map(repr, symbols))
             require_parameters(parameters, model.parameters)
-        found = partition(model, parameters)
+        found = self._partition = partition(model, parameters)
         output = Output(model.space, model.reading.ring, model.names)
 
         def convert(expression: Expression) -> Any:
@@ -170,11 +166,7 @@ class Strata(Derived, Sequence):
         atoms = (model.ring.generators[i] for i in model.ring.atoms())
         is_algebraic = not any(atom.symbols and not isinstance(atom, Arbitrary) for atom in atoms)
         doubtful = found.generic if is_algebraic else model.parameters
-        self._strata = tuple(
-            Stratum(part, reduction(part.chain), doubtful, convert) for part in found.parts
-        )
-        signs = any(part.chain.positive for part in found.parts)
-        self._table = Table([s._row for s in self._strata], found.generic, found.poles, signs)
+        self._strata = tuple(Stratum(c, reduction(c.chain), doubtful, convert) for c in found.cases)
 
     def __len__(self) -> int:
         return len(self._strata)
@@ -182,14 +174,11 @@ class Strata(Derived, Sequence):
     def __getitem__(self, index: Any) -> Any:
         return self._strata[index]
 
-    def __iter__(self) -> Iterator[Stratum]:
-        return iter(self._strata)
-
     def _repr_(self) -> str:
-        return self._table.text()
+        return display.table_text(self._partition)
 
     def _latex_(self) -> str:
-        return self._table.latex()
+        return display.table_latex(self._partition)
 
     def _repr_html_(self) -> str:
-        return self._table.html()
+        return display.table_html(self._partition)

@@ -44,7 +44,9 @@ def test_components_are_the_minimal_primes():
 def test_the_zero_test_is_ideal_membership(seed):
     space, equations = random_equations(seed)
     ring, rng = space.ring, random.Random(seed)
-    for surface in Decomposer(space.unknowns, thorough=True).components(equations):
+    surfaces = Decomposer(space.unknowns, thorough=True).components(equations)
+    assert bool(surfaces) == (1 not in ring.polynomials.ideal(equations))
+    for surface in surfaces:
         prime = ring.polynomials.ideal(list(surface.equations)).radical()
         inside = sum(rng.choice(ring.gens) * g for g in prime.gens())
         for polynomial in [inside, *(inside + x * y for x in ring.gens for y in ring.gens[:2])]:

@@ -180,6 +180,7 @@ def test_a_linear_change_of_variables_changes_no_parameter_locus(template, seed)
 
     plain = reduced("u", "v", "w")
     mixed = reduced(f"(u + {seed}*v + w)", f"(v - {seed + 1}*w)", f"(2*u + v + {7 + seed}*w)")
+    assert locus(plain, "everywhere").components() and locus(plain, "everywhere").ideal() != 0
     for kind in ("everywhere", "somewhere", "equilibria", "bifurcation"):
         assert locus(mixed, kind).ideal() == locus(plain, kind).ideal()
 
@@ -188,7 +189,7 @@ def test_a_branch_that_dies_out_lends_no_component():
     lagrangian = "a*p*x_dot - (a - 1 + a*x + b*z)*p^2 - b*x - z*x^2"
     found = [LagrangianSystem(lagrangian, names).reduce() for names in ("x p z", "z p x")]
     first, second = (reduction.parameter_locus("somewhere").ideal() for reduction in found)
-    assert first == second
+    assert first == second and first.dimension() == 1
 
 
 def test_the_default_locus_is_where_the_kind_changes():

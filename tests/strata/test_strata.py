@@ -9,6 +9,8 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from fj_sage import InputError, LagrangianSystem, LimitError, UnsupportedError, catalog
+from fj_sage._geometry.space import OnAPole
+from fj_sage._strata import partition
 
 INCONSISTENT = ("inconsistent",)
 SPRINGS = "m*(x_dot + y_dot)^2/2 - a*x^2/2 - b*y^2/2"
@@ -160,7 +162,7 @@ CASES = {
         "x_dot^2 - (exp(b) - a)*z^2 - b*w^2*z",
         "x z w",
         "a b",
-        None,
+        4,
         {(1, 0): ("gauge", 1), (2, 0): ("gauge", 1), (1, 1): ("regular", 1)},
     ),
     "constants": (
@@ -186,7 +188,7 @@ def test_known_strata(name):
     lagrangian, coordinates, parameters, count, points = CASES[name]
     system = LagrangianSystem(lagrangian, coordinates, time="t")
     strata = system.strata()
-    assert count in (None, len(strata))
+    assert len(strata) == count
     assert strata[0].equations() == []
     for point, expected in points.items():
         values = dict(zip(parameters.split(), point))
@@ -206,7 +208,7 @@ def test_the_catalog_on_a_grid(name):
         found = [outcome(stratum.reduction()) for stratum in strata if stratum.contains(values)]
         try:
             expected = [outcome(system.subs(values).reduce())]
-        except InputError:
+        except OnAPole:
             expected = []
         assert found == expected
 
@@ -278,6 +280,28 @@ def test_a_parameter_with_transcendental_special_values_is_kept_generic(
     assert outcome(stratum.reduction()) == outcome(system.subs({"a": ordinary}).reduce())
     with pytest.raises(UnsupportedError, match="cannot split on a"):
         system.strata(["a"])
+
+
+@pytest.mark.parametrize("error", [UnsupportedError, ZeroDivisionError])
+def test_a_search_that_fails_keeps_no_parameter_generic(monkeypatch, error):
+    search = partition.branches
+
+    def failing(model, **options):
+        if model.relations:
+            raise error("no search")
+        return search(model, **options)
+
+    monkeypatch.setattr(partition, "branches", failing)
+    with pytest.raises(error, match="no search"):
+        LagrangianSystem("x_dot^2 - (sqrt(k) - b)*z^2", "x z").strata()
+
+
+def test_an_incomplete_search_is_announced():
+    lagrangian = "x_dot^2 + y_dot^2 + y*(z*(x - cos(x)) + w*(exp(x) - 3)) + a*x"
+    strata = LagrangianSystem(lagrangian, "x y z w").strata()
+    for shown in (repr(strata), latex(strata), strata._repr_html_()):
+        assert "transcendental equations may give further branches" in shown
+    assert "further branches" not in repr(catalog.compound_spring().strata())
 
 
 def test_a_root_is_not_negative():

@@ -83,8 +83,9 @@ def random_system(family, seed):
         text = family(rng)
         try:
             return LagrangianSystem(text, [q for q in "xyzw" if q in text], time="t")
-        except InputError:  # a coordinate has cancelled
-            continue
+        except InputError:
+            held = map(str, SR(text).expand().variables())
+            assert {q for q in "xyzw" if q in text} - {name[0] for name in held}  # one cancelled
 
 
 def signature(reduction):
@@ -130,7 +131,7 @@ def check_point(system, strata, point):
 
 
 def points_of(stratum, parameters, rng):
-    """Rational points of its equations, found by drawing one parameter after another."""
+    """Rational points, of its equations if possible, drawn one parameter after another."""
     for order in itertools.permutations(parameters):
         point = {}
         for parameter in order:
@@ -139,8 +140,7 @@ def points_of(stratum, parameters, rng):
             values = own[0].polynomial(QQ).roots(multiplicities=False) if own else []
             drawn = QQ((rng.randint(-20, 20), rng.randint(1, 7)))
             point[parameter] = rng.choice(values or [drawn])
-        if stratum.contains(point):
-            yield point
+        yield point
 
 
 def check_system(system, grid, timeout=None):

@@ -28,7 +28,7 @@ from .._mechanics.lowering import Lowering
 from .._mechanics.model import Model
 from .._types import Expression, Polynomial
 from .cells import NotAlgebraic, is_coordinate, jacobian, parameters_in
-from .flatness import Flatness
+from .flatness import NonFlatLocus
 
 
 def leaders(chains: Sequence[Chain]) -> list[Chain]:
@@ -55,40 +55,37 @@ def conditions(model: Model, polynomials: Iterable[Polynomial]) -> list[Expressi
     return [ring.symbolic(ring(polynomial)) for polynomial in dict.fromkeys(found)]
 
 
-class Guard:
+class ExceptionalSet:
     """Collects, for the ring of one chain, the values at which something asked for may fail."""
 
     def __init__(self, chain: Chain, split: Collection[str]) -> None:
         model = self._model = chain.model
         ring = self._ring = model.ring
         self._split = set(split)
-        self._live = {
-            i
-            for i, level in enumerate(ring.levels)
-            if level < VARIABLE and parameters_in(model, [i]) & self._split
-        }
-        self._flatness = Flatness(model, self._live)
+        lower = (i for i, level in enumerate(ring.levels) if level < VARIABLE)
+        self._live = {i for i in lower if parameters_in(model, [i]) & self._split}
+        self._nonflat = NonFlatLocus(model, self._live)
         self._kept: set[tuple[Surface, Polynomial]] = set()
-        self._atoms = self._flatness.atoms.intersection(ring.atoms(Transcendental))
+        self._atoms = self._nonflat.atoms.intersection(ring.atoms(Transcendental))
 
     def exceptions(self) -> list[list[Expression]]:
         """Each list stands for the common zeros of its members."""
-        return [conditions(self._model, closed) for closed in self._flatness.closed_sets()]
+        return [conditions(self._model, closed) for closed in self._nonflat.closed_sets()]
 
     def keep_nonzero(self, surface: Surface, factors: Iterable[Factor]) -> None:
         """Let none of the factors come to vanish on a component of the surface."""
-        flatness = self._flatness
+        nonflat = self._nonflat
         for factor in factors:
             polynomial = factor.polynomial
             if (surface, polynomial) in self._kept or surface.vanishes(self._ring(polynomial)):
                 continue
             self._kept.add((surface, polynomial))
             if factor.level < VARIABLE:
-                flatness.exclude([polynomial])
+                nonflat.exclude([polynomial])
             elif surface is self._model.space.base:
-                flatness.keep_nonzero(polynomial)
+                nonflat.keep_nonzero(polynomial)
             else:
-                self._untangle(surface, flatness.require([*surface.equations, polynomial]))
+                self._untangle(surface, nonflat.require([*surface.equations, polynomial]))
 
     def keep_rank(self, surface: Surface, pivots: Iterable[Lazy]) -> None:
         self.keep_nonzero(surface, minor(pivots, self._ring))
@@ -101,12 +98,12 @@ class Guard:
 
     def keep_zeros(self, equations: Sequence[Polynomial]) -> None:
         """Let the equations gain no zeros but limits of their generic ones."""
-        space, flatness = self._model.space, self._flatness
-        tied = flatness.require(equations)
-        if not self._ring.atoms() or not flatness.is_live(*equations):
+        space, nonflat = self._model.space, self._nonflat
+        restricted = nonflat.require(equations)
+        if not self._ring.atoms() or not nonflat.is_live(*equations):
             return
         for surface in Decomposer(space.unknowns, thorough=False).components(equations):
-            self._untangle(surface, tied)
+            self._untangle(surface, restricted)
             self.keep_nonzero(surface, self._differences)
             hidden = Coincidences(space.converter, surface, VARIABLE).equations
             new = [e.numerator for e in hidden if not surface.vanishes(e)]
@@ -131,7 +128,7 @@ class Guard:
         for chain in leaders(chains):
             self._keep_branch(chain)
         for first, second in combinations(leaders(chains), 2):
-            self._flatness.require([*first.surface.equations, *second.surface.equations])
+            self._nonflat.require([*first.surface.equations, *second.surface.equations])
 
     @cached_property
     def _poles(self) -> list[Factor]:
@@ -141,7 +138,7 @@ class Guard:
     def _keep_branch(self, chain: Chain) -> None:
         surface, avoided = chain.surface, self._model.space.unknowns.poles
         poles = (p for p in avoided if p.level == VARIABLE and p.support & surface.support)
-        self._flatness.require(surface.equations, tuple(pole.polynomial for pole in poles))
+        self._nonflat.require(surface.equations, tuple(pole.polynomial for pole in poles))
         self.keep_rank(surface, chain.bordering.elimination.pivots)
         functions = [constraint.function for constraint in chain.constraints]
         if chain.status == GAUGE:
@@ -156,7 +153,7 @@ class Guard:
 
     def _keep_lowering(self) -> None:
         """Keep the variables of the first-order form, and the relations solved as they were."""
-        model, ring, space, flatness = self._model, self._ring, self._model.space, self._flatness
+        model, ring, space, nonflat = self._model, self._ring, self._model.space, self._nonflat
         for pivots in (model.pivots, *(binding.pivots for binding in space.floor.tower)):
             self.keep_rank(space.base, pivots)
         for value in model.solved.values():
@@ -165,27 +162,27 @@ class Guard:
         lowering = Lowering(space, space.elements[0], model.orders)
         for index, slope in lowering.slopes.items():
             if lowering.moved[index] not in model.coordinates:
-                flatness.keep_nonzero(slope.numerator)
+                nonflat.keep_nonzero(slope.numerator)
         rows = [list(row.values()) for row in lowering.hessian.values()]
         cubic = [d for row in rows for w in row for d in ring.gradient(w, lowering.moved).values()]
         if model.reading.keeps_velocities or not all(map(space.base.vanishes, cubic)):
             for entries in (*rows, cubic):
-                flatness.keep_nonzero(*(entry.numerator for entry in entries))
+                nonflat.keep_nonzero(*(entry.numerator for entry in entries))
 
     def _keep_poles(self) -> None:
         """A pole that cancels no longer forbids the surfaces that lie in it."""
-        ring, space, flatness = self._ring, self._model.space, self._flatness
-        arguments = [a for i in sorted(flatness.atoms) for a in ring.generators[i].arguments]
+        ring, space, nonflat = self._ring, self._model.space, self._nonflat
+        arguments = [a for i in sorted(nonflat.atoms) for a in ring.generators[i].arguments]
         for part in (space.elements[0], *arguments):
             for pole in part.denominator:
                 if pole.level == VARIABLE and pole in self._poles:
-                    flatness.keep_coprime(pole.polynomial, part.numerator)
-            for index in sorted(flatness.atoms.intersection(support(part.numerator))):
+                    nonflat.keep_coprime(pole.polynomial, part.numerator)
+            for index in sorted(nonflat.atoms.intersection(support(part.numerator))):
                 atom = ring.generators[index]
                 if isinstance(atom, (Logarithm, Radical, Arcsine)) or any(
                     argument.denominator for argument in atom.arguments
                 ):
-                    flatness.keep_nonzero(part.numerator.derivative(ring.gens[index]))
+                    nonflat.keep_nonzero(part.numerator.derivative(ring.gens[index]))
 
     @cached_property
     def _differences(self) -> list[Factor]:
@@ -193,15 +190,15 @@ class Guard:
         found = plain_coincidences([*self._ring.each(Radical), *self._ring.each(Arbitrary)])
         return [f for c in found for condition in c.conditions for f in condition.powers()[1]]
 
-    def _untangle(self, surface: Surface, tied: set[int]) -> None:
+    def _untangle(self, surface: Surface, restricted: set[int]) -> None:
         """Refuse a surface on which parameters fix what transcendental atoms depend on.
 
         On x = a the atom sin x is sin a, and its special values are beyond polynomials. That
-        matters only if the equations have ``tied`` down both atoms and their arguments.
+        matters only if the equations have ``restricted`` both atoms and their arguments.
         """
         ring = self._ring
         inside = {i for k in self._atoms for i in ring.generators[k].symbols}
-        if tied & self._atoms and tied & inside:
+        if restricted & self._atoms and restricted & inside:
             values = self._atoms.difference(ring.atoms(Circular))
             self._keep_projection(surface, inside)
             if values:
@@ -209,10 +206,10 @@ class Guard:
 
     def _keep_projection(self, surface: Surface, held: set[int]) -> None:
         """See that the image of the surface in some generators does not move with a parameter."""
-        ring, flatness = self._ring, self._flatness
-        bindings = (binding for binding in surface.tower if binding.bound[0] in flatness.variables)
+        ring, nonflat = self._ring, self._nonflat
+        bindings = (binding for binding in surface.tower if binding.bound[0] in nonflat.variables)
         polynomials = [polynomial for binding in bindings for polynomial in binding.polynomials()]
-        fibre = Elimination(jacobian(surface, polynomials, flatness.variables - held), surface)
+        fibre = Elimination(jacobian(surface, polynomials, nonflat.variables - held), surface)
         slopes = jacobian(surface, polynomials, self._live)
         for row in fibre.dependent:
             drift = combination(fibre.relation(row), slopes, ring)
@@ -221,4 +218,4 @@ class Guard:
                 names = parameters_in(self._model, moving) & self._split
                 raise NotAlgebraic(names, ring.generators[min(self._atoms)].expression)
         for factor in minor(fibre.pivots, self._ring):
-            flatness.require([*surface.equations, factor.polynomial])
+            nonflat.require([*surface.equations, factor.polynomial])

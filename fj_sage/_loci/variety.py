@@ -18,40 +18,44 @@ from .._algebra.fractions import CONSTANT
 from .._algebra.polynomials import occurring, support, terms, transplant
 from .._completeness import COMPLETE, Completeness
 from .._display.words import listing
-from .._functions.atoms import Arbitrary, Atom, Radical, Transcendental
+from .._functions.atoms import Arbitrary, Atom, Generator, Radical, Transcendental
 from .._geometry.ideals import Ideal, basis, eliminate, holds, pruned
 from .._runtime.children import in_child
 from .._types import Expression, Polynomial
-from .images import Image, floor
+from .ambient import Ambient
+from .locally_closed import LocallyClosed, consequences
 from .names import coordinate_names
-from .pieces import Piece, consequences
-from .setting import Setting
+from .projection import ClosedSet, parameter_space
 
 
 @dataclass(frozen=True)
-class Result:
+class Variety:
     """``components`` are primes of the system's ring, in the generators ``indices``.
 
-    ``pieces``, called in a child, gives the sets that the locus is the projection of.
+    ``subsets``, called in a child, gives the sets that the locus is the projection of.
     """
 
-    setting: Setting
+    ambient: Ambient
     kind: str
     indices: list[int]
     components: list[Ideal]
     is_everything: bool
     completeness: Completeness
-    pieces: Callable[[], list[Piece]] | None
+    subsets: Callable[[], list[LocallyClosed]] | None
 
     @cached_property
     def names(self) -> list[str]:
-        ring = self.setting.ring
+        ring = self.ambient.ring
         symbols = [generator.label for generator in ring.generators[: ring.symbol_count]]
-        return coordinate_names([ring.generators[i] for i in self.indices], symbols)
+        return coordinate_names(self.generators, symbols)
+
+    @property
+    def generators(self) -> list[Generator]:
+        return [self.ambient.ring.generators[i] for i in self.indices]
 
     @property
     def meanings(self) -> list[Expression]:
-        return [self.setting.ring.generators[i].expression for i in self.indices]
+        return [generator.expression for generator in self.generators]
 
     @cached_property
     def ring(self) -> Any:
@@ -63,23 +67,19 @@ class Result:
             return self.ring(polynomial.constant_coefficient())
         return transplant(polynomial, self.ring, {i: k for k, i in enumerate(self.indices)})
 
-    def symbolic(self, polynomial: Polynomial) -> Expression:
-        ring = self.setting.ring
-        return ring.symbolic(ring(polynomial))
 
-
-def _without_idle_atoms(setting: Setting, components: list[Ideal]) -> list[Ideal]:
-    """The components, projected along the atoms that only their relations and ties restrict."""
-    for group in reversed(setting.groups):
+def _without_idle_atoms(ambient: Ambient, components: list[Ideal]) -> list[Ideal]:
+    """The components, projected along the atoms that only their own relations restrict."""
+    for group in reversed(ambient.groups):
         present = occurring(g for prime in components for g in prime)
         if present.isdisjoint(group):
             continue
-        own = [r.polynomial for r in setting.ring.relations if r.index in group]
-        ties = [tie for tie in setting.ties if tie.atoms == group]
+        own = [r.polynomial for r in ambient.ring.relations if r.index in group]
+        coincidences = [c for c in ambient.coincidences if c.atoms == group]
         lower = []
         for prime in components:
             low = eliminate(prime, [], present - set(group))
-            if not holds(basis([*low, *own, *consequences(ties, low)]), prime):
+            if not holds(basis([*low, *own, *consequences(coincidences, low)]), prime):
                 break
             lower.append(low)
         else:
@@ -87,24 +87,19 @@ def _without_idle_atoms(setting: Setting, components: list[Ideal]) -> list[Ideal
     return components
 
 
-def _coordinates(setting: Setting, symbols: Iterable[int], present: set[int]) -> list[int]:
+def _coordinates(ambient: Ambient, symbols: Iterable[int], present: set[int]) -> list[int]:
     """The symbols, and the atoms in use. A cosine and a sine stand in for an angle that is not."""
-    ring = setting.ring
-    atoms = {i for group in setting.groups if not present.isdisjoint(group) for i in group}
-    replaced = {
-        index
-        for atom in (ring.generators[i] for i in atoms)
-        if isinstance(atom, Transcendental) and len(atom.symbols) == 1
-        for index in atom.symbols - present
-    }
+    atoms = {i for group in ambient.groups if not present.isdisjoint(group) for i in group}
+    inner = (a for a in ambient.ring.each(Transcendental) if a.index in atoms)
+    replaced = {i for atom in inner if len(atom.symbols) == 1 for i in atom.symbols - present}
     return sorted({*symbols, *present, *atoms} - replaced)
 
 
-def _doubts(setting: Setting, kind: str, relaxed: list[int], present: set[int]) -> Completeness:
-    ring = setting.ring
+def _doubts(ambient: Ambient, kind: str, relaxed: list[int], present: set[int]) -> Completeness:
+    ring = ambient.ring
     found: dict[type, list[Expression]] = {Radical: [], Arbitrary: [], Atom: []}
     own = [i for i in sorted(present) if type(ring.generators[i]) in found]
-    for index in dict.fromkeys([*relaxed, *setting.entangled(present), *own]):
+    for index in dict.fromkeys([*relaxed, *ambient.entangled(present), *own]):
         atom = ring.generators[index]
         if ring.levels[index] > CONSTANT and (index in relaxed or not isinstance(atom, Arbitrary)):
             found.get(type(atom), found[Atom]).append(atom.expression)
@@ -123,21 +118,21 @@ def _order(polynomial: Polynomial) -> Any:
 
 
 def finished(
-    setting: Setting,
+    ambient: Ambient,
     kind: str,
     symbols: Iterable[int],
-    work: Callable[[], Image],
+    work: Callable[[], ClosedSet],
     completeness: Completeness = COMPLETE,
-    pieces: Callable[[], list[Piece]] | None = None,
+    subsets: Callable[[], list[LocallyClosed]] | None = None,
     familiar: Sequence[Polynomial] = (),
-) -> Result:
+) -> Variety:
     """The locus whose components ``work`` finds, in a child. It prefers ``familiar`` equations."""
 
     def tidied() -> tuple[list[Ideal], list[int], bool]:
         components, relaxed = work()
-        is_everything = components == [floor(setting)] and not setting.space.relations
-        known = [*familiar, *(relation.polynomial for relation in setting.ring.relations)]
-        components = _without_idle_atoms(setting, components)
+        is_everything = components == [parameter_space(ambient)] and not ambient.space.relations
+        known = [*familiar, *(relation.polynomial for relation in ambient.ring.relations)]
+        components = _without_idle_atoms(ambient, components)
         present = occurring(g for prime in components for g in prime)
         known = [g for g in known if present.issuperset(support(g))]
         return [pruned(prime, known) for prime in components], relaxed, is_everything
@@ -146,6 +141,6 @@ def finished(
     components = [sorted(prime, key=_order) for prime in components]
     components.sort(key=lambda prime: (len(prime), list(map(_order, prime))))
     present = occurring(g for prime in components for g in prime)
-    indices = _coordinates(setting, symbols, present)
-    completeness = _doubts(setting, kind, relaxed, present) & completeness
-    return Result(setting, kind, indices, components, is_everything, completeness, pieces)
+    indices = _coordinates(ambient, symbols, present)
+    completeness = _doubts(ambient, kind, relaxed, present) & completeness
+    return Variety(ambient, kind, indices, components, is_everything, completeness, subsets)

@@ -20,18 +20,18 @@ from .._iteration.chain import REGULAR, Chain
 from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
 from ..errors import UnsupportedError
+from .ambient import Ambient
 from .ranks import RIGHT, cleared, dense, rank_drop
-from .setting import Setting
 
 
-class Stages:
+class ConstraintIdeals:
     """``constraints`` cut out the branch near each point of it that is not degenerate.
 
     ``degenerate`` lists ideals: a point of the branch is degenerate if it is a zero of one.
     """
 
-    def __init__(self, setting: Setting, chain: Chain, conditions: list[Fraction]) -> None:
-        self._setting, self._chain = setting, chain
+    def __init__(self, ambient: Ambient, chain: Chain, conditions: list[Fraction]) -> None:
+        self._ambient, self._chain = ambient, chain
         self._gradients: dict[Fraction, Vector] = {}
         self.so_far: list[list[Fraction]] = []  # the constraints as they stand after each stage
         self.constraints: list[Fraction] = []
@@ -65,7 +65,7 @@ class Stages:
                 raise UnsupportedError(
                     "the branch is reached in several ways, so its degenerate points are not known"
                 )
-            squarefree = (ring(prod(self._setting.factors(c))) for c in new)
+            squarefree = (ring(prod(self._ambient.factors(c))) for c in new)
             found = list(dict.fromkeys([*self.constraints, *squarefree]))
             if self._rank(found, chain.surface, wanted) == wanted:
                 surface, count = chain.surface, wanted
@@ -76,19 +76,19 @@ class Stages:
 
     def _candidates(self, surface: Surface) -> list[Fraction]:
         """Generators for the conditions under which the equations of motion have a solution."""
-        setting, model = self._setting, self._chain.model
-        ring = setting.ring
+        ambient, model = self._ambient, self._chain.model
+        ring = ambient.ring
         rows = [{**row, RIGHT: model.force(i)} for i, row in enumerate(model.presymplectic)]
         rows += [{**self.gradient(c), RIGHT: -model.time_derivative(c)} for c in self.constraints]
-        rows = cleared(setting, rows, surface)[1]
+        rows = cleared(ambient, rows, surface)[1]
         found = [row[RIGHT] for row in rows if list(row) == [RIGHT]]
         rows = [row for row in rows if list(row) != [RIGHT]]
         system = Elimination([{j: e for j, e in r.items() if j != RIGHT} for r in rows], surface)
         related = {i for row in system.dependent for i in restricted(system.relation(row), surface)}
         rows = [rows[i] for i in sorted(related)]
         if any(RIGHT in row for row in rows):
-            entries = dense(setting, rows)
-            found += map(ring, in_child(lambda: contractions(entries, setting.prime(surface))))
+            entries = dense(ambient, rows)
+            found += map(ring, in_child(lambda: contractions(entries, ambient.prime(surface))))
         return found
 
     def _component(self, previous: Surface, functions: list[Fraction]) -> tuple[Surface, int]:
@@ -102,8 +102,8 @@ class Stages:
                 if branch.lies_in(surface):
                     surface.inherit_zeros(previous)
                     surface.remember_zeros(function.numerator for function in functions)
-                    tied = component.tied - space.tied
-                    return surface, surface.codimension - space.base.codimension - tied
+                    atoms = component.dependent - space.dependent
+                    return surface, surface.codimension - space.base.codimension - atoms
         raise UnsupportedError("cannot follow the branch through transcendental equations")
 
     def _reduced(self, functions: list[Fraction], surface: Surface, count: int) -> list[Fraction]:
@@ -111,27 +111,27 @@ class Stages:
 
         If the branch lies where two components meet, they are those of the one that is followed.
         """
-        setting, branch = self._setting, self._chain.surface
+        ambient, branch = self._ambient, self._chain.surface
         if self._rank(functions, branch, count) == count and (
-            len(functions) == count or not cleared(setting, self._jacobian(functions), branch)[1]
+            len(functions) == count or not cleared(ambient, self._jacobian(functions), branch)[1]
         ):
             return functions
 
         def work() -> list[Ideal]:
-            base = setting.prime(setting.space.base)
+            base = ambient.prime(ambient.space.base)
             zeros = radical([*base, *(function.numerator for function in functions)])
-            return [needed(ideal, base) for ideal in (zeros, setting.prime(surface))]
+            return [needed(ideal, base) for ideal in (zeros, ambient.prime(surface))]
 
-        zeros, own = ([setting.ring(g) for g in ideal] for ideal in in_child(work))
+        zeros, own = ([ambient.ring(g) for g in ideal] for ideal in in_child(work))
         return zeros if self._rank(zeros, branch, count) == count else own
 
     def _degenerate(self) -> list[Ideal]:
-        setting, chain, surface = self._setting, self._chain, self._chain.surface
+        ambient, chain, surface = self._ambient, self._chain, self._chain.surface
         checkpoint("the rank of the extended matrix")
         bordering = Bordering(chain.space, chain.model.presymplectic, self.border, surface)
         if chain.status == REGULAR and len(self.constraints) == len(chain.constraints):
-            value = setting.ring.tidy(pfaffian(bordering.rows, setting.ring))
-            found = [[factor] for factor in setting.factors(value)]
+            value = ambient.ring.tidy(pfaffian(bordering.rows, ambient.ring))
+            found = [[factor] for factor in ambient.factors(value)]
             matrices = [self._jacobian(s) for s in self.so_far if s != self.constraints[: len(s)]]
             self.is_pfaffian = not matrices
         else:
@@ -139,5 +139,5 @@ class Stages:
             if chain.status != REGULAR:  # its kernel holds the gauge directions
                 matrices.append([*chain.model.presymplectic, *self.border])
         for rows in matrices:
-            found += rank_drop(setting, rows, surface)
+            found += rank_drop(ambient, rows, surface)
         return [list(ideal) for ideal in dict.fromkeys(map(tuple, found))]

@@ -11,17 +11,17 @@ from functools import cached_property
 
 from .._algebra.bindings import Relation
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
-from .._algebra.lazy import minor
 from .._algebra.polynomials import occurring, support
 from .._algebra.surface import Surface
 from .._functions.atoms import Arbitrary, Atom, Radical, Transcendental
 from .._geometry.coincidences import Coincidence, plain_coincidences
+from .._geometry.decomposition import divisors_of
 from .._geometry.ideals import Ideal, basis, needed, saturate
 from .._geometry.space import Space
-from .._types import Polynomial
+from .._types import Expression, Polynomial
 
 
-class Setting:
+class Ambient:
     """``time`` is the index of the explicit time, which counts as a coordinate of phase space."""
 
     def __init__(self, space: Space, time: int | None = None, poles: Iterable[Factor] = ()) -> None:
@@ -66,18 +66,17 @@ class Setting:
         found = self.ring.factor(fraction.numerator)[1]
         return [factor.polynomial for factor in found if self.can_vanish(factor)]
 
+    def symbolic(self, polynomial: Polynomial) -> Expression:
+        return self.ring.symbolic(self.ring(polynomial))
+
     def tower(self, surface: Surface) -> tuple[Ideal, Ideal]:
         """Equations that generate the prime of a surface where some divisors are not zero."""
         ring = self.ring
         equations = [*surface.equations, *(relation.polynomial for relation in ring.relations)]
-        divisors = []
         for binding in surface.tower:
-            if isinstance(binding, Relation) or all(
-                ring.levels[i] < VARIABLE for i in binding.bound
-            ):
+            if isinstance(binding, Relation) or ring.levels[binding.bound[0]] < VARIABLE:
                 equations += binding.polynomials()
-            divisors += [factor.polynomial for factor in minor(binding.pivots, ring)]
-        return list(dict.fromkeys(equations)), divisors
+        return list(dict.fromkeys(equations)), divisors_of(surface)
 
     def prime(self, surface: Surface) -> Ideal:
         """A basis for the closure of a surface, over all values of the parameters. In a child."""
@@ -98,7 +97,7 @@ class Setting:
         return list(dict.fromkeys(atom.group for atom in self.ring.each(Atom)))
 
     @cached_property
-    def ties(self) -> list[Coincidence]:
+    def coincidences(self) -> list[Coincidence]:
         """The plain relations among atoms that hold where their arguments are special."""
         return list(plain_coincidences(self.ring.each(Transcendental)))
 
@@ -128,11 +127,8 @@ class Setting:
         for group, atom in atoms.items():
             taken = present.union(*(a.symbols for g, a in atoms.items() if g != group))
             (argument,) = atom.arguments
-            own = [
-                i
-                for i in atom.symbols - taken
-                if self.is_parameter(i) == self.is_parameter(group[0])
-            ]
+            is_parameter = self.is_parameter(group[0])
+            own = (i for i in atom.symbols - taken if self.is_parameter(i) == is_parameter)
             if not any(ring.derivative(argument, i).as_rational() for i in own):
                 found.append(next(i for i in group if i in present))
         return found

@@ -1,0 +1,176 @@
+"""Locally closed sets, taken apart by factoring and by solving linear equations. In a child.
+
+The zeros of fg are those of f, and those of g with f ≠ 0. Those of ax + b are the graph of −b/a
+where a ≠ 0, and those of a and b. Only what is left needs Singular's minimal primes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from sage.misc.misc_c import prod
+
+from .._algebra.bindings import Relation
+from .._algebra.polynomials import occurring, support
+from .._geometry.coincidences import Coincidence
+from .._geometry.ideals import Ideal, basis, holds, is_trivial, largest, minimal_primes, saturate
+from .._geometry.peeling import best_relation
+from .._types import Polynomial
+from .ambient import Ambient
+
+
+class LocallyClosed(NamedTuple):
+    """The zeros of the ``equations``, without the common zeros of each ``avoided`` list.
+
+    The ``solved`` generators occur in neither: they are functions of the others.
+    """
+
+    equations: Ideal
+    avoided: list[Ideal]
+    solved: tuple[Relation, ...] = ()
+
+    def cut(self, equations: Sequence[Polynomial]) -> LocallyClosed:
+        return self._replace(equations=[*self.equations, *equations])
+
+
+def _factors(ambient: Ambient, polynomial: Polynomial) -> Ideal:
+    return [factor.polynomial for factor in ambient.ring.factor(polynomial)[1]]
+
+
+def _normalized(ambient: Ambient, subset: LocallyClosed) -> tuple[list[Ideal], list[Ideal]] | None:
+    """The factors of each equation that can vanish, and the avoided lists; None if it is empty."""
+    units: dict[Polynomial, None] = {}
+    groups = []
+    for group in ([g for g in given if g] for given in subset.avoided):
+        if not group:
+            return None
+        if len(group) == 1:
+            units.update(dict.fromkeys(_factors(ambient, group[0])))
+        elif not any(g.is_constant() for g in group):
+            groups.append(group)
+    products = (_factors(ambient, equation) for equation in subset.equations if equation)
+    live = dict.fromkeys(tuple(f for f in factors if f not in units) for factors in products)
+    if () in live:
+        return None
+    return [list(factors) for factors in live], [[unit] for unit in units] + groups
+
+
+def _solution(ambient: Ambient, subset: LocallyClosed, kept: Collection[int]) -> Relation | None:
+    """The simplest way to solve for a generator with a slope that has no zero."""
+    ring, units = ambient.ring, {group[0] for group in subset.avoided if len(group) == 1}
+    in_units = occurring(units)
+
+    def cost(equation: Polynomial, index: int, slope: Polynomial) -> tuple[int, ...] | None:
+        if in_units.issuperset(support(slope)) and units.issuperset(_factors(ambient, slope)):
+            return not ambient.is_bare(index), equation.number_of_terms(), slope.degree(), index
+        return None
+
+    return best_relation(ring, subset.equations, kept, cost)
+
+
+def split(
+    ambient: Ambient, subset: LocallyClosed, kept: Collection[int] = ()
+) -> Iterator[LocallyClosed]:
+    """Disjoint subsets with irreducible equations, solved for what is not kept where possible."""
+    while True:
+        normal = _normalized(ambient, subset)
+        if normal is None:
+            return
+        products, avoided = normal
+        subset = LocallyClosed([prod(factors) for factors in products], avoided, subset.solved)
+        solution = _solution(ambient, subset, kept)
+        if solution is None:
+            break
+        subset = LocallyClosed(
+            [solution.reduce(equation).numerator for equation in subset.equations],
+            [[solution.reduce(g).numerator for g in group] for group in avoided],
+            (*subset.solved, solution),
+        )
+    reducible = [factors for factors in products if len(factors) > 1]
+    if not reducible:
+        yield subset
+        return
+    chosen = min(reducible, key=lambda factors: sum(f.number_of_terms() for f in factors))
+    others = [prod(factors) for factors in products if factors is not chosen]
+    for count, factor in enumerate(chosen):
+        earlier = [[unit] for unit in chosen[:count]]
+        yield from split(
+            ambient, LocallyClosed([*others, factor], avoided + earlier, subset.solved), kept
+        )
+
+
+def _cases(
+    ambient: Ambient, subset: LocallyClosed, kept: Collection[int] = ()
+) -> list[LocallyClosed]:
+    """For an equation linear in a generator: where its slope is not zero, and where it is."""
+
+    def cost(equation: Polynomial, index: int, slope: Polynomial) -> tuple[int, ...]:
+        swell = max(other.degree(ambient.ring.gens[index]) for other in subset.equations)
+        return swell * equation.number_of_terms(), slope.number_of_terms(), index
+
+    relation = best_relation(ambient.ring, subset.equations, kept, cost)
+    if relation is None:
+        return []
+    rest, slope = relation.coefficients
+    others = [equation for equation in subset.equations if equation is not relation.polynomial]
+    return [
+        subset._replace(avoided=[*subset.avoided, [slope]]),
+        subset._replace(equations=[*others, slope, rest]),
+    ]
+
+
+def solved(
+    ambient: Ambient, whole: LocallyClosed, kept: Collection[int]
+) -> Iterator[LocallyClosed]:
+    """Disjoint subsets with no equation that is linear in what is not kept; generic ones first."""
+    for subset in split(ambient, whole, kept):
+        cases = _cases(ambient, subset, kept)
+        if not cases:
+            yield subset
+        for case in cases:
+            yield from solved(ambient, case, kept)
+
+
+def _irreducible(ambient: Ambient, whole: LocallyClosed) -> Iterator[LocallyClosed]:
+    """Irreducible subsets, each with the basis of a prime for its equations."""
+    for subset in split(ambient, whole):
+        supports = [i for equation in subset.equations for i in support(equation)]
+        is_coupled = len(supports) > len(set(supports))
+        simpler = _cases(ambient, subset) if is_coupled else []
+        found = [] if simpler else basis(subset.equations)
+        if is_trivial(found):
+            continue
+        if is_coupled and any(g.degree() == 1 or _factors(ambient, g) != [g] for g in found):
+            simpler = [subset._replace(equations=found)]
+        if simpler:
+            yield from (part for case in simpler for part in _irreducible(ambient, case))
+            continue
+        for prime in minimal_primes(found) if len(found) > 1 else [found]:
+            if not any(holds(prime, group) for group in subset.avoided):
+                yield subset._replace(equations=prime)
+
+
+def primes(
+    ambient: Ambient, subset: LocallyClosed, coincidences: Sequence[Coincidence] | None = None
+) -> list[Ideal]:
+    """The components of the closure of a subset, each with the coincidences that hold on it."""
+    coincidences, found = ambient.coincidences if coincidences is None else coincidences, []
+    for part in _irreducible(ambient, subset):
+        equations = [*part.equations, *(solution.polynomial for solution in part.solved)]
+        slopes = [f for s in part.solved for f in _factors(ambient, s.coefficients[1])]
+        prime = saturate(equations, slopes)
+        new = [g for g in consequences(coincidences, prime) if not holds(prime, [g])]
+        if not new:
+            found.append(prime)
+        else:
+            found += primes(ambient, LocallyClosed([*prime, *new], subset.avoided), coincidences)
+    return largest(found)
+
+
+def in_force(coincidences: Sequence[Coincidence], prime: Ideal) -> list[Coincidence]:
+    return [c for c in coincidences if holds(prime, (g.numerator for g in c.conditions))]
+
+
+def consequences(coincidences: Sequence[Coincidence], prime: Ideal) -> Ideal:
+    return [g.numerator for c in in_force(coincidences, prime) for g in c.consequences]
