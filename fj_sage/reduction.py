@@ -6,14 +6,15 @@ from __future__ import annotations
 
 from typing import Any
 
+from ._bifurcations.methods import BifurcationMethods
 from ._brackets.matrices import MatrixMethods
 from ._brackets.methods import BracketMethods
+from ._equilibria.methods import EquilibriumMethods
 from ._gauge.methods import GaugeMethods
 from ._iteration.branching import all_branches
 from ._iteration.chain import REGULAR
 from ._iteration.saved import chain_from_text, chain_to_text
 from ._loci.methods import LocusMethods
-from ._motion.methods import MotionMethods
 from ._results.notebook import reduction_html, reduction_latex
 from ._results.summary import summary
 from ._runtime.budget import budget
@@ -22,7 +23,14 @@ from .errors import InputError
 __all__: list[str] = []
 
 
-class Reduction(BracketMethods, MatrixMethods, LocusMethods, GaugeMethods, MotionMethods):
+class Reduction(
+    BracketMethods,
+    MatrixMethods,
+    LocusMethods,
+    GaugeMethods,
+    EquilibriumMethods,
+    BifurcationMethods,
+):
     r"""
     One branch of the constraint surface of a system, with its constraints and brackets.
 

@@ -7,7 +7,7 @@ a trial division and no gcd, and the poles of a result can be read off it.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -219,6 +219,13 @@ class Fraction:
         if not self.denominator:
             return numerator
         return numerator * Fraction(self.field, self.field.one.numerator, self.denominator)
+
+    def evaluate(self, value_of: Callable[[Polynomial], Any]) -> Any:
+        """The value, given that of any polynomial. ZeroDivisionError at a pole."""
+        result = value_of(self.numerator)
+        for factor, exponent in self.denominator.items():
+            result *= (1 / value_of(factor.polynomial)) ** exponent
+        return result
 
     def as_rational(self) -> Any:
         """The rational number that this is, or None."""

@@ -7,6 +7,9 @@ from typing import Any
 
 from .markup import typeset
 
+# Those of Okabe and Ito, which colour-blind readers tell apart, and a grey.
+COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+
 
 def mathtext(value: Any, width: float = math.inf) -> str | None:
     """The formula, if Matplotlib can typeset it within so many times the font's size."""

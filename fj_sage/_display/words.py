@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 _LISTED = 4  # items that a sentence names before it counts the rest
@@ -10,6 +10,10 @@ _LISTED = 4  # items that a sentence names before it counts the rest
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number} {noun if number == 1 else plural or noun + 's'}"
+
+
+def assignments(pairs: Iterable[tuple[Any, Any]]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in pairs)
 
 
 def listing(items: Sequence[Any], word: str = "and") -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from sage.ext.fast_callable import fast_callable
 from sage.rings.real_double import RDF
 
-from .._display.labels import label
+from .._display.labels import COLORS, label
 from .._display.words import listing
 from .._mechanics.model import names_in
 from .._reading.reading import Scope, read_expression
@@ -22,7 +22,6 @@ from .points import evaluated, read_point, scope_of, symbols_of
 from .sections import Section, Window, section
 from .variety import Variety
 
-_COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 _DEFAULT_RANGE = (-2.0, 2.0)
 _MAX_LABEL = 48  # characters: a longer legend would cover the plot
 _FEW_POINTS = 12  # more are taken for a curve, and get smaller dots
@@ -185,7 +184,7 @@ def plot(
         checkpoint(f"component {count + 1} of {len(systems)}")
         found = section(system, window, samples)
         if any(found):
-            parts.append((_label(variety, count, is_flat), _COLORS[count % len(_COLORS)], found))
+            parts.append((_label(variety, count, is_flat), COLORS[count % len(COLORS)], found))
     caption = title(variety)
     if point:
         caption += " at " + ", ".join(f"{name} = {value}" for name, value in point.items())

@@ -1,1 +1,1 @@
-"""The motion on a constraint surface: its equations, equilibria, bifurcations and paths."""
+"""The motion of a reduced system: its velocities, and its trajectories at numerical values."""

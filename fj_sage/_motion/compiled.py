@@ -1,8 +1,13 @@
-"""Fractions of a frame, compiled into tables that NumPy evaluates in a few operations."""
+"""Fractions as functions of a point in floating point, compiled into tables for NumPy.
+
+The atoms are worked out in layers, each from those inside it. A polynomial is then a sum of
+products of powers, and a fraction a product of powers of polynomials.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +15,14 @@ from .._algebra.fractions import Fraction
 from .._algebra.polynomials import terms
 from .._algebra.sparse import Vector
 from .._functions.atoms import Elementary
+from .._iteration.chain import Chain
+from .._mechanics.model import names_in
+from .._reading.reading import read_expression
 from .._types import Array, Polynomial
-from .frame import Frame
-from .values import real_number
+from ..errors import InputError
+from .specialized import Equations, SpecializedSystem
+from .values import Values, at, real_number
+from .velocities import in_variables
 
 
 class _Products:
@@ -57,30 +67,22 @@ class _Table:
 class Compiled:
     """Fractions, as a function of the variables and the axis. NaN where an atom is not real."""
 
-    def __init__(self, frame: Frame, fractions: Sequence[Fraction]) -> None:
-        generators = frame.ring.generators
-        self._size, self._count = frame.size + 1, len(fractions)
+    def __init__(self, system: SpecializedSystem, fractions: Sequence[Fraction]) -> None:
+        generators = system.ring.generators
+        self._size, self._count = system.size + 1, len(fractions)
         self._start = np.zeros(len(generators))
         depths: dict[int, int] = {}
-        layers: dict[int, list[int]] = {}
-        for i in frame.atoms:
+        layers: dict[int, list[Elementary]] = {}
+        for i in system.atoms:
             atom = generators[i]
-            if atom.symbols:
-                depths[i] = 1 + max(depths.get(j, 0) for j in atom.arguments[0].support())
-                layers.setdefault(depths[i], []).append(i)
+            if atom.symbols and isinstance(atom, Elementary):
+                depths[i] = 1 + max(depths.get(j, 0) for j in atom.argument.support())
+                layers.setdefault(depths[i], []).append(atom)
             else:
                 self._start[i] = real_number(atom.expression, "a constant of the Lagrangian")
         self._layers = [
-            (
-                _Table([generators[i].arguments[0] for i in layers[depth]]),
-                layers[depth],
-                [
-                    atom.of_float
-                    for atom in frame.ring.each(Elementary)
-                    if atom.index in layers[depth]
-                ],
-            )
-            for depth in sorted(layers)
+            (_Table([atom.argument for atom in atoms]), [atom.index for atom in atoms], atoms)
+            for _, atoms in sorted(layers.items())
         ]
         self._table = _Table(fractions)
 
@@ -88,8 +90,8 @@ class Compiled:
         values = self._start.copy()
         values[: self._size] = point
         try:
-            for arguments, indices, functions in self._layers:
-                values[indices] = [f(u) for f, u in zip(functions, arguments(values).tolist())]
+            for arguments, indices, atoms in self._layers:
+                values[indices] = [a.of_float(u) for a, u in zip(atoms, arguments(values).tolist())]
         except (ValueError, OverflowError):
             return np.full(self._count, np.nan)
         return self._table(values, noise)
@@ -99,12 +101,16 @@ class CompiledSystem:
     """A vector and a sparse matrix, evaluated together."""
 
     def __init__(
-        self, frame: Frame, vector: Sequence[Fraction], rows: Sequence[Vector], width: int
+        self,
+        system: SpecializedSystem,
+        vector: Sequence[Fraction],
+        rows: Sequence[Vector],
+        width: int,
     ) -> None:
         self.shape, self._length = (len(rows), width), len(vector)
         self.rows = np.array([i for i, row in enumerate(rows) for _ in row], dtype=int)
         self.columns = np.array([j for row in rows for j in row], dtype=int)
-        self._entries = Compiled(frame, [*vector, *(e for row in rows for e in row.values())])
+        self._entries = Compiled(system, [*vector, *(e for row in rows for e in row.values())])
 
     def sparse(self, point: Array, noise: float = 0.0) -> tuple[Array, Array]:
         """The vector, and the entries of the matrix at ``rows`` and ``columns``."""
@@ -118,7 +124,24 @@ class CompiledSystem:
         return vector, matrix
 
 
-def with_jacobian(frame: Frame, functions: Sequence[Fraction]) -> CompiledSystem:
+def with_jacobian(system: SpecializedSystem, functions: Sequence[Fraction]) -> CompiledSystem:
     """Functions with their derivatives, the last of which is by the axis."""
-    rows = [frame.gradient(function, with_axis=True) for function in functions]
-    return CompiledSystem(frame, functions, rows, frame.size + 1)
+    rows = [system.ring.gradient(function, range(system.size + 1)) for function in functions]
+    return CompiledSystem(system, functions, rows, system.size + 1)
+
+
+class Observable:
+    """``shown`` is an expression as it was given, and ``expression`` the same in the variables."""
+
+    def __init__(self, chain: Chain, given: Any, values: Values, axis: str) -> None:
+        names, self.shown = chain.model.names, read_expression(given, chain.model.scope)
+        self.expression = at(in_variables(chain, [self.shown])[0], values)
+        strangers = sorted(names_in(self.expression) - {*names, axis})
+        if strangers:
+            raise InputError(f"{strangers[0]} has no value; the variables are: {', '.join(names)}")
+        system = SpecializedSystem(Equations(names, axis, None, {"extra": [self.expression]}))
+        self._compiled = Compiled(system, system.extra)
+
+    def __call__(self, points: Any) -> Array:
+        with np.errstate(all="ignore"):
+            return np.array([self._compiled(point)[0] for point in points])

@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.integrate
@@ -18,61 +17,71 @@ from scipy.optimize import minimize_scalar
 from scipy.sparse import csc_matrix
 from scipy.sparse.linalg import splu
 
+from .._completeness import COMPLETE, Completeness
 from .._runtime.budget import checkpoint
 from .._types import Array
 from ..errors import DegenerateError, InputError
 from .compiled import Compiled, CompiledSystem, with_jacobian
-from .frame import Frame
-from .numerics import distances, is_finite, newton, pfaffian
+from .numerics import ROUNDING, distances, is_finite, is_on_fold, newton, pfaffian, transition
+from .specialized import SpecializedSystem
 
 METHODS = ("DOP853", "RK45", "RK23", "Radau", "BDF", "LSODA")
 _FOLD = "Pf f = 0 (det Gamma vanishes), where the equations do not determine the motion"
 _SPARSE = 150  # the size of f from which it is solved as a sparse matrix
 _DRAWN = 600  # points that a path holds at least, so that it can be drawn
-_FEWEST_STEPS = 64
+_FEWEST_STEPS = 64  # so that a short pulse of force is not stepped over
+_SMALL = 0.01  # of the size of the state: below it, the error allowed is absolute
+_DRIFT = 10  # tolerances off the surface, at which a projection is worth restarting the integrator
+_START_ERROR = 1e-11  # relative, of an initial point that Newton's method has completed
+_LARGEST_LOG = 600  # of a ratio of Pfaffians, short of the overflow at 709
+_ABRUPT = 0.4  # a relative change of a divisor in one step, after which the step is searched
+_LOOKS = 7  # at the divisors in such a step, which resolve the integrator's polynomial
+_DIP = 0.2  # of its greatest value in a step: a divisor that falls so low may touch zero
+_TOUCH = 1e-12  # and at this it does, as a double zero is located to the square root of that
+_CRAWL = 1000  # steps in a row that are as short as the rounding of the time
+_COLLAPSE = 1e-3  # of its greatest value: a divisor so small is the cause of a stall
+_ESCAPE = 1e4  # times its first size: a state so large is the cause of a stall
+_CORRECTION = 1e-6  # relative: at a singular end, a longer projection is not to be trusted
 
 
-@dataclass(frozen=True)
-class Path:
+class Path(NamedTuple):
     """Each row of ``points`` has the variables and the time; ``asked`` marks the user's times."""
 
     points: Array
     asked: Array
-    stop: str | None
-    constraint_drift: float
-    energy_drift: float
+    completeness: Completeness
+    drift: dict[str, float]
 
 
 class _Field:
     """The state is the variables and, if the system holds the time, the work done on it."""
 
-    def __init__(self, frame: Frame) -> None:
-        ring, rows, self.size = frame.ring, frame.bordering.rows, frame.size
-        right = [*frame.force, *map(frame.rate, frame.constraints)]
-        power = [frame.rate(frame.potential), *(-frame.rate(a) for a in frame.one_form)]
+    def __init__(self, system: SpecializedSystem) -> None:
+        ring, rows, self.size = system.ring, system.bordering.rows, system.size
+        rate = system.time_derivative
+        right = [*system.forces, *map(rate, system.constraints)]
+        power = [rate(system.potential), *(-rate(a) for a in system.one_form.values())]
         self.is_driven = any(power)
-        self.system = CompiledSystem(frame, right + power * self.is_driven, rows, len(rows))
+        self.extended = CompiledSystem(system, right + power * self.is_driven, rows, len(rows))
         self.is_constant = not any(ring.symbols_of(e) for row in rows for e in row.values())
         self._factored: Any = None
 
     def _solve(self, point: Array) -> tuple[Array, Array]:
-        system, order = self.system, self.system.shape[0]
+        extended, order = self.extended, self.extended.shape[0]
         if order < _SPARSE:
-            vector, matrix = system(point)
+            vector, matrix = extended(point)
             _, _, solution, is_singular = dgesv(matrix, vector[:order])
             return solution * math.nan if is_singular else solution, vector[order:]
-        vector, entries = system.sparse(point)
+        vector, entries = extended.sparse(point)
         if self._factored is None or not self.is_constant:
             try:
-                self._factored = splu(csc_matrix((entries, (system.rows, system.columns))))
+                self._factored = splu(csc_matrix((entries, (extended.rows, extended.columns))))
             except RuntimeError:
                 return vector[:order] * math.nan, vector[order:]
         return self._factored.solve(vector[:order]), vector[order:]
 
     def point(self, time: float, state: Array) -> Array:
-        point = np.empty(self.size + 1)
-        point[:-1], point[-1] = state[: self.size], time
-        return point
+        return np.concatenate((state[: self.size], (time,)))
 
     def __call__(self, time: float, state: Array) -> Array:
         solution, power = self._solve(self.point(time, state))
@@ -80,22 +89,19 @@ class _Field:
         return np.append(velocity, power[0] + power[1:] @ velocity) if self.is_driven else velocity
 
 
-class _Guards:
+class _Divisors:
     """The functions that must not vanish: the poles, and then Pf f."""
 
-    def __init__(self, frame: Frame, field: _Field, start: Array) -> None:
+    def __init__(self, system: SpecializedSystem, field: _Field, start: Array) -> None:
         self.reasons = [
-            f"a pole of the Lagrangian or the Hamiltonian, {frame.ring.symbolic(p)} = 0"
-            for p in frame.poles
+            f"a pole of the Lagrangian or the Hamiltonian, {system.ring.symbolic(p)} = 0"
+            for p in system.poles
         ]
-        self._poles, self._field, self._unit = Compiled(frame, frame.poles), field, 0.0
-        matrix = field.system(start)[1]
-        if not is_finite(*field.system(start)) or not self._poles(start).all():
+        self._poles, self._field = Compiled(system, system.poles), field
+        if not is_finite(*field.extended(start)) or not self._poles(start).all():
             raise InputError("the Lagrangian is not real and finite at the initial values")
-        self._unit = pfaffian(matrix)[1]
-        shift = 1e-11 * abs(start[:-1]).max() * np.cos(np.arange(len(start)))
-        nearby = pfaffian(field.system(start + shift)[1])[1]
-        if not math.isfinite(self._unit) or abs(nearby - self._unit) > 0.5:
+        self._unit = pfaffian(field.extended(start)[1])[1]
+        if is_on_fold(lambda x: field.extended(x)[1], start, _START_ERROR * abs(start[:-1]).max()):
             raise DegenerateError(f"the initial point has {_FOLD}")
         if not field.is_constant:
             self.reasons.append(_FOLD)
@@ -103,8 +109,9 @@ class _Guards:
     def __call__(self, point: Array) -> Array:
         if self._field.is_constant:
             return self._poles(point)
-        sign, size = pfaffian(self._field.system(point)[1])
-        return np.append(self._poles(point), sign * np.exp(np.clip(size - self._unit, -600, 600)))
+        sign, size = pfaffian(self._field.extended(point)[1])
+        ratio = np.exp(np.clip(size - self._unit, -_LARGEST_LOG, _LARGEST_LOG))
+        return np.append(self._poles(point), sign * ratio)
 
 
 def _first_zero(function: Callable[[float], float], values: Array) -> float | None:
@@ -113,28 +120,25 @@ def _first_zero(function: Callable[[float], float], values: Array) -> float | No
     beyond = np.flatnonzero(~(values > 0))
     if len(beyond):
         low, high = grid[max(beyond[0] - 1, 0)], grid[beyond[0]]
-        for _ in range(46):
-            middle = (low + high) / 2
-            low, high = (middle, high) if function(middle) > 0 else (low, middle)
-        return float(low)
+        return low + (high - low) * transition(lambda s: function(low + (high - low) * s) > 0)[0]
     k = int(values.argmin())
-    if k in (0, len(values) - 1) and values[k] > 0.5 * values[1 if k == 0 else -2]:
+    if k in (0, len(values) - 1) and values[k] > values[1 if k == 0 else -2] / 2:
         return None
-    if values[k] > 0.2 * values.max():
+    if values[k] > _DIP * values.max():
         return None
     bounds = grid[max(k - 1, 0)], grid[min(k + 1, len(grid) - 1)]
-    dip = minimize_scalar(function, bounds=bounds, method="bounded", options={"xatol": 1e-12})
-    is_inside = 1e-6 < dip.x < 1 - 1e-6
-    return float(dip.x) if is_inside and dip.fun < 1e-12 * values.max() else None
+    dip = minimize_scalar(function, bounds=bounds, method="bounded", options={"xatol": _TOUCH})
+    is_inside = min(dip.x, 1 - dip.x) > _TOUCH**0.5
+    return float(dip.x) if is_inside and dip.fun < _TOUCH * values.max() else None
 
 
 class _Run:
     def __init__(
-        self, frame: Frame, start: Array, grid: Array, method: str, tolerance: float
+        self, system: SpecializedSystem, start: Array, grid: Array, method: str, tolerance: float
     ) -> None:
-        self.field, self.grid, self.size = _Field(frame), grid, frame.size
-        self.surface = with_jacobian(frame, frame.constraints)
-        self.guards = _Guards(frame, self.field, start)
+        self.field, self.grid, self.size = _Field(system), grid, system.size
+        self.surface = with_jacobian(system, system.constraints)
+        self.divisors = _Divisors(system, self.field, start)
         self.method, self.tolerance = getattr(scipy.integrate, method), tolerance
         state = self.projected(grid[0], np.append(start[:-1], [0.0] * self.field.is_driven))
         speed = abs(self.field(grid[0], state)).max() * min(abs(grid[-1] - grid[0]), 1.0)
@@ -142,11 +146,11 @@ class _Run:
         self.times, self.states = [grid[0]], [state]
 
     def projected(self, time: float, state: Array) -> Array:
-        def system(variables: Array) -> tuple[Array, Array]:
+        def equations(variables: Array) -> tuple[Array, Array]:
             residuals, jacobian = self.surface(self.field.point(time, variables))
             return residuals, jacobian[:, :-1]
 
-        return np.append(newton(system, state[: self.size], steps=2), state[self.size :])
+        return np.append(newton(equations, state[: self.size], steps=2), state[self.size :])
 
     def _solver(self, time: float, state: Array, step: float | None = None) -> Any:
         end = self.grid[-1]
@@ -156,7 +160,7 @@ class _Run:
             state,
             end,
             rtol=self.tolerance,
-            atol=self.tolerance * self.scale / 100,
+            atol=self.tolerance * self.scale * _SMALL,
             max_step=abs(end - self.grid[0]) / _FEWEST_STEPS,
             first_step=step and min(step, abs(end - time)),
         )
@@ -172,41 +176,41 @@ class _Run:
             self.states.append(self.projected(time, dense(time)))
 
     def _crossing(self, solver: Any, signs: Array) -> tuple[float, str] | None:
-        """The first time in the last step at which a guard vanishes."""
+        """The first time in the last step at which a divisor vanishes."""
         dense, begin, length = solver.dense_output(), solver.t_old, solver.t - solver.t_old
 
-        def guards(part: float) -> Array:
+        def divisors(part: float) -> Array:
             time = begin + part * length
-            return signs * self.guards(self.field.point(time, dense(time)))
+            return signs * self.divisors(self.field.point(time, dense(time)))
 
-        table = np.array([guards(part) for part in np.linspace(0, 1, 7)])
+        table = np.array([divisors(part) for part in np.linspace(0, 1, _LOOKS)])
         zeros = []
-        for k, reason in enumerate(self.guards.reasons):
-            part = _first_zero(lambda s, k=k: guards(s)[k], table[:, k])  # type: ignore[misc, arg-type]
+        for k, reason in enumerate(self.divisors.reasons):
+            part = _first_zero(lambda s, k=k: divisors(s)[k], table[:, k])  # type: ignore[misc, arg-type]
             if part is not None:
                 zeros.append((part, k, reason))
         return (begin + min(zeros)[0] * length, min(zeros)[2]) if zeros else None
 
     def _stall(self, state: Array, shrinkage: Array) -> str:
         """Why the steps have become too small to go on."""
-        for reason, ratio in zip(self.guards.reasons, shrinkage):
-            if ratio < 1e-3:
+        for reason, ratio in zip(self.divisors.reasons, shrinkage):
+            if ratio < _COLLAPSE:
                 return f"it reaches {reason}"
-        if abs(state).max() > 1e4 * max(abs(self.states[0]).max(), self.scale):
+        if abs(state).max() > _ESCAPE * max(abs(self.states[0]).max(), self.scale):
             return "it escapes to infinity"
         return "the integrator's step has shrunk to nothing"
 
     def _end(self, time: float, state: Array) -> None:
         if time != self.times[-1]:
             projected = self.projected(time, state)
-            is_near = abs(projected - state).max() <= 1e-6 * abs(state).max()
+            is_near = abs(projected - state).max() <= _CORRECTION * abs(state).max()
             self.times.append(time)
             self.states.append(projected if is_near else state)
 
     def follow(self) -> str | None:
         """Fill ``times`` and ``states``, and return why they end early, if they do."""
         time, state, span = self.times[0], self.states[0], abs(self.grid[-1] - self.grid[0])
-        solver, before = self._solver(time, state), self.guards(self.field.point(time, state))
+        solver, before = self._solver(time, state), self.divisors(self.field.point(time, state))
         signs, largest, was_abrupt, crawled = np.sign(before), abs(before), True, 0
         while solver.status == "running":
             checkpoint(f"t = {time:.4g} of {self.grid[-1]:.4g}")
@@ -214,13 +218,13 @@ class _Run:
                 solver.step()
             except ValueError:  # the implicit methods refuse a Jacobian that is not finite
                 solver.status = "failed"
-            crawled = crawled + 1 if abs(solver.t - time) < 1e-14 * span else 0
-            if solver.status == "failed" or crawled > 1000 or not is_finite(solver.y):
+            crawled = crawled + 1 if abs(solver.t - time) < ROUNDING * span else 0
+            if solver.status == "failed" or crawled > _CRAWL or not is_finite(solver.y):
                 self._end(time, state)
                 return self._stall(state, abs(before) / largest)
             point = self.field.point(solver.t, solver.y)
-            after = self.guards(point)
-            is_abrupt = not (abs(after / before - 1) < 0.4).all()
+            after = self.divisors(point)
+            is_abrupt = not (abs(after / before - 1) < _ABRUPT).all()
             crossing = self._crossing(solver, signs) if is_abrupt or was_abrupt else None
             self._keep(solver, crossing[0] if crossing else solver.t)
             if crossing:
@@ -229,29 +233,35 @@ class _Run:
             time, state, before, was_abrupt = solver.t, solver.y, after, is_abrupt
             largest = np.maximum(largest, abs(after))
             error = distances(*self.surface(point)).max(initial=0)
-            if solver.status == "running" and error > 10 * self.tolerance * abs(point[:-1]).max():
+            if (
+                solver.status == "running"
+                and error > _DRIFT * self.tolerance * abs(point[:-1]).max()
+            ):
                 solver = self._solver(time, self.projected(time, state), solver.step_size)
         return None
 
 
-def follow(frame: Frame, start: Array, times: Array, method: str, tolerance: float) -> Path:
+def follow(
+    system: SpecializedSystem, start: Array, times: Array, method: str, tolerance: float
+) -> Path:
     """The path from a point of the surface, at the given times and at enough others to draw it."""
     parts = -(-_DRAWN // (len(times) - 1))
     between = times[:-1, None] + np.diff(times)[:, None] * np.arange(parts) / parts
     grid = np.append(between.ravel(), times[-1])
-    run = _Run(frame, start, grid, method, tolerance)
+    run = _Run(system, start, grid, method, tolerance)
     stop = run.follow()
     states = np.array(run.states)
-    points = np.column_stack([states[:, : frame.size], run.times])
+    points = np.column_stack([states[:, : system.size], run.times])
     asked = np.arange(len(points)) % parts == 0
     asked[-1] = True
     # The last point of a stopped path is singular, and says nothing of the accuracy before it.
     trusted = slice(max(len(points) - bool(stop), 1))
-    watched = Compiled(frame, [frame.potential, *frame.constraints])
+    watched = Compiled(system, [system.potential, *system.constraints])
     table = np.array([watched(point) for point in points[trusted]])
-    energy = table[:, 0] - table[0, 0] - states[trusted, frame.size :].sum(axis=1)
-    drifts = float(abs(table[:, 1:]).max(initial=0)), float(abs(energy).max())
-    return Path(points, asked, stop and f"at t = {run.times[-1]:.9g} {stop}", *drifts)
+    energy = table[:, 0] - table[0, 0] - states[trusted, system.size :].sum(axis=1)
+    errors = {"constraints": table[:, 1:], "energy": energy}
+    drift = {name: float(abs(error).max(initial=0)) for name, error in errors.items()}
+    return Path(points, asked, COMPLETE.unless(stop, f"at t = {run.times[-1]:.9g} {stop}"), drift)
 
 
 def read_times(times: Any) -> Array:

@@ -1,4 +1,9 @@
-"""Newton's method, Pfaffians and periods, in floating point."""
+"""Zeros, kernels, Pfaffians and periods, in floating point.
+
+Equations here may outnumber the unknowns or leave them free, so Newton's step is the shortest one
+that solves the linearized equations best. SciPy's solvers do not take that step, or are too slow
+to run after each step of an integrator.
+"""
 
 from __future__ import annotations
 
@@ -10,16 +15,27 @@ import numpy as np
 from sage.rings.rational_field import QQ
 from sage.symbolic.constants import pi
 from scipy.linalg import hessenberg
+from scipy.optimize import bisect
 
 from .._algebra.fractions import Fraction
 from .._functions.atoms import Cosine
 from .._runtime.budget import checkpoint
 from .._types import Array, Expression
-from .frame import Frame
+from .specialized import SpecializedSystem
 
-System = Callable[[Array], tuple[Array, Array]]  # residuals, and their Jacobian
+Period = dict[int, Expression]  # a shift of some variables, by their positions
+Residuals = Callable[[Array], tuple[Array, Array]]  # of some equations, with their Jacobian
 
-_SPREADS = (1.0, 3.0, 0.3, 10.0, 1.0, 3.0, 0.03, 30.0)
+ROUNDING = 1e-14  # the relative error that a few dozen operations leave
+DIGITS = 10  # to which numbers are rounded before they are sorted, so that noise breaks no tie
+RANK = 1e-10  # a singular value below this is 0, in a matrix whose rows have length 1
+ON_SURFACE = 1e-8  # the relative distance within which a point solves equations: √(rounding)
+DOUBLE_ROOT = 1e-5  # how far Newton's method may end from a multiple root, with room to spare
+PROBE = 0.01  # a step from a solution that is safe for Newton's method, and far beyond its error
+
+_STEPS = 80  # enough for the linear convergence to a multiple root
+_DAMPINGS = 10  # times that a step is cut to a third, before it counts as leading nowhere
+_SPREADS = (1.0, 3.0, 0.3, 10.0, 1.0, 3.0, 0.03, 30.0)  # of starting points, mostly near 1
 
 
 def is_finite(*arrays: Array) -> bool:
@@ -39,20 +55,22 @@ def distances(residuals: Array, jacobian: Array) -> Array:
     return np.where(residuals == 0, 0.0, abs(residuals) / np.linalg.norm(jacobian, axis=1))
 
 
-def newton(system: System, start: Array, steps: int = 80) -> Array:
+def newton(equations: Residuals, start: Array, steps: int = _STEPS) -> Array:
     """Where the damped Gauss-Newton method ends, which need not be at a solution."""
     point = start
-    residuals, jacobian = system(point)
+    residuals, jacobian = equations(point)
     for _ in range(steps):
         if not is_finite(residuals, jacobian) or not residuals.any():
             break
         norms = row_norms(jacobian)
-        step = np.linalg.lstsq(jacobian / norms[:, None], -residuals / norms, rcond=1e-13)[0]
-        if abs(step).max() <= 1e-14 * abs(point).max():
+        step = np.linalg.lstsq(jacobian / norms[:, None], -residuals / norms, rcond=10 * ROUNDING)[
+            0
+        ]
+        if abs(step).max() <= ROUNDING * abs(point).max():
             return point + step
         error = np.linalg.norm(residuals / norms)
-        for _ in range(10):
-            residuals, jacobian = system(point + step)
+        for _ in range(_DAMPINGS):
+            residuals, jacobian = equations(point + step)
             if np.linalg.norm(residuals / norms) < error:
                 break
             step /= 3
@@ -67,9 +85,21 @@ def starts(size: int, count: int, scale: float = 1.0) -> Iterator[Array]:
     generator = np.random.RandomState(size)
     for k in range(count):
         checkpoint()
-        yield (
-            generator.standard_normal(size) * _SPREADS[k % len(_SPREADS)] * (scale if k % 3 else 1)
-        )
+        spread = _SPREADS[k % len(_SPREADS)] * (scale if k % 3 else 1)
+        yield spread * generator.standard_normal(size)
+
+
+def transition(is_before: Callable[[float], Any]) -> tuple[float, float]:
+    """Two close numbers between which a property ends, that holds at 0 and fails at 1."""
+    x = bisect(lambda s: 1 if not s or (s < 1 and is_before(s)) else -1, 0, 1, xtol=ROUNDING)
+    return max(x - ROUNDING, 0), min(x + ROUNDING, 1)
+
+
+def kernel(matrix: Array, least: int = 0) -> Array:
+    """Orthonormal rows that span it. If they are fewer than ``least``, the nearest are added."""
+    rows = np.vstack([matrix / row_norms(matrix)[:, None], np.zeros(matrix.shape[1])])
+    _, sizes, directions = np.linalg.svd(rows)
+    return directions[min(np.count_nonzero(sizes > RANK), len(directions) - least) :]
 
 
 def pfaffian(matrix: Array) -> tuple[float, float]:
@@ -82,22 +112,43 @@ def pfaffian(matrix: Array) -> tuple[float, float]:
     return float(sign), float(np.log(abs(factors)).sum())
 
 
-def periods(frame: Frame, fractions: Sequence[Fraction]) -> dict[int, Expression]:
+def is_on_fold(matrix: Callable[[Array], Array], point: Array, error: float) -> bool:
+    """Whether a Pfaffian changes by much of its own size within the error of a point."""
+    nearby = point + error * np.cos(np.arange(len(point)))
+    return not abs(pfaffian(matrix(nearby))[1] - pfaffian(matrix(point))[1]) < 1 / 2
+
+
+def periods(system: SpecializedSystem, fractions: Sequence[Fraction]) -> tuple[Period, ...]:
     """The variables that some fractions hold inside angles only, with a period of each."""
-    ring, found = frame.ring, {}
-    for i in set(range(frame.size)) - frame.bare(fractions):
-        angles = (ring.generators[j].arguments[0] for j in ring.atoms(Cosine))
+    ring, found = system.ring, []
+    for i in sorted({*system.variables} - system.bare(fractions)):
+        angles = (atom.argument for atom in ring.each(Cosine))
         slopes = [slope for slope in (ring.derivative(angle, i) for angle in angles) if slope]
         if not slopes:
             continue
         unit = slopes[0] if slopes[0].as_rational() is None else ring.one
         ratios = [(slope / unit).as_rational() for slope in slopes]
         if None not in ratios and not ring.symbols_of(unit):
-            turns = math.lcm(*(int(QQ(ratio).denominator()) for ratio in ratios))
-            found[i] = abs(2 * turns * pi / ring.symbolic(unit))
-    return found
+            count = math.lcm(*(int(QQ(ratio).denominator()) for ratio in ratios))
+            found.append({i: abs(2 * count * pi / ring.symbolic(unit))})
+    return tuple(found)
 
 
-def wrapped(value: Any, period: Any) -> Any:
-    """The representative in (−period/2, period/2], with room for rounding at the upper end."""
-    return value - period * np.ceil(value / period - 0.5 - 1e-9)
+def lattice(shifts: Sequence[Period], size: int) -> Array:
+    """Periods, as the rows of a matrix."""
+    rows = [[float(shift.get(i, 0)) for i in range(size)] for shift in shifts]
+    return np.reshape(rows, (len(rows), size))
+
+
+def phases(point: Array, rows: Array) -> Array:
+    """The coordinates of a point along the rows of a lattice."""
+    return np.linalg.solve(rows @ rows.T, rows @ point)
+
+
+def turns(point: Array, rows: Array) -> Array:
+    """The whole periods whose removal leaves each phase in (−1/2, 1/2], up to rounding."""
+    return np.ceil(phases(point, rows) - 1 / 2 - ON_SURFACE)
+
+
+def wrapped(point: Array, rows: Array) -> Array:
+    return point - turns(point, rows) @ rows

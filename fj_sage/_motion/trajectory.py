@@ -6,9 +6,9 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from .._display.words import counted
+from .._iteration.chain import Chain
 from .._reading.symbols import symbol
 from .._results.base import Derived
-from .._results.state import ReductionState
 from .._runtime.budget import budget
 from ..errors import InputError
 
@@ -33,21 +33,19 @@ class Trajectory(Derived):
         ([1.0, 0.5, -1.0], [1.0, 1.0, 1.0])
     """
 
-    def __init__(
-        self, reduction: ReductionState, values: dict[str, Any], time: str, path: Path
-    ) -> None:
-        self._reduction, self._values, self._time, self._path = reduction, values, time, path
+    def __init__(self, chain: Chain, values: dict[str, Any], time: str, path: Path) -> None:
+        self._chain, self._values, self._time, self._path = chain, values, time, path
 
     def _repr_(self) -> str:
-        times, stop = self.times(), self._path.stop
+        times, stop = self.times(), self.stop_reason()
         text = f"Trajectory at {counted(len(times), 'time')} from {times[0]:g} to {times[-1]:g}"
         return f"{text}\n  stopped early: {stop}" if stop else text
 
     def _series(self, expression: Any, points: Any) -> tuple[Any, Any]:
-        from .observable import Observable
+        from .compiled import Observable
 
         with budget("evaluating along the trajectory"):
-            observable = Observable(self._reduction._chain, expression, self._values, self._time)
+            observable = Observable(self._chain, expression, self._values, self._time)
             return observable.shown, observable(points)
 
     def __getitem__(self, expression: Any) -> Any:
@@ -82,7 +80,7 @@ class Trajectory(Derived):
             'at t = -0.5 it reaches Pf f = 0 (det Gamma vanishes), where the equations do not
             determine the motion'
         """
-        return self._path.stop
+        return next(iter(self._path.completeness.reasons), None)
 
     def drift(self) -> dict[str, float]:
         r"""
@@ -99,7 +97,7 @@ class Trajectory(Derived):
             sage: drift["constraints"] < 1e-12, drift["energy"] < 1e-8
             (True, True)
         """
-        return {"constraints": self._path.constraint_drift, "energy": self._path.energy_drift}
+        return dict(self._path.drift)
 
     def plot(self, first: Any = None, second: Any = None, **options: Any) -> Any:
         r"""
@@ -130,7 +128,7 @@ class Trajectory(Derived):
                 self._series(first, points), self._series(second, points), options
             )
         if first is None:
-            first = [symbol(name) for name in self._reduction._chain.model.coordinates]
+            first = [symbol(name) for name in self._chain.model.coordinates]
         listed = first if isinstance(first, (list, tuple)) else [first]
         if not listed:
             raise InputError("there is nothing to plot: the list of expressions is empty")

@@ -1,4 +1,8 @@
-"""Values for the parameters: complete, consistent, and such that the reduction holds there."""
+"""Values for the parameters: complete, consistent, and such that the reduction holds there.
+
+A reduction is generic, and its ranks can drop at special values. So the system is reduced afresh
+at the values, and must have a branch of the same kind on which the same constraints vanish.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +15,7 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import VARIABLE
+from .._display.words import assignments
 from .._functions.atoms import Arbitrary
 from .._functions.ring import ExactRing
 from .._geometry.decomposition import Decomposer
@@ -20,13 +25,16 @@ from .._iteration.branching import all_branches, branches, constrain
 from .._iteration.chain import INCONSISTENT, Chain
 from .._iteration.phase_space import on_phase_space
 from .._mechanics.model import Model, names_in, require_parameters, substituted
-from .._reading.reading import read_expression, read_symbol, read_values
+from .._reading.reading import read_expression, read_values
 from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
 from .._types import Expression
 from ..errors import DegenerateError, InputError, UnsupportedError
 
 Values = Mapping[str, Expression]
+
+BITS = 256  # of numbers that stand in for exact ones: far more than any cancellation takes
+NEGLIGIBLE = 1e-55  # what is taken for zero among them, which leaves a quarter for rounding
 
 
 def at(expression: Expression, values: Values) -> Expression:
@@ -35,16 +43,12 @@ def at(expression: Expression, values: Values) -> Expression:
     return substituted(expression, {symbol(name): values[name] for name in held})
 
 
-def listing(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in values.items())
-
-
 def real_number(expression: Expression, what: str) -> float:
     try:
-        number = ComplexField(200)(expression)
+        number = ComplexField(BITS)(expression)
     except (TypeError, ValueError, ArithmeticError):
         number = None
-    if number is None or abs(number.imag()) > 1e-50 * abs(number.real()):
+    if number is None or abs(number.imag()) > NEGLIGIBLE * abs(number.real()):
         raise InputError(f"{what} must be a real number, not {expression}")
     return float(number.real())
 
@@ -64,23 +68,11 @@ def read_number(chain: Chain, value: Any, what: str) -> float:
 
 def read_point(chain: Chain, mapping: Any) -> dict[str, Expression]:
     """Values by name. An algebraic real is kept, although a Lagrangian could not hold it."""
-    if not isinstance(mapping, Mapping):
-        raise InputError(
-            f"a point must be a dictionary such as {{'x': 1}}, not {type(mapping).__name__}"
-        )
-    point, scope = {}, chain.model.scope
-    for key, value in mapping.items():
-        name = repr(read_symbol(key, scope))
-        if name in point:
-            raise InputError(f"{name} is given more than one value")
-        point[name] = SR(value) if _is_algebraic(value) else read_expression(value, scope)
-    return point
-
-
-def constants(expressions: Sequence[Expression], relations: Sequence[Expression] = ()) -> Space:
-    """A space that holds the expressions, with every symbol a parameter."""
-    names = sorted(names_in(*expressions, *relations))
-    return Space(expressions, [], [symbol(name) for name in names], relations)
+    given = mapping.items() if isinstance(mapping, Mapping) else ()
+    kept = {key: SR(value) for key, value in given if _is_algebraic(value)}
+    scope = chain.model.scope
+    read = read_values({**mapping, **dict.fromkeys(kept, 0)} if kept else mapping, scope)
+    return {repr(name): kept.get(key, value) for key, (name, value) in zip(mapping, read.items())}
 
 
 def solutions(
@@ -109,15 +101,11 @@ def parameter_names(chain: Chain) -> list[str]:
     return [ring.generators[i].label for i in indices if i != chain.model.time]
 
 
-def require_parameter(chain: Chain, name: str) -> None:
-    require_parameters([name], parameter_names(chain))
-
-
 def open_relations(chain: Chain, values: Values) -> list[Expression]:
     """What is left of the assumed relations at some values, which must not contradict them."""
     if not chain.model.relations:
         return []
-    space = constants([at(relation, values) for relation in chain.model.relations])
+    space = Space.of_parameters([at(relation, values) for relation in chain.model.relations])
     left = []
     for relation, rest in zip(chain.model.relations, space.elements):
         if not space.base.vanishes(rest):
@@ -163,8 +151,7 @@ def numeric_values(chain: Chain, values: Any, swept: str | None = None) -> dict[
     require_definite(chain.ring)
     read = read_values({} if values is None else values, chain.model.scope)
     given = {repr(key): value for key, value in read.items()}
-    for name in given:
-        require_parameter(chain, name)
+    require_parameters(given, parameter_names(chain))
     if swept in given:
         raise InputError(f"{swept} is swept, so it cannot be given a value too")
     found = completed(chain, given, swept)
@@ -189,7 +176,7 @@ def _lies_in(fresh: Chain, equations: Sequence[Expression]) -> bool:
 def _objection(chain: Chain, values: Values) -> str | None:
     """Reduce afresh: the reduction holds if a branch of the same kind satisfies its constraints."""
     model, ring = chain.model, chain.ring
-    constants([at(ring.symbolic(model.potential), values)])  # OnAPole if a mass vanishes
+    Space.of_parameters([at(ring.symbolic(model.potential), values)])  # OnAPole if a mass vanishes
     lagrangian = at(model.reading.lagrangian, values)
     relations = [r for r in open_relations(chain, values) if names_in(r) <= names_in(lagrangian)]
     fresh = Model(replace(model.reading, lagrangian=lagrangian), relations)
@@ -231,9 +218,8 @@ def require_signs(chain: Chain, values: Values) -> None:
         with suppress(OnAPole):
             value = at(shown, values)
             if not value.variables() and real_number(value, str(shown)) < 0:
-                raise DegenerateError(
-                    f"this reduction assumes {shown} > 0, which fails at {listing(values)}"
-                )
+                where = assignments(values.items())
+                raise DegenerateError(f"this reduction assumes {shown} > 0, which fails at {where}")
 
 
 def require_valid(chain: Chain, values: Values) -> None:
@@ -248,6 +234,6 @@ def require_valid(chain: Chain, values: Values) -> None:
         objection = "it divides by zero there"
     if objection:
         raise DegenerateError(
-            f"this reduction does not hold at {listing(values)}, as {objection}: "
+            f"this reduction does not hold at {assignments(values.items())}, as {objection}: "
             "reduce the system at these values, with subs(values).reduce()"
         )

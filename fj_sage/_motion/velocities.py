@@ -9,7 +9,7 @@ from __future__ import annotations
 from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction, Powers
 from .._algebra.lazy import minor
-from .._algebra.sparse import Vector, combination, inner, restricted, transposed
+from .._algebra.sparse import Vector, combination, restricted
 from .._functions.jets import Jet, jet_name
 from .._iteration.chain import Chain
 from .._iteration.phase_space import on_phase_space
@@ -26,34 +26,29 @@ def _harmless(chain: Chain) -> set[Factor]:
     return {*chain.ring.poles, *chain.model.potential.denominator}
 
 
-def _core_is_safe(chain: Chain) -> bool:
+def _is_safe_to_solve(chain: Chain) -> bool:
     """Whether f⁰ can be solved with no division but by harmless factors."""
     harmless, factors = _harmless(chain), minor(chain.node.kernel.elimination.pivots, chain.ring)
     return all(factor.level == CONSTANT or factor in harmless for factor in factors)
 
 
-def _from_core(chain: Chain, free: Vector) -> Vector:
-    """The solution of f⁰ξ̇ = F with given entries in the columns that have no pivot."""
-    core = chain.node.kernel.elimination
-    right = {i: chain.model.force(i) for i in core.rows}
-    return worked_out(core.solve(postponed(right), postponed(free)), chain.ring)
+def _solution(chain: Chain, free: Vector) -> Vector:
+    """That of f⁰ξ̇ = F with given entries in the columns that have no pivot."""
+    system = chain.node.kernel.elimination
+    right = {i: chain.model.force(i) for i in system.rows}
+    return worked_out(system.solve(postponed(right), postponed(free)), chain.ring)
 
 
 def _through_gamma(chain: Chain) -> Vector | None:
     """X + Nu, unless that takes a choice among the rows of Γᵀ."""
-    ring, kernel, surface = chain.ring, chain.node.kernel.basis, chain.surface
-    columns = transposed(kernel, len(chain.model.names))
-    gamma = (
-        (c, restricted(combination(c.gradient, columns, ring), surface)) for c in chain.constraints
-    )
-    rows = {constraint: row for constraint, row in gamma if row}
+    kernel, surface = chain.node.kernel, chain.surface
+    rows = {c: row for c in chain.constraints if (row := restricted(kernel.gamma(c), surface))}
     system = Elimination(list(rows.values()), surface)
     if system.dependent:
         return None
-    drift = _from_core(chain, {})
-    rates = (inner(c.gradient, drift, ring) + chain.model.time_derivative(c.function) for c in rows)
-    weights = worked_out(system.solve(postponed({i: -b for i, b in enumerate(rates)})), ring)
-    return combination({**weights, len(kernel): ring.one}, [*kernel, drift], ring)
+    u = system.solve(postponed({i: -kernel.drift(c) for i, c in enumerate(rows)}))
+    weights = {**worked_out(u, chain.ring), len(kernel.basis): chain.ring.one}
+    return combination(weights, [*kernel.basis, _solution(chain, {})], chain.ring)
 
 
 def _remainder(chain: Chain, velocity: Fraction) -> Fraction:
@@ -89,10 +84,10 @@ def velocities(chain: Chain) -> Vector:
     """A solution of the equations of motion on the surface, up to gauge directions."""
     chain.require_consistent("motion")
     checkpoint("the velocities")
-    flow = other = _through_gamma(chain) if _core_is_safe(chain) else None
+    flow = other = _through_gamma(chain) if _is_safe_to_solve(chain) else None
     if flow is None or other is None:
         flow, bound = chain.flow, set(chain.node.kernel.elimination.columns)
-        other = _from_core(chain, {i: entry for i, entry in flow.items() if i not in bound})
+        other = _solution(chain, {i: entry for i, entry in flow.items() if i not in bound})
     found = ((i, _shortest(chain, v, other.get(i, chain.ring.zero))) for i, v in flow.items())
     return {i: velocity for i, velocity in found if velocity}
 
@@ -106,8 +101,8 @@ def in_variables(chain: Chain, expressions: list[Expression]) -> list[Expression
     values = {}
     if first:
         moved = {i for vector in chain.node.kernel.basis for i in vector}
-        is_direct = moved.isdisjoint(first.values()) and _core_is_safe(chain)
-        flow = _from_core(chain, {}) if is_direct else velocities(chain)
+        is_direct = moved.isdisjoint(first.values()) and _is_safe_to_solve(chain)
+        flow = _solution(chain, {}) if is_direct else velocities(chain)
         values = {symbol(name): ring.symbolic(flow.get(i, ring.zero)) for name, i in first.items()}
     for name in sorted(held - first.keys()):
         if Jet.named(name).base in model.names:

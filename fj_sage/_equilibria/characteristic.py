@@ -16,30 +16,27 @@ from .._functions.jets import Jet
 from .._geometry.space import OnAPole, Space
 from .._iteration.chain import REGULAR, Chain
 from .._mechanics.model import names_in
-from .._reading.symbols import symbol
-from .._runtime.budget import checkpoint
-from .._types import Expression
-from ..errors import DegenerateError, InputError
-from .frame import branch_equations, mass_divisors
-from .values import (
+from .._motion.specialized import mass_divisors, surface_equations
+from .._motion.values import (
     Values,
     at,
     completed,
-    constants,
     open_relations,
     parameter_names,
     require_valid,
     solutions,
 )
+from .._reading.symbols import symbol
+from .._runtime.budget import checkpoint
+from .._types import Expression
+from ..errors import DegenerateError, InputError
 
 Condition = tuple[Expression, str]  # what must vanish, and the complaint if it does not
 
 
 def _conditions(chain: Chain, given: Values) -> list[Condition]:
     model, ring = chain.model, chain.ring
-    on_surface = [ring.symbolic(c.function, factored=True) for c in chain.constraints]
-    on_surface += branch_equations(chain)
-    found = [(c, f"the point is off the constraint surface: {c}") for c in on_surface]
+    found = [(c, f"the point is off the constraint surface: {c}") for c in surface_equations(chain)]
     for i, name in enumerate(model.names):
         found.append((ring.symbolic(model.force(i)), f"the point is no equilibrium: dV/d{name}"))
     for name, value in given.items():
@@ -60,7 +57,7 @@ def _open_conditions(
     conditions: list[Condition], point: Values, missing: list[str], relations: list[Expression]
 ) -> list[Expression]:
     """The conditions on the missing variables. The others must hold."""
-    space = constants([at(condition, point) for condition, _ in conditions], relations)
+    space = Space.of_parameters([at(condition, point) for condition, _ in conditions], relations)
     left = []
     for (_, complaint), value in zip(conditions, space.elements):
         if not space.base.vanishes(value):
@@ -124,9 +121,8 @@ def _even_coefficients(matrix: list[Vector], space: Space) -> list[Fraction]:
         pairs = zip(powers[(k + 1) // 2], transposed(powers[k // 2], size))
         sums.append(ring.sum(inner(row, column, ring) for row, column in pairs).scaled("1/2"))
         total = ring.sum(c * s for c, s in zip(found, reversed(sums)))
-        found.append(
-            ring.zero if space.base.vanishes(total) else space.tidy(total.scaled(f"-1/{k}"))
-        )
+        total = total.scaled(f"-1/{k}")
+        found.append(ring.zero if space.base.vanishes(total) else space.tidy(total))
     return found
 
 
@@ -158,7 +154,9 @@ def characteristic_coefficients(chain: Chain, given: Values) -> tuple[Space, lis
     try:
         point, relations = _whole_point(chain, given)
         entries = dict.fromkeys([*(entry for row in rows for entry in row.values()), *poles])
-        space = constants([at(ring.symbolic(entry), point) for entry in entries], relations)
+        space = Space.of_parameters(
+            [at(ring.symbolic(entry), point) for entry in entries], relations
+        )
         images = dict(zip(entries, space.elements))
         if any(space.base.vanishes(images[pole]) for pole in poles):
             raise OnAPole

@@ -19,34 +19,35 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .. import errors
+from .._equilibria.solving import solve
 from .._geometry.space import OnAPole
+from .._motion.numerics import lattice
+from .._motion.specialized import Equations, NotReal, SpecializedSystem
+from .._reading.saved.expressions import from_plain, to_plain
 from .._runtime.budget import budget, checkpoint
 from .._runtime.children import in_child
 from ..errors import FJError, LimitError
-from .equilibria import equilibria
-from .frame import Equations, Frame, NotReal
 
 _BATCH = 6  # values in one task
 _STARTS = 48  # of a numerical search at one value; following the curves finds the rest
+_TAIL = 300  # characters of a dead worker's output, which hold its last message
+_POLL_SECONDS = 0.02  # between two looks at the tasks, too short for a user to notice
 _SERVER = f"from {__name__} import serve; serve()"
 
 
 def _sample(equations: Equations, value: Any) -> dict[str, Any]:
     """The isolated equilibria at one value, each with its periods; none where L is undefined."""
     try:
-        found = equilibria(Frame(equations.at({equations.axis: SR(value)})), _STARTS)
+        system = SpecializedSystem(equations.at({equations.axis: SR(value)}))
     except (OnAPole, NotReal):
         return {"points": [], "has_family": False, "is_complete": True}
-    size, isolated = len(equations.names), [rest for rest in found.rests if not rest.dimension]
+    found, is_complete = solve(system, _STARTS)
     points = [
-        [
-            [*rest.floats, float(value)],
-            [[float(period.get(i, 0)) for i in range(size + 1)] for period in rest.periods],
-        ]
-        for rest in isolated
+        [[*e.floats, float(value)], lattice(e.periods, system.size + 1).tolist()]
+        for e in found
+        if not e.dimension
     ]
-    has_family = len(isolated) < len(found.rests)
-    return {"points": points, "has_family": has_family, "is_complete": found.is_complete}
+    return {"points": points, "has_family": len(points) < len(found), "is_complete": is_complete}
 
 
 def _batch(equations: Equations, values: Sequence[Any]) -> list[dict[str, Any]]:
@@ -57,7 +58,7 @@ def _batch(equations: Equations, values: Sequence[Any]) -> list[dict[str, Any]]:
 def _answer(task: dict[str, Any]) -> dict[str, Any]:
     try:
         with budget("the sweep", task["timeout"]):
-            equations = Equations.from_plain(task["equations"])
+            equations = Equations(*task["equations"]).mapped(from_plain)
             return {"samples": _batch(equations, task["values"])}
     except FJError as error:
         kind = next(c for c in type(error).__mro__ if c.__module__ == errors.__name__)
@@ -78,7 +79,7 @@ def run_task(task: dict[str, Any]) -> dict[str, Any]:
         command, input=json.dumps(task), env=environment, capture_output=True, text=True
     )
     if done.returncode:
-        return {"error": "LimitError", "message": f"a worker died: {done.stderr.strip()[-300:]}"}
+        return {"error": "LimitError", "message": f"a worker died: {done.stderr.strip()[-_TAIL:]}"}
     return dict(json.loads(done.stdout.splitlines()[-1]))
 
 
@@ -103,7 +104,7 @@ def sweep(
             checkpoint(f"{len(samples)} of {len(values)} values")
             samples += _batch(equations, batch)
         return samples
-    task = {"equations": equations.plain(), "timeout": None if timeout is None else float(timeout)}
+    task = {"equations": [*equations.mapped(to_plain)], "timeout": timeout and float(timeout)}
     futures = []
     try:
         for batch in batches:
@@ -111,7 +112,7 @@ def sweep(
         for future in futures:
             while not future.done():
                 checkpoint(f"{sum(f.done() for f in futures)} of {len(futures)} tasks")
-                time.sleep(0.02)
+                time.sleep(_POLL_SECONDS)
             samples += _samples(future)
     finally:
         for future in futures:

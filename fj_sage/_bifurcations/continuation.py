@@ -8,23 +8,31 @@ curves that merely come close are not taken for one.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from .._equilibria.search import FloatLinearization
+from .._motion import numerics
+from .._motion.compiled import Compiled, with_jacobian
+from .._motion.numerics import distances, is_finite, kernel, newton, phases, row_norms, wrapped
+from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
 from .._types import Array
-from .compiled import Compiled, with_jacobian
-from .frame import Frame
-from .numerics import distances, is_finite, newton, row_norms
-from .search import FloatLinearization
 
 POLE, FOLD, BIFURCATION, COLLISION = "pole", "fold", "bifurcation", "collision"
 
-_LONGEST, _FINE, _SHORTEST = 0.02, 1e-5, 1e-8  # steps
+_LONGEST = 0.02  # step, at which a curve still looks smooth
+_FINE = 1e-5  # step, to which one across a change is cut
+_SHORTEST = 1e-8  # step, below which Newton's error is as long
+_GROWTH = 1.6  # of a step after a good one: less than the halving after a bad one
+_APPROACH = 0.7  # the part of the way to a known special point that one step may take
+_BEND = 0.1  # radians that a curve may turn in one step
+_CORRECTIONS = 12  # Newton steps; from a good prediction, three suffice
+_SAME = 1e-6  # the distance at which two corrected points are one, and the overlap of two cells
+_VERTICAL = 1e-9  # a slope of the parameter whose sign is that of rounding
 _FAR = 30.0  # where a curve is taken to have escaped
-_MAX_STEPS = 4000
+_MAX_STEPS = 4000  # in one direction: eighty times across the picture
 
 
 class _State(NamedTuple):
@@ -32,14 +40,6 @@ class _State(NamedTuple):
     orientation: float  # the sign of Pf f
     negative: int  # directions in which the energy falls
     stable: bool | None  # None where Pf f = 0
-
-
-@dataclass
-class Curve:
-    """A piece along which the stability is the same."""
-
-    stable: bool | None
-    points: list[Array] = field(default_factory=list)
 
 
 def _gaps(point: Array, line: Array) -> Array:
@@ -50,63 +50,63 @@ def _gaps(point: Array, line: Array) -> Array:
 
 
 def _boundary(first: Array, second: Array, is_before: Callable[[Array], bool]) -> Array:
-    for _ in range(24):
-        middle = (first + second) / 2
-        first, second = (middle, second) if is_before(middle) else (first, middle)
-    return second
+    """The first point of a segment at which a property no longer holds."""
+    along = second - first
+    return first + along * numerics.transition(lambda part: is_before(first + part * along))[1]
 
 
 class Tracer:
-    """Collects ``curves`` and ``events``. Steps shorten near ``landmarks``, the known events."""
+    """Collects ``curves`` and ``events``. Steps shorten near the known ``special`` points."""
 
     def __init__(
-        self, frame: Frame, low: float, high: float, units: Array, landmarks: Array
+        self, system: SpecializedSystem, low: float, high: float, units: Array, special: Array
     ) -> None:
-        self._equations = with_jacobian(frame, frame.rest_equations)
-        self._poles, self._linearization = Compiled(frame, frame.poles), FloatLinearization(frame)
-        self._range, self.units, self._landmarks = (low, high), units, landmarks / units
+        self._equations = with_jacobian(system, system.equilibrium_equations)
+        self._poles, self._linearization = (
+            Compiled(system, system.poles),
+            FloatLinearization(system),
+        )
+        self._range, self.units, self._special = (low, high), units, special / units
         self._lines: list[Array] = []
-        self._dual = np.zeros((0, len(units)))
-        self.curves: list[Curve] = []
+        self._periods = np.zeros((0, len(units)))
+        self.curves: list[tuple[bool | None, Array]] = []  # pieces, each of one stability
         self.events: list[tuple[str, Array]] = []
         self.escapes = False
         self.is_cut_short = False
 
-    def _system(self, place: Array) -> tuple[Array, Array]:
+    def _residuals(self, place: Array) -> tuple[Array, Array]:
         residuals, jacobian = self._equations(place * self.units)
         return residuals, jacobian * self.units
 
     def _correct(self, guess: Array, normal: Array) -> Array | None:
-        def system(place: Array) -> tuple[Array, Array]:
-            residuals, jacobian = self._system(place)
+        def equations(place: Array) -> tuple[Array, Array]:
+            residuals, jacobian = self._residuals(place)
             return np.append(residuals, normal @ (place - guess)), np.vstack([jacobian, normal])
 
-        place = newton(system, guess, steps=12)
-        return place if distances(*self._system(place)).max(initial=0) < 1e-8 else None
+        place = newton(equations, guess, _CORRECTIONS)
+        error = distances(*self._residuals(place)).max(initial=0)
+        return place if error < numerics.ON_SURFACE else None
 
     def _tangent(self, place: Array, previous: Array) -> Array:
-        jacobian = self._system(place)[1]
+        jacobian = self._residuals(place)[1]
         if not is_finite(jacobian):
             return previous
-        _, sizes, directions = np.linalg.svd(
-            np.vstack([jacobian / row_norms(jacobian)[:, None], 0 * place])
-        )
-        kernel = directions[min(np.count_nonzero(sizes > 1e-10), len(place) - 1) :]
-        tangent = (kernel @ previous) @ kernel
-        return tangent / np.linalg.norm(tangent) if tangent.any() else kernel[-1]
+        free = kernel(jacobian, least=1)
+        tangent = (free @ previous) @ free
+        return tangent / np.linalg.norm(tangent) if tangent.any() else free[-1]
 
     def _state(self, place: Array) -> _State:
         point = place * self.units
         poles, spectrum = tuple(self._poles(point) > 0), self._linearization.spectrum(point)
         if spectrum is None:
             return _State(poles, 0.0, 0, None)
-        sign = self._linearization.pfaffian(point)[0]
+        sign = numerics.pfaffian(self._linearization.extended(point))[0]
         return _State(poles, sign, spectrum.signature[1], bool(spectrum.stable))
 
     def _is_inside(self, place: Array) -> bool:
         low, high = self._range
         point = place * self.units
-        return low <= point[-1] <= high and bool((abs(self._dual @ point) <= 0.5 + 1e-6).all())
+        return low <= point[-1] <= high and all(abs(phases(point, self._periods)) <= 1 / 2 + _SAME)
 
     def _is_traced(self, place: Array) -> bool:
         """Whether a line passes through a place, and not just near it."""
@@ -115,12 +115,12 @@ class Tracer:
             k = int(gaps.argmin())
             along = line[k + 1] - line[k]
             length = np.linalg.norm(along)
-            if gaps[k] < 1e-7:
+            if gaps[k] < _SAME / 10:
                 return True
-            if gaps[k] < 0.05 * length:
+            if gaps[k] < _BEND / 2 * length:
                 foot = line[k] + along * (along @ (place - line[k])) / length**2
                 other = self._correct(foot, along / length)
-                if other is not None and np.linalg.norm(other - place) < 1e-6:
+                if other is not None and np.linalg.norm(other - place) < _SAME:
                     return True
         return False
 
@@ -134,9 +134,7 @@ class Tracer:
         else:
             along = other - place
             sign = self._tangent(place, along)[-1]
-            where = _boundary(
-                place, other, lambda middle: self._tangent(middle, along)[-1] * sign > 0
-            )
+            where = _boundary(place, other, lambda x: self._tangent(x, along)[-1] * sign > 0)
         self.events.append((kind, where * self.units))
         return where
 
@@ -144,69 +142,65 @@ class Tracer:
         """The places in one direction, the stability up to each, and whether they close up."""
         place, state, step = start, self._state(start), _LONGEST / 8
         places: list[Array] = []
-        marks: list[bool | None] = []
+        verdicts: list[bool | None] = []
         for _ in range(_MAX_STEPS):
             checkpoint()
-            near = np.linalg.norm(self._landmarks - place, axis=1).min(initial=np.inf)
-            step = min(step, max(0.7 * near, _FINE), _LONGEST * max(1, abs(place[:-1]).max() / 2))
+            near = np.linalg.norm(self._special - place, axis=1).min(initial=np.inf)
+            step = min(
+                step, max(_APPROACH * near, _FINE), _LONGEST * max(1, abs(place[:-1]).max() / 2)
+            )
             guess = place + step * tangent
             other = self._correct(guess, tangent)
             turned = tangent if other is None else self._tangent(other, tangent)
-            if (
-                other is None
-                or np.linalg.norm(other - guess) > 0.1 * step
-                or turned @ tangent < 0.995
-            ):
+            is_bent = turned @ tangent < np.cos(_BEND)
+            if other is None or is_bent or np.linalg.norm(other - guess) > _BEND * step:
                 step /= 2
                 if step < _SHORTEST:
-                    return places, marks, False
+                    return places, verdicts, False
                 continue
             after, is_inside = self._state(other), self._is_inside(other)
-            changes = after != state or turned[-1] * tangent[-1] < -1e-18
+            changes = after != state or turned[-1] * tangent[-1] < -(_VERTICAL**2)
             if (changes or not is_inside) and step > _FINE:
                 step /= 3
                 continue
             if changes:
                 places.append(self._event(place, other, state, after))
-                marks.append(state.stable)
+                verdicts.append(state.stable)
             if not is_inside:
                 end = _boundary(place, other, self._is_inside)
-                return [*places, end], [*marks, state.stable], False
-            closes = len(places) > 8 and _gaps(start, np.array([place, other]))[0] < 0.02 * step
+                return [*places, end], [*verdicts, state.stable], False
+            closes = (
+                len(places) > 1 / _BEND
+                and _gaps(start, np.array([place, other]))[0] < _BEND / 5 * step
+            )
             places.append(start if closes else other)
-            marks.append(after.stable)
+            verdicts.append(after.stable)
             self.escapes |= abs(other[:-1]).max() > _FAR
             if closes or abs(other[:-1]).max() > _FAR:
-                return places, marks, closes
-            place, tangent, state, step = other, turned, after, 1.6 * step
+                return places, verdicts, closes
+            place, tangent, state, step = other, turned, after, _GROWTH * step
         self.is_cut_short = True
-        return places, marks, False
-
-    def wrap(self, point: Array, periods: Array) -> Array:
-        """Confine the curves to one cell of some periods, and return the point's image there."""
-        self._dual = np.linalg.pinv(periods).T if len(periods) else periods
-        return point - np.ceil(self._dual @ point - 0.5 - 1e-9) @ periods
+        return places, verdicts, False
 
     def trace(self, point: Array, periods: Array) -> list[Array]:
-        """Add the curve through a point, if it is new. Returns where it leaves the cell."""
-        start = self.wrap(point, periods) / self.units
+        """Add the curve through a point, in one cell of some periods. Returns where it leaves."""
+        self._periods, start = periods, wrapped(point, periods) / self.units
         if self._is_traced(start):
             return []
         tangent = self._tangent(start, np.eye(len(start))[-1])
-        ahead, marks, is_closed = self._walk(start, tangent)
+        ahead, verdicts, is_closed = self._walk(start, tangent)
         behind, earlier, _ = ([], [], True) if is_closed else self._walk(start, -tangent)
-        places, marks = [*reversed(behind), start, *ahead], [*reversed(earlier), *marks]
-        if not marks:
-            places, marks, self.is_cut_short = [start, start], [self._state(start).stable], True
+        places, verdicts = [*reversed(behind), start, *ahead], [*reversed(earlier), *verdicts]
+        if not verdicts:
+            places, verdicts, self.is_cut_short = [start, start], [self._state(start).stable], True
         self._lines.append(np.array(places))
         points = self._lines[-1] * self.units
         points[:, -1] = np.clip(points[:, -1], *self._range)
-        pieces: list[Curve] = []
-        for k, stable in enumerate(marks):
-            if not k or stable != marks[k - 1]:
-                pieces.append(Curve(stable, [points[k]]))
-            pieces[-1].points.append(points[k + 1])
-        if is_closed and len(pieces) > 1 and marks[0] == marks[-1]:
-            pieces[0].points[:1] = pieces.pop().points
+        cuts = [k for k, stable in enumerate(verdicts) if not k or stable != verdicts[k - 1]]
+        pieces = [
+            (verdicts[a], points[a : b + 1]) for a, b in zip(cuts, [*cuts[1:], len(verdicts)])
+        ]
+        if is_closed and len(pieces) > 1 and verdicts[0] == verdicts[-1]:
+            pieces[0] = verdicts[0], np.vstack([pieces.pop()[1], pieces[0][1][1:]])
         self.curves += pieces
-        return [end for end in points[[0, -1]] if (abs(self._dual @ end) > 0.5 + 5e-7).any()]
+        return [end for end in points[[0, -1]] if (2 * abs(phases(end, periods)) > 1 + _SAME).any()]

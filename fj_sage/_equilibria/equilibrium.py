@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from .._completeness import Completeness
 from .._reading.reading import read_symbol
 from .._reading.symbols import symbol
 from .._results.base import Derived
@@ -14,7 +15,7 @@ from ..errors import DegenerateError, InputError, UnsupportedError
 from . import display
 
 if TYPE_CHECKING:
-    from .rest import Findings, Rest
+    from .point import EquilibriumData
     from .spectrum import Spectrum
 
 
@@ -32,18 +33,20 @@ class Equilibrium(Derived):
         sqrt(2)
     """
 
-    def __init__(self, reduction: ReductionState, values: dict[str, Any], rest: Rest) -> None:
-        self._reduction, self._values, self._rest = reduction, values, rest
+    def __init__(
+        self, reduction: ReductionState, values: dict[str, Any], data: EquilibriumData
+    ) -> None:
+        self._reduction, self._values, self._data = reduction, values, data
         self._names = list(reduction._chain.model.names)
 
     def _repr_(self) -> str:
-        return display.line(self._names, self._rest)
+        return display.line(self._names, self._data)
 
     def _latex_(self) -> str:
-        return display.latex_lines(self._names, [self._rest])
+        return display.latex_lines(self._names, [self._data])
 
     def _require_isolated(self, wanted: str) -> None:
-        if self._rest.dimension:
+        if self._data.dimension:
             raise DegenerateError(
                 f"a family of equilibria has no single {wanted}: see its equations(), and give "
                 "one of its points to characteristic_polynomial()"
@@ -51,18 +54,18 @@ class Equilibrium(Derived):
 
     def _spectrum(self) -> Spectrum:
         self._require_isolated("linearization")
-        if self._rest.spectrum is None:
+        if self._data.spectrum is None:
             raise DegenerateError(
                 "the motion has no linearization at this point, as Pf f = 0 there"
             )
-        return self._rest.spectrum
+        return self._data.spectrum
 
     def __getitem__(self, variable: Any) -> Any:
         self._require_isolated("point")
         name = repr(read_symbol(variable, self._reduction._chain.model.scope))
         if name not in self._names:
             raise InputError(f"{name} is not a variable; they are: {', '.join(self._names)}")
-        return self._rest.point[self._names.index(name)]
+        return self._data.point[self._names.index(name)]
 
     def point(self) -> dict[Any, Any]:
         r"""
@@ -80,7 +83,7 @@ class Equilibrium(Derived):
         """
         self._require_isolated("point")
         variables = (self._reduction._output.symbol(symbol(name)) for name in self._names)
-        return dict(zip(variables, self._rest.point))
+        return dict(zip(variables, self._data.point))
 
     def eigenvalues(self, *, timeout: float | None = None) -> list[Any]:
         r"""
@@ -169,7 +172,7 @@ class Equilibrium(Derived):
             (x = 0, y = 0: on a fold (Pf f = 0), False)
         """
         self._require_isolated("point")
-        return self._rest.spectrum is not None
+        return self._data.spectrum is not None
 
     def dimension(self) -> int:
         r"""
@@ -182,7 +185,7 @@ class Equilibrium(Derived):
             sage: [e.dimension() for e in R.equilibria()]
             [0, 1]
         """
-        return self._rest.dimension
+        return self._data.dimension
 
     def equations(self) -> list[Any]:
         r"""
@@ -195,9 +198,9 @@ class Equilibrium(Derived):
             sage: R.equilibria()[1].equations()
             [p_y, p_x, x^2 + y^2 - 1]
         """
-        if self._rest.dimension:
-            return list(self._rest.equations)
-        return [symbol(name) - value for name, value in zip(self._names, self._rest.point)]
+        if self._data.dimension:
+            return list(self._data.equations)
+        return [symbol(name) - value for name, value in zip(self._names, self._data.point)]
 
 
 class Equilibria(Derived):
@@ -215,18 +218,26 @@ class Equilibria(Derived):
         (2, pi)
     """
 
-    def __init__(self, reduction: ReductionState, values: dict[str, Any], found: Findings) -> None:
+    def __init__(
+        self,
+        reduction: ReductionState,
+        values: dict[str, Any],
+        found: list[EquilibriumData],
+        completeness: Completeness,
+        notes: list[str],
+    ) -> None:
         self._found, self._names = found, list(reduction._chain.model.names)
-        self._items = [Equilibrium(reduction, values, rest) for rest in found.rests]
+        self._items = [Equilibrium(reduction, values, data) for data in found]
+        self._completeness, self._notes = completeness, [*completeness.reasons, *notes]
 
     def _repr_(self) -> str:
-        return display.summary(self._names, self._found)
+        return display.summary(self._names, self._found, self._notes)
 
     def _latex_(self) -> str:
-        return display.latex_lines(self._names, self._found.rests, self._found.notes)
+        return display.latex_lines(self._names, self._found, self._notes)
 
     def _repr_html_(self) -> str:
-        return display.html_summary(self._names, self._found)
+        return display.html_summary(self._names, self._found, self._notes)
 
     def __len__(self) -> int:
         return len(self._items)
@@ -262,4 +273,4 @@ class Equilibria(Derived):
             sage: found.is_complete()
             False
         """
-        return self._found.is_complete
+        return bool(self._completeness)

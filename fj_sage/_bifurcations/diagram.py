@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._display.markup import html_box, html_text
-from .._display.words import counted
+from .._display.words import assignments, counted
+from .._equilibria.display import html_notes
 from .._results.base import Derived
-from .display import html_notes
 
 if TYPE_CHECKING:
-    from .bifurcation import Diagram
+    from .curves import Diagram
 
 
 class BifurcationDiagram(Derived):
@@ -42,11 +42,11 @@ class BifurcationDiagram(Derived):
 
     def _lines(self) -> list[str]:
         lines = []
-        for mark in self._data.marks:
-            values = mark.point if mark.is_exact else [f"{x:.8g}" for x in mark.floats]
-            place = ", ".join(f"{axis} = {value}" for axis, value in zip(self._data.axes, values))
-            lines.append(f"{'det Gamma = 0' if mark.kind == 'fold' else mark.kind} at {place}")
-        return lines + self._data.notes
+        for kind, point, floats, is_exact in self._data.special:
+            values = point if is_exact else [f"{x:.8g}" for x in floats]
+            place = assignments(zip(self._data.axes, values))
+            lines.append(f"{'det Gamma = 0' if kind == 'fold' else kind} at {place}")
+        return [*lines, *self._data.completeness.reasons]
 
     def _repr_(self) -> str:
         return "\n  ".join([self._headline(), *self._lines()])
@@ -86,7 +86,7 @@ class BifurcationDiagram(Derived):
             sage: R.bifurcation_diagram("x", ("a", -1, 1), samples=4).bifurcation_points()
             [(-2/9*sqrt(3), 1/3*sqrt(3)), (2/9*sqrt(3), -1/3*sqrt(3))]
         """
-        return [mark.point for mark in self._data.marks if mark.kind == "bifurcation"]
+        return [p.point for p in self._data.special if p.kind == "bifurcation"]
 
     def degenerate_points(self) -> list[tuple[Any, Any]]:
         r"""
@@ -102,7 +102,7 @@ class BifurcationDiagram(Derived):
             sage: D.degenerate_points(), D.bifurcation_points()
             ([(-1, 0)], [(0, 0)])
         """
-        return [mark.point for mark in self._data.marks if mark.kind == "fold"]
+        return [p.point for p in self._data.special if p.kind == "fold"]
 
     def is_complete(self) -> bool:
         r"""
@@ -115,7 +115,7 @@ class BifurcationDiagram(Derived):
             sage: R.bifurcation_diagram("q", ("a", 0, 2), samples=2).is_complete()
             False
         """
-        return not self._data.notes
+        return bool(self._data.completeness)
 
     def plot(self, **options: Any) -> Any:
         r"""
@@ -132,11 +132,9 @@ class BifurcationDiagram(Derived):
             sage: R.bifurcation_diagram("x", ("a", -1, 1), samples=4).plot(title="Pitchfork")
             Graphics object consisting of 4 graphics primitives
         """
-        from .plots import diagram
+        from .plots import picture_of
 
-        data = self._data
-        marks = [(mark.kind, mark.floats[0], mark.floats[1]) for mark in data.marks]
-        return diagram(data.axes, data.span, data.curves, marks, data.heights, options)
+        return picture_of(self._data, options)
 
     def show(self, **options: Any) -> None:
         r"""

@@ -1,4 +1,9 @@
-"""Prime ideals over QQ and their real points. All of this must run inside ``in_child``."""
+"""Prime ideals over QQ and their real points. All of this must run inside ``in_child``.
+
+Finitely many points are conjugate in one number field. On a larger variety, the real point nearest
+to a generic centre is singular or critical for the distance, and the critical points are finitely
+many: so real points are found by solving those, and by recursion into the singular part.
+"""
 
 from __future__ import annotations
 
@@ -14,28 +19,30 @@ from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 
 from .._algebra.polynomials import terms
-from .._geometry.ideals import minimal_primes
+from .._geometry import ideals
 from .._types import Polynomial
 from .algebraic import Embedding
 
 _SLICES = 6  # plain cuts through a component, before one point of each of its real parts is sought
+_CENTRES = 9  # the range of a centre's coordinates: small, as the cost grows with their height
+_PRIME = 23  # a denominator that users' numbers rarely have
 
 
-def _basis(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-    ideal = polynomials[0].parent().ideal(list(polynomials))
-    return [g for g in ideal.groebner_basis("libsingular:std") if g]
+def generic_number(generator: random.Random, magnitude: int) -> Any:
+    """A short nonzero rational number, of a size up to 3 to that power."""
+    return QQ((generator.choice((-1, 1)) * generator.randrange(1, _PRIME), _PRIME)) * 3**magnitude
 
 
 def primes(polynomials: Sequence[Polynomial]) -> list[Prime]:
     """The irreducible components of the zeros of at least one polynomial."""
-    ring, basis = polynomials[0].parent(), _basis(polynomials)
-    if any(g.is_constant() for g in basis):
+    ring, basis = polynomials[0].parent(), ideals.basis(polynomials)
+    if ideals.is_trivial(basis):
         return []
     linear, others = [g for g in basis if g.degree() == 1], [g for g in basis if g.degree() > 1]
     if not others:
         return [Prime(ring, basis)]
     # A reduced basis keeps the leaders of its linear part out of the rest, which is then smaller.
-    return [Prime(ring, _basis([*linear, *prime])) for prime in minimal_primes(others)]
+    return [Prime(ring, ideals.basis([*linear, *prime])) for prime in ideals.minimal_primes(others)]
 
 
 def _coefficient_rows(rows: Sequence[dict[Any, Any]]) -> Any:
@@ -60,17 +67,17 @@ class Prime:
         self.ring, self.basis = ring, basis
 
     def reduce(self, polynomial: Polynomial) -> Polynomial:
-        return polynomial.reduce(self.basis) if self.basis else polynomial
+        return ideals.remainder(polynomial, self.basis)
 
     def contains(self, *polynomials: Polynomial) -> bool:
-        return not any(map(self.reduce, polynomials))
+        return ideals.holds(self.basis, polynomials)
 
     def cut(self, *polynomials: Polynomial) -> list[Prime]:
         return primes([*self.basis, *polynomials]) if polynomials else [self]
 
     def section(self, *polynomials: Polynomial) -> Prime:
         """The sum with polynomials that are known to leave it prime."""
-        return Prime(self.ring, _basis([*self.basis, *polynomials])) if polynomials else self
+        return Prime(self.ring, ideals.basis([*self.basis, *polynomials])) if polynomials else self
 
     @cached_property
     def dimension(self) -> int:
@@ -128,7 +135,7 @@ class Prime:
         return pivots
 
     @cached_property
-    def doubtful(self) -> list[Polynomial]:
+    def singular_factors(self) -> list[Polynomial]:
         """Polynomials, none of them in the prime, one of which vanishes at each singular point."""
         return list({f: None for j, row in self._pivots for f, _ in row[j].factor()})
 
@@ -139,14 +146,16 @@ class Prime:
         """
         ring, generator = self.ring, random.Random(0)
         while True:
-            distance = sum(((x - generator.randint(-9, 9)) ** 2 for x in ring.gens()), ring.one())
+            distance = sum(
+                ((x - generator.randint(-_CENTRES, _CENTRES)) ** 2 for x in ring.gens()), ring.one()
+            )
             row, avoided = self._gradient(distance), barrier
             if is_repelled:
                 slopes, power = zip(row, self._gradient(barrier)), barrier.degree() + 1
                 row = [self.reduce(power * barrier * a - 2 * distance * b) for a, b in slopes]
                 avoided = barrier * distance
-            critical = ring.ideal([*self.basis, *self._eliminated(row, self._pivots)])
-            parts = primes(critical.saturation(ring.ideal(avoided))[0].gens())
+            critical = [*self.basis, *self._eliminated(row, self._pivots)]
+            parts = primes([ring.zero(), *ideals.saturate(critical, [avoided])])
             if not any(part.dimension for part in parts):
                 return [part.points() for part in parts]
 
@@ -158,24 +167,23 @@ class Prime:
 
     @cached_property
     def _nearest(self) -> list[Points]:
-        return self._critical(self._product(self.doubtful), False)
+        return self._critical(self._product(self.singular_factors), False)
 
     def has_real_point(self) -> bool:
-        """The nearest one to a centre would be critical for the distance, or doubtful."""
+        """The nearest one to a centre would be critical for the distance, or singular."""
         if not self.dimension:
             return bool(self.points().embeddings)
         if any(points.embeddings for points in self._nearest):
             return True
-        return any(part.has_real_point() for g in self.doubtful for part in self.cut(g))
+        return any(part.has_real_point() for g in self.singular_factors for part in self.cut(g))
 
-    def samples(self, walls: Sequence[Polynomial]) -> Iterator[Points]:
-        """Smooth points, the cheapest first: in the end, one on each real part between walls."""
-        generator, barrier = random.Random(0), self._product([*self.doubtful, *walls])
+    def samples(self, nonzero: Sequence[Polynomial]) -> Iterator[Points]:
+        """Smooth points, the cheapest first: in the end, one in each region of ``nonzero``."""
+        generator, barrier = random.Random(0), self._product([*self.singular_factors, *nonzero])
         bound = {column for column, _ in self._pivots}
         free = [x for j, x in enumerate(self.ring.gens()) if j not in bound]
         for attempt in range(_SLICES):
-            unit = QQ(3) ** (attempt // 2) / 23
-            for part in self.cut(*(x - unit * generator.randint(-15, 15) for x in free)):
+            for part in self.cut(*(x - generic_number(generator, attempt // 2) for x in free)):
                 if not part.dimension and not part.contains(barrier):
                     yield part.points()
         yield from self._nearest

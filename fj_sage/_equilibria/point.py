@@ -1,68 +1,76 @@
-"""One real point in closed form: algebraic where it can be, and else to high precision."""
+"""One real point in closed form, and what is known of the equilibrium there.
+
+Each generator has its value in one number field where it is algebraic, so that zero is decided,
+and else to high precision. The other atoms are worked out from their arguments.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
+from sage.rings.real_double import RDF
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import Fraction
 from .._algebra.polynomials import evaluate
 from .._algebra.sparse import Vector
 from .._functions.atoms import Elementary, Monotonic, Radical, Transcendental
+from .._motion.numerics import ROUNDING, Period
+from .._motion.specialized import SpecializedSystem
+from .._motion.values import NEGLIGIBLE
 from .._types import Expression, Polynomial
-from .algebraic import NEGLIGIBLE, REALS, Embedding
-from .frame import Frame
-from .rest import Rest
+from .algebraic import REALS, Embedding
 from .spectrum import Linearization, Spectrum, float_spectrum
 
 
-class Outside(Exception):
-    """The Lagrangian is not real and finite at a point."""
+class EquilibriumData(NamedTuple):
+    """An isolated equilibrium, or a family with its ``equations`` and one of its points.
+
+    ``spectrum`` is None for a family and where Pf f = 0. Each of ``periods`` leads to another.
+    """
+
+    point: tuple[Expression, ...]
+    floats: tuple[float, ...]
+    spectrum: Spectrum | None = None
+    periods: tuple[Period, ...] = ()
+    dimension: int = 0
+    equations: tuple[Expression, ...] = ()
+    is_exact: bool = True
 
 
-class Site:
+class Outside(ArithmeticError):
+    """The Lagrangian is not real and finite at a point. A division by zero says so too."""
+
+
+class RealPoint:
     """``exact`` has the generators with values in the embedded field, and ``numbers`` all known."""
 
     def __init__(
-        self, frame: Frame, count: int, embedding: Embedding, exact: dict[int, Any]
+        self, system: SpecializedSystem, count: int, embedding: Embedding, exact: dict[int, Any]
     ) -> None:
-        self.frame, self.count, self.embedding, self.exact = frame, count, embedding, exact
+        self.system, self.count, self.embedding, self.exact = system, count, embedding, exact
         self.numbers = {i: embedding.approximation(value) for i, value in exact.items()}
         self._shown: dict[int, Expression] = {}
 
     def _generator(self, index: int) -> Expression:
         if index not in self._shown:
             if index not in self.exact:
-                return self.frame.ring.generators[index].expression
+                return self.system.ring.generators[index].expression
             self._shown[index] = self.embedding.expression(self.exact[index])
         return self._shown[index]
 
-    @staticmethod
-    def _quotient(fraction: Fraction, value_of: Any) -> Any:
-        result = value_of(fraction.numerator)
-        try:
-            for factor, exponent in fraction.denominator.items():
-                result *= (1 / value_of(factor.polynomial)) ** exponent
-        except ZeroDivisionError:
-            raise Outside from None
-        return result
-
     def element(self, fraction: Fraction) -> Any:
-        one = self.embedding.field.one()
-        return self._quotient(fraction, lambda p: evaluate(p, self.exact, one))
+        return fraction.evaluate(lambda p: evaluate(p, self.exact, self.embedding.field.one()))
 
     def expression(self, fraction: Fraction) -> Expression:
         """The value of a fraction in the exact generators and the constants."""
-        held = fraction.support()
-        if held <= self.exact.keys():
+        if fraction.support() <= self.exact.keys():
             return self.embedding.expression(self.element(fraction))
-        values = {i: self._generator(i) for i in held}
-        return self._quotient(fraction, lambda p: evaluate(p, values, SR.one()))
+        values = {i: self._generator(i) for i in fraction.support()}
+        return fraction.evaluate(lambda p: evaluate(p, values, SR.one()))
 
     def _number(self, polynomial: Polynomial) -> Any:
         value = evaluate(polynomial, self.numbers, REALS.one())
@@ -76,11 +84,11 @@ class Site:
             return self.embedding.approximation(self.element(fraction))
         if not all(self._number(factor.polynomial) for factor in fraction.denominator):
             raise Outside
-        return self._quotient(fraction, self._number)
+        return fraction.evaluate(self._number)
 
     def inverse(self, index: int) -> Expression:
         """The argument at which an atom has its value here; for a constant, its true value."""
-        atom, value = self.frame.ring.generators[index], self.numbers[index]
+        atom, value = self.system.ring.generators[index], self.numbers[index]
         if not atom.symbols or not isinstance(atom, Monotonic):
             return atom.expression
         if not atom.attains(value):
@@ -93,7 +101,7 @@ class Site:
 
     def _adjoin(self, index: int) -> None:
         """Work out an atom from its argument."""
-        atom = self.frame.ring.generators[index]
+        atom = self.system.ring.generators[index]
         if not atom.symbols or not isinstance(atom, Elementary):
             self.numbers[index] = REALS(atom.expression)
             return
@@ -108,59 +116,50 @@ class Site:
         if is_algebraic and isinstance(atom, Transcendental) and not self.element(atom.offset):
             self.exact[index] = self.embedding.field(atom.special_value)
 
-    def moved(self, changes: dict[int, Expression]) -> Site:
+    def moved(self, changes: dict[int, Expression]) -> RealPoint:
         """The point after some generators have changed, with all atoms worked out; or Outside."""
-        site = Site(self.frame, self.count, self.embedding, dict(self.exact))
-        site._shown = dict(self._shown)
+        point = RealPoint(self.system, self.count, self.embedding, dict(self.exact))
+        point._shown = dict(self._shown)
         for index, change in changes.items():
-            site._shown[index] = self._generator(index) + change
+            point._shown[index] = self._generator(index) + change
             if change.is_numeric() and change.pyobject() in QQ:
-                site.exact[index] += QQ(change.pyobject())
+                point.exact[index] += QQ(change.pyobject())
             else:
-                del site.exact[index]
-            site._place(index, self.numbers[index] + REALS(change))
-        site.numbers.setdefault(self.frame.size, REALS.zero())
-        for index in self.frame.atoms:
-            if index not in site.numbers:
-                site._adjoin(index)
-            elif (
-                isinstance(self.frame.ring.generators[index], Radical) and site.numbers[index] <= 0
-            ):
+                del point.exact[index]
+            point._place(index, self.numbers[index] + REALS(change))
+        point.numbers.setdefault(self.system.size, REALS.zero())
+        roots = self.system.ring.atoms(Radical)
+        for index in self.system.atoms:
+            if index not in point.numbers:
+                point._adjoin(index)
+            elif index in roots and point.numbers[index] <= 0:
                 raise Outside
-        if not all(map(site.approximation, self.frame.poles)):
+        if not all(map(point.approximation, self.system.poles)):
             raise Outside
-        return site
+        return point
 
     def coordinates(self) -> tuple[tuple[Expression, ...], tuple[float, ...]]:
         indices = range(self.count)
         return tuple(map(self._generator, indices)), tuple(float(self.numbers[i]) for i in indices)
 
-    def is_at(self, rest: Rest) -> bool:
-        if any(abs(self.numbers[i] - x) > 1e-14 * abs(x) for i, x in enumerate(rest.floats)):
+    def is_at(self, other: EquilibriumData) -> bool:
+        if any(abs(self.numbers[i] - x) > ROUNDING * abs(x) for i, x in enumerate(other.floats)):
             return False
-        return all(abs(self.numbers[i] - REALS(x)) < NEGLIGIBLE for i, x in enumerate(rest.point))
+        return all(abs(self.numbers[i] - REALS(x)) < NEGLIGIBLE for i, x in enumerate(other.point))
 
     def spectrum(self, shared: dict[Any, Linearization]) -> Spectrum | None:
         """``shared`` keeps the algebra that conjugate points have in common."""
-        frame, size = self.frame, self.frame.size
-        blocks = frame.bordering.presymplectic, frame.bordering.border, frame.hessian
-        held = sorted({i for entry in frame.linear_entries for i in entry.support()})
+        system, size = self.system, self.system.size
+        blocks = system.bordering.presymplectic, system.bordering.border, system.hessian
+        held = sorted({i for entry in system.linear_entries for i in entry.support()})
 
-        def entries(rows: Sequence[Vector], value_of: Any) -> dict[tuple[int, int], Any]:
-            return {(i, j): value_of(e) for i, row in enumerate(rows) for j, e in row.items()}
+        def dense(field: Any, rows: Sequence[Vector], value_of: Any) -> Any:
+            entries = {(i, j): value_of(e) for i, row in enumerate(rows) for j, e in row.items()}
+            return matrix(field, len(rows), size, entries, sparse=False)
 
-        if self.exact.keys() >= set(held):
-            key, field = tuple(self.exact[i] for i in held), self.embedding.field
-            if key not in shared:
-                shared[key] = Linearization(
-                    *(
-                        matrix(field, len(b), size, entries(b, self.element), sparse=False)
-                        for b in blocks
-                    )
-                )
-            return shared[key].spectrum(self.embedding)
-        arrays = [np.zeros((len(block), size)) for block in blocks]
-        for array, block in zip(arrays, blocks):
-            for place, value in entries(block, self.approximation).items():
-                array[place] = float(value)
-        return float_spectrum(*arrays)
+        if not self.exact.keys() >= set(held):
+            return float_spectrum(*(dense(RDF, b, self.approximation).numpy() for b in blocks))
+        key, field = tuple(self.exact[i] for i in held), self.embedding.field
+        if key not in shared:
+            shared[key] = Linearization(*(dense(field, b, self.element) for b in blocks))
+        return shared[key].spectrum(self.embedding)

@@ -17,26 +17,19 @@ from sage.rings.real_mpfr import RealField
 from sage.symbolic.constants import I, pi
 from sage.symbolic.ring import SR
 
+from .._motion.values import BITS, NEGLIGIBLE
 from .._runtime.budget import checkpoint
 from .._types import Expression
 
-BITS = 256
 REALS = RealField(BITS)
-NEGLIGIBLE = REALS(10) ** -55  # what is taken for zero among transcendental numbers
-
 _POLYNOMIALS = QQ["t"]
 _SIMPLE = 10**24  # the greatest height of a polynomial whose roots are written with radicals
+_FINEST_ANGLE = 720  # π over this, a quarter of a degree, is still recognized
+_FEW_BITS = 32  # a first precision, which mostly decides a sign
 
 
 def _root(radicand: Expression) -> Expression:
     return SR(radicand) ** QQ((1, 2))
-
-
-def _horner(coefficients: Sequence[Any], point: Any) -> Any:
-    value = point.parent().zero()
-    for coefficient in reversed(coefficients):
-        value = value * point + coefficient
-    return value
 
 
 def radicals(minimal: Any, approximation: Any) -> Expression | None:
@@ -79,7 +72,8 @@ class Embedding:
         polynomial, working = self.polynomial(element), 2 * bits
         while True:
             checkpoint()
-            value = _horner(polynomial.list(), RealIntervalField(working)(self.root))
+            intervals = RealIntervalField(working)
+            value = polynomial.change_ring(intervals)(intervals(self.root))
             if not element or value.absolute_diameter() * 2**bits < value.mignitude():
                 return value
             working *= 2
@@ -88,7 +82,7 @@ class Embedding:
         return REALS(self.interval(element).center())
 
     def sign(self, element: Any) -> int:
-        return int(self.interval(element, 16).center().sign())
+        return int(self.interval(element, _FEW_BITS).center().sign())
 
     def expression(self, element: Any) -> Expression:
         """Radicals where they are short, and else an algebraic real."""
@@ -104,7 +98,7 @@ class Embedding:
         """The angle in (−π, π]: a rational multiple of π if it is one."""
         sign = self.sign(sine) or 1
         turn = self.approximation(cosine).arccos() / REALS.pi()
-        ratio = turn.nearby_rational(max_denominator=720)
+        ratio = turn.nearby_rational(max_denominator=_FINEST_ANGLE)
         real, imaginary = self.field.one(), self.field.zero()
         if abs(turn - ratio) < NEGLIGIBLE:
             for _ in range(ratio.denominator()):
@@ -133,12 +127,11 @@ class Embedding:
     def roots(self, squarefree: Any) -> list[tuple[Any, Any]]:
         """The complex roots of a polynomial over the field, each with its minimal polynomial."""
         factors = [factor for factor, _ in self._norm(squarefree).factor()]
-        found, bits = [(root, f) for f in factors for root in f.roots(QQbar, False)], 64
+        found, bits = [(root, f) for f in factors for root in f.roots(QQbar, False)], _FEW_BITS
         while len(found) > squarefree.degree():
             intervals = ComplexIntervalField(bits)
-            enclosures = [intervals(self.interval(c, bits)) for c in squarefree.list()]
-            values = (_horner(enclosures, intervals(root)) for root, _ in found)
-            found = [pair for pair, value in zip(found, values) if value.contains_zero()]
+            enclosure = intervals["z"]([self.interval(c, bits) for c in squarefree.list()])
+            found = [(root, f) for root, f in found if enclosure(intervals(root)).contains_zero()]
             bits *= 2
         return found
 

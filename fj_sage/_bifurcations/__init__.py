@@ -1,0 +1,1 @@
+"""The equilibria over a range of a parameter, and where their number or stability changes."""

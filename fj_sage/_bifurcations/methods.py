@@ -1,0 +1,71 @@
+"""The method of a reduction that draws its equilibria against a parameter."""
+
+from __future__ import annotations
+
+from numbers import Integral
+from typing import Any
+
+from .._mechanics.model import require_parameters
+from .._motion.specialized import require_autonomous
+from .._motion.values import numeric_values, parameter_names, read_number
+from .._reading.reading import read_symbol
+from .._results.state import ReductionState
+from .._runtime.budget import budget
+from ..errors import InputError
+from .diagram import BifurcationDiagram
+
+
+class BifurcationMethods(ReductionState):
+    def bifurcation_diagram(
+        self,
+        x: Any,
+        sweep: Any,
+        values: Any = None,
+        *,
+        samples: int = 24,
+        executor: Any = None,
+        timeout: float | None = None,
+    ) -> BifurcationDiagram:
+        r"""
+        Return the curves of equilibria over a range of one parameter, with their special points.
+
+        INPUT:
+
+        - ``x`` -- the variable, or any expression, to draw
+        - ``sweep`` -- a triple ``(parameter, low, high)``
+        - ``values`` -- a dictionary from the other parameters to real numbers, or to expressions
+          in the swept one
+        - ``samples`` -- at how many values all equilibria are solved for; the curves through
+          those are then followed
+        - ``executor`` -- a :class:`concurrent.futures.Executor` that solves at those values
+
+        EXAMPLES:
+
+        A bead on a spinning hoop leaves the bottom when the hoop is fast enough::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: R = LagrangianSystem("q_dot^2/2 + w^2*sin(q)^2/2 + g*cos(q)", "q").reduce()
+            sage: R.bifurcation_diagram("q", ("w", 0, 3), {"g": 2}, samples=4)
+            Bifurcation diagram of q for w from 0 to 3: 2 stable branches, 2 unstable
+              bifurcation at w = sqrt(2), q = 0
+        """
+        from .curves import diagram
+
+        chain = self._chain
+        chain.require_regular("isolated equilibria")
+        require_autonomous(chain)
+        if not isinstance(sweep, (tuple, list)) or len(sweep) != 3:
+            raise InputError(f"the sweep must be a triple (parameter, low, high), not {sweep!r}")
+        swept = repr(read_symbol(sweep[0], chain.model.scope))
+        require_parameters([swept], parameter_names(chain))
+        low, high = (read_number(chain, end, "an end of the sweep") for end in sweep[1:])
+        if not low < high:
+            raise InputError(f"the sweep must rise, but goes from {sweep[1]} to {sweep[2]}")
+        if isinstance(samples, bool) or not isinstance(samples, Integral) or samples < 1:
+            raise InputError(f"samples must be a positive integer, not {samples!r}")
+        if executor is not None and not callable(getattr(executor, "submit", None)):
+            raise InputError(f"the executor must be one of concurrent.futures, not {executor!r}")
+        with budget("the bifurcation diagram", timeout):
+            numbers = numeric_values(chain, values, swept)
+            found = diagram(chain, x, numbers, swept, (low, high), int(samples), executor, timeout)
+        return BifurcationDiagram(found)

@@ -1,0 +1,1 @@
+"""The equilibria of a reduced system, and the linearized motion near them."""
