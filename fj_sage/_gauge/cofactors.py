@@ -17,6 +17,7 @@ from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
 from .._types import Polynomial
 
+# Past these two sizes, linear algebra is left for Singular's syzygies.
 _MAX_PAIRS = 400_000  # of terms, tried for divisibility
 _MAX_MULTIPLES = 1500  # of the generators, among which a combination is sought
 _EXTRA_DEGREE = 4  # above that of the polynomials, so that Singular does not run away

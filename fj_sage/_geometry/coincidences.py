@@ -46,6 +46,7 @@ from .._types import Expression, Polynomial
 _Kind = TypeVar("_Kind", bound=Atom)
 
 _BITS = 300  # of the intervals that tell a constant from zero
+_EXACT_ANGLES = 12  # the multiples of π/12 have sines in square roots
 _SMALL_PRIMES = 10**6  # a larger cofactor is taken as one base, which can only hide a relation
 # How far past the derivatives in use equal functions of 1, 2 or more arguments are equated.
 _LOOKAHEAD = (9, 6, 4)
@@ -196,7 +197,7 @@ class Coincidences:
     def _equate_rotation(self, rotation: tuple[Fraction, Fraction], half_turns: Any) -> None:
         ring, atoms = self._ring, self._converter.atoms
         angle = ring.gen(ring.indices[PI]).scaled(half_turns) if half_turns else ring.zero
-        if (12 * half_turns).is_integer():
+        if (_EXACT_ANGLES * half_turns).is_integer():
             with suppress(NotInRing):
                 self.equations += [a - b for a, b in zip(rotation, atoms.rotation(angle))]
                 return

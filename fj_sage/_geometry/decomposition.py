@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from .._algebra.bindings import Relation
-from .._algebra.fractions import Factor, Fraction
+from .._algebra.fractions import Fraction
 from .._algebra.lazy import Lazy, minor
 from .._algebra.polynomials import occurring, support
 from .._algebra.surface import Surface
@@ -196,7 +196,7 @@ class Decomposer:
         reduced = [
             p if p is binding.polynomial else binding.reduce(p).numerator for p in polynomials
         ]
-        divisors = self._vanishing_factors(binding.coefficients[-1])
+        divisors = self.unknowns.factors(binding.coefficients[-1])
         if not divisors:
             return self._split(reduced)
         own, self.unknowns = self.unknowns, self.unknowns.avoiding(divisors)
@@ -215,9 +215,6 @@ class Decomposer:
             telling = (p for p in surface.equations if not all(s.satisfies([p]) for s in generic))
             surface.equations = (*polynomials, *telling)
         return self._told_apart(generic, special, polynomials)
-
-    def _vanishing_factors(self, polynomial: Polynomial) -> list[Factor]:
-        return list(filter(self.unknowns.can_vanish, self._ring.factor(polynomial)[1]))
 
     def _told_apart(
         self, rough: list[Surface], others: list[Surface], polynomials: Sequence[Polynomial]

@@ -51,20 +51,21 @@ def best_relation(
 
 
 class Unknowns:
-    """The generators of one level. Lower ones are generic on the floor, and poles never vanish."""
+    """The generators from one level up. Lower ones are generic on the floor; no pole vanishes."""
 
     def __init__(
         self, ring: ExactRing, level: int, floor: Surface, poles: Iterable[Factor]
     ) -> None:
         self.ring, self.level, self.floor = ring, level, floor
         self.poles = dict.fromkeys(poles)
+        self._in_poles = {index for pole in self.poles for index in pole.support}
         self._equations: dict[Polynomial, Equation | None] = {}
 
     def avoiding(self, poles: Iterable[Factor]) -> Unknowns:
         return Unknowns(self.ring, self.level, self.floor, [*self.poles, *poles])
 
     def among(self, indices: Iterable[int]) -> set[int]:
-        return {i for i in indices if self.ring.levels[i] == self.level}
+        return {i for i in indices if self.ring.levels[i] >= self.level}
 
     def preference(self, index: int) -> tuple[Any, ...]:
         """Solve for roots and plain symbols rather than angles, and for later ones first."""
@@ -76,12 +77,14 @@ class Unknowns:
     def can_vanish(self, factor: Factor) -> bool:
         return factor.level >= self.level and factor not in self.poles
 
+    def factors(self, polynomial: Polynomial) -> list[Factor]:
+        """The irreducible factors of a nonzero polynomial that can vanish."""
+        return list(filter(self.can_vanish, self.ring.factor(polynomial)[1]))
+
     def is_unit(self, polynomial: Polynomial) -> bool:
         """For a nonzero polynomial that is reduced on the floor."""
         present = self.among(support(polynomial))
-        if present and not any(factor.support & present for factor in self.poles):
-            return False
-        return not present or not any(map(self.can_vanish, self.ring.factor(polynomial)[1]))
+        return not present or (present <= self._in_poles and not self.factors(polynomial))
 
     def equation(self, polynomial: Polynomial) -> Equation | None:
         """The squarefree part that can vanish; None for a polynomial that is zero on the floor."""
@@ -98,7 +101,7 @@ class Equation:
         ring = unknowns.ring
         self._unknowns = unknowns
         self.source = source
-        self.factors = list(filter(unknowns.can_vanish, ring.factor(source)[1]))
+        self.factors = unknowns.factors(source)
         self.polynomial = ring.product(dict.fromkeys(self.factors, 1)).numerator
         self.unknowns = unknowns.among(i for factor in self.factors for i in factor.support)
         self.degrees = {i: d for i, d in degrees(self.polynomial).items() if i in self.unknowns}

@@ -10,24 +10,24 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from .._algebra.bindings import Relation
-from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
-from .._algebra.polynomials import occurring, support
+from .._algebra.fractions import CONSTANT, PARAMETER, VARIABLE, Factor
+from .._algebra.polynomials import occurring
 from .._algebra.surface import Surface
 from .._functions.atoms import Arbitrary, Atom, Radical, Transcendental
 from .._geometry.coincidences import Coincidence, plain_coincidences
 from .._geometry.decomposition import divisors_of
 from .._geometry.ideals import Ideal, basis, needed, saturate
+from .._geometry.peeling import Unknowns
 from .._geometry.space import Space
 from .._types import Expression, Polynomial
 
 
-class Ambient:
+class Ambient(Unknowns):
     """``time`` is the index of the explicit time, which counts as a coordinate of phase space."""
 
     def __init__(self, space: Space, time: int | None = None, poles: Iterable[Factor] = ()) -> None:
-        self.space, self.ring, self.time = space, space.ring, time
-        self.poles = dict.fromkeys([*self.ring.poles, *poles])
-        self._in_poles = {index for pole in self.poles for index in pole.support}
+        super().__init__(space.ring, PARAMETER, Surface(space.ring), [*space.ring.poles, *poles])
+        self.space, self.time = space, time
         self._primes: dict[Surface, Ideal] = {}
 
     def is_parameter(self, index: int) -> bool:
@@ -50,21 +50,6 @@ class Ambient:
     @property
     def avoided(self) -> list[Ideal]:
         return [[pole.polynomial] for pole in self.poles if pole.level > CONSTANT]
-
-    def can_vanish(self, factor: Factor) -> bool:
-        return factor.level > CONSTANT and factor not in self.poles
-
-    def is_unit(self, fraction: Fraction) -> bool:
-        """Whether a nonzero fraction has no zero, away from the poles."""
-        ring, present = self.ring, support(fraction.numerator)
-        if any(ring.levels[i] > CONSTANT and i not in self._in_poles for i in present):
-            return False
-        return not any(map(self.can_vanish, ring.factor(fraction.numerator)[1]))
-
-    def factors(self, fraction: Fraction) -> Ideal:
-        """The irreducible factors of a nonzero numerator that can vanish."""
-        found = self.ring.factor(fraction.numerator)[1]
-        return [factor.polynomial for factor in found if self.can_vanish(factor)]
 
     def symbolic(self, polynomial: Polynomial) -> Expression:
         return self.ring.symbolic(self.ring(polynomial))

@@ -7,8 +7,6 @@ gets generators of the ideal of *all* its candidates, with multiplicities remove
 
 from __future__ import annotations
 
-from sage.misc.misc_c import prod
-
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction
 from .._algebra.sparse import Vector, pfaffian, restricted
@@ -65,7 +63,8 @@ class ConstraintIdeals:
                 raise UnsupportedError(
                     "the branch is reached in several ways, so its degenerate points are not known"
                 )
-            squarefree = (ring(prod(self._ambient.factors(c))) for c in new)
+            factored = (self._ambient.factors(c.numerator) for c in new)
+            squarefree = (ring.product(dict.fromkeys(factors, 1)) for factors in factored)
             found = list(dict.fromkeys([*self.constraints, *squarefree]))
             if self._rank(found, chain.surface, wanted) == wanted:
                 surface, count = chain.surface, wanted
@@ -131,7 +130,7 @@ class ConstraintIdeals:
         bordering = Bordering(chain.space, chain.model.presymplectic, self.border, surface)
         if chain.status == REGULAR and len(self.constraints) == len(chain.constraints):
             value = ambient.ring.tidy(pfaffian(bordering.rows, ambient.ring))
-            found = [[factor] for factor in ambient.factors(value)]
+            found = [[factor.polynomial] for factor in ambient.factors(value.numerator)]
             matrices = [self._jacobian(s) for s in self.so_far if s != self.constraints[: len(s)]]
             self.is_pfaffian = not matrices
         else:

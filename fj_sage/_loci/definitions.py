@@ -49,7 +49,7 @@ def matrix_locus(bordering: Bordering) -> Variety:
     poles = [f for row in bordering.rows for entry in row.values() for f in entry.denominator]
     ambient = Ambient(bordering.space, None, poles)
     if bordering.is_regular:
-        ideals = [[factor] for factor in ambient.factors(bordering.pfaffian)]
+        ideals = [[factor.polynomial] for factor in ambient.factors(bordering.pfaffian.numerator)]
     else:
         ideals = rank_drop(ambient, bordering.rows, bordering.surface)
 

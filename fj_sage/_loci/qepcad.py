@@ -1,4 +1,7 @@
-"""Quantifier elimination over the reals, by the program QEPCAD B in a process of its own."""
+"""Quantifier elimination over the reals, by the program QEPCAD B in a process of its own.
+
+It cuts space into cells on which each polynomial has one sign (Collins; Brown, SIGSAM Bull. 37).
+"""
 
 from __future__ import annotations
 
@@ -29,7 +32,7 @@ RELATIONS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-_CELLS = (2_000_000, 50_000_000, 400_000_000)  # the sizes of its memory that are tried
+_CELLS = (2_000_000, 50_000_000, 400_000_000)  # of its memory: a large one is slow to set up
 _TOKEN = re.compile(r"/\\|\\/|\[|\]|TRUE|FALSE|[u0-9^+\- ]*u[u0-9^+\- ]*(?:[/<>]?=|[<>]) 0")
 
 

@@ -47,7 +47,7 @@ def cleared(
         for i in sorted(pending, key=lambda i: (len(rows[i]), i)):
             checkpoint()
             pending.remove(i)
-            units = [j for j, entry in rows[i].items() if j != RIGHT and ambient.is_unit(entry)]
+            units = [j for j, e in rows[i].items() if j != RIGHT and ambient.is_unit(e.numerator)]
             if not units:
                 continue
             column, row = min(units, key=lambda j: (len(holders[j]), j)), rows.pop(i)

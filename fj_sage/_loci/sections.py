@@ -21,7 +21,7 @@ from .._types import Expression
 
 Window = Sequence[tuple[Expression, float, float]]
 
-_SEEDS = {1: 101, 2: 24, 3: 12}  # on each axis, by the number of axes
+_SEEDS = {1: 101, 2: 24, 3: 12}  # on each axis, by their number: under 2000 in all
 _OFFSET = 0.43  # of a seed in its cell: off the centre, where symmetry makes gradients vanish
 _STEPS = 80  # at a zero of order m a step gains only a factor 1 − 1/m; this serves up to m = 5
 _RANK_CUTOFF = 1e-9  # unit gradients that are dependent to this accuracy count as dependent

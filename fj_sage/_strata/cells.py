@@ -21,6 +21,7 @@ from .._functions.rewriting import NotInRing
 from .._geometry.decomposition import Decomposer, polynomials_of
 from .._geometry.peeling import Equation, Unknowns
 from .._geometry.space import Space
+from .._geometry.specialization import collect
 from .._mechanics.model import Model, names_in, substituted
 from .._reading.symbols import symbol
 from .._types import Expression, Polynomial
@@ -44,6 +45,17 @@ def is_coordinate(model: Model, index: int) -> bool:
         return False
     inside = (i for argument in generator.arguments for i in argument.support())
     return not isinstance(generator, Arbitrary) and all(is_coordinate(model, i) for i in inside)
+
+
+def conditions(model: Model, polynomials: Iterable[Polynomial]) -> list[Expression]:
+    """Expressions in the parameters that all vanish where the polynomials do identically."""
+    ring = model.ring
+    found: list[Polynomial] = []
+    for polynomial in polynomials:
+        reduced = model.space.base.reduce(polynomial).numerator
+        outer = {i for i in support(reduced) if not is_coordinate(model, i)}
+        found += collect(reduced, outer).values()
+    return [ring.symbolic(ring(polynomial)) for polynomial in dict.fromkeys(found)]
 
 
 def parameters_in(model: Model, indices: Iterable[int]) -> set[str]:

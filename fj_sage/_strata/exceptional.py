@@ -22,12 +22,11 @@ from .._algebra.surface import Surface
 from .._functions.atoms import Arbitrary, Arcsine, Circular, Logarithm, Radical, Transcendental
 from .._geometry.coincidences import Coincidences, plain_coincidences
 from .._geometry.decomposition import Decomposer
-from .._geometry.specialization import collect
 from .._iteration.chain import GAUGE, INCONSISTENT, Chain
 from .._mechanics.lowering import Lowering
 from .._mechanics.model import Model
 from .._types import Expression, Polynomial
-from .cells import NotAlgebraic, is_coordinate, jacobian, parameters_in
+from .cells import NotAlgebraic, conditions, jacobian, parameters_in
 from .flatness import NonFlatLocus
 
 
@@ -42,17 +41,6 @@ def denominators(model: Model) -> list[Factor]:
     """What the first-order Lagrangian divides by."""
     parts = (model.potential, *model.momenta.values())
     return list(dict.fromkeys(factor for part in parts for factor in part.denominator))
-
-
-def conditions(model: Model, polynomials: Iterable[Polynomial]) -> list[Expression]:
-    """Expressions in the parameters that all vanish where the polynomials do identically."""
-    ring = model.ring
-    found: list[Polynomial] = []
-    for polynomial in polynomials:
-        reduced = model.space.base.reduce(polynomial).numerator
-        outer = {i for i in support(reduced) if not is_coordinate(model, i)}
-        found += collect(reduced, outer).values()
-    return [ring.symbolic(ring(polynomial)) for polynomial in dict.fromkeys(found)]
 
 
 class ExceptionalSet:

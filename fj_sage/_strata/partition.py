@@ -29,8 +29,16 @@ from .._runtime.budget import checkpoint
 from .._types import Expression
 from ..errors import InputError, UnsupportedError
 from .agreement import signature, specialize
-from .cells import Cell, Closed, NotAlgebraic, ParameterSpace, is_coordinate, parameters_in
-from .exceptional import ExceptionalSet, conditions
+from .cells import (
+    Cell,
+    Closed,
+    NotAlgebraic,
+    ParameterSpace,
+    conditions,
+    is_coordinate,
+    parameters_in,
+)
+from .exceptional import ExceptionalSet
 
 KEPT_GENERIC = "kept generic: "
 
