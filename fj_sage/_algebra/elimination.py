@@ -1,4 +1,8 @@
-"""Sparse Gaussian elimination over the function field of a surface."""
+"""Sparse Gaussian elimination over the function field of a surface.
+
+A pivot is any entry that does not vanish there, so ranks are those at its generic point. The
+product of the pivots is a minor of the matrix: it is what the result takes to be nonzero.
+"""
 
 from __future__ import annotations
 

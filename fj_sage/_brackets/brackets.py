@@ -1,4 +1,8 @@
-"""Brackets, and values on the constraint surface."""
+"""Brackets, and values on the constraint surface.
+
+{F, G} = ∇F·u, where f u = ∇G. If f is singular, u exists and the bracket is unique just if both
+gradients annihilate the null modes: F and G are gauge invariant.
+"""
 
 from __future__ import annotations
 

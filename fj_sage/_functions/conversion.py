@@ -1,4 +1,8 @@
-"""The door from the symbolic ring into the exact ring."""
+"""The door from the symbolic ring into the exact ring.
+
+An expression is walked once. Each function in it is rewritten in atoms, and one that has no exact
+zero test is refused.
+"""
 
 from __future__ import annotations
 

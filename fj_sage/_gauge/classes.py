@@ -1,4 +1,8 @@
-"""The constraints of a chain in Dirac's phase space, sorted into first and second class."""
+"""The constraints of a chain in Dirac's phase space, sorted into first and second class.
+
+The rank of their Poisson brackets on the surface counts the second class. The null vectors of that
+matrix combine the constraints into the first.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The space in which constraint surfaces lie: an exact ring with all its relations in force."""
+"""The space in which constraint surfaces lie: an exact ring with all its relations in force.
+
+The relations among constants, among parameters and among atoms must cut out one irreducible
+variety, or an expression would have several values. Surfaces are its irreducible subvarieties.
+"""
 
 from __future__ import annotations
 

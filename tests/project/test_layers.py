@@ -78,3 +78,9 @@ def test_every_public_method_has_an_example_and_a_place_in_the_manual(objects):
 
 def test_no_state_is_public(objects):
     assert [name for value in objects for name in vars(value) if not name.startswith("_")] == []
+
+
+def test_the_files_that_the_architecture_names_exist():
+    page = (PACKAGE.parent / "docs/architecture.md").read_text("utf-8")
+    paths = set(re.findall(r"`(_\w+/[\w/.]*)`", page))
+    assert paths and [path for path in paths if not (PACKAGE / path).exists()] == []
