@@ -165,7 +165,9 @@ class Reduction(
         r"""
         Return one reduction for each irreducible component of the constraint surface.
 
-        Those with more degrees of freedom come first. An inconsistent system has none.
+        Those with more degrees of freedom come first. An inconsistent system has none. Branches
+        that ``nonzero`` ruled out are not listed. If one can have been missed, the summary of each
+        says so.
 
         EXAMPLES::
 

@@ -10,14 +10,14 @@ from numbers import Integral
 from typing import Any
 
 from ._display.words import counted
-from ._iteration.branching import branches
+from ._iteration.branching import best_branch
 from ._mechanics.model import Model, require_parameters, substituted
+from ._mechanics.restrictions import restricted_model
+from ._reading.definitions import read_definitions, with_definitions
 from ._reading.reading import (
     Reading,
-    read_equations,
     read_first_order,
     read_lagrangian,
-    read_values,
     read_wolfram,
 )
 from ._reading.saved.systems import from_text, to_text
@@ -236,7 +236,10 @@ class LagrangianSystem(Immutable):
 
     def subs(self, values: Any) -> LagrangianSystem:
         r"""
-        Return the system with values, or expressions, in place of some parameters.
+        Return the system with values, or expressions, in place of parameters and functions.
+
+        The key for an arbitrary function names its arguments, as ``"V(u)"`` does, or is the
+        function itself. All keys are replaced at once, and not in each other's values.
 
         EXAMPLES::
 
@@ -246,23 +249,37 @@ class LagrangianSystem(Immutable):
             2/3
             sage: S.subs({"a": 0, "b": 0}).reduce().status()
             'gauge'
+            sage: S = LagrangianSystem("p*x_dot - p*V'(2*x)", "x p")
+            sage: S.subs({"V(u)": "k*u^3"}).potential()
+            12*k*p*x^2
         """
         model, reading = self._model, self._model.reading
-        exact = read_values(values, model.scope)
+        definitions, exact = read_definitions(values, reading, model.scope)
         require_parameters(map(repr, exact), model.parameters)
-        result = substituted(reading.lagrangian, exact)
+        if definitions:
+            result = with_definitions(reading, definitions, exact)
+        else:
+            result = substituted(reading.lagrangian, exact)
         checked = read_lagrangian(result, reading.coordinates, reading.time, strict=False)
         return self._from_reading(replace(checked, ring=reading.ring))
 
     def reduce(
-        self, *, assuming: Any = (), max_stages: int | None = None, timeout: float | None = None
+        self,
+        *,
+        assuming: Any = (),
+        nonzero: Any = (),
+        max_stages: int | None = None,
+        timeout: float | None = None,
     ) -> Reduction:
         r"""
         Find all the constraints, and return the branch with the most degrees of freedom.
 
         INPUT:
 
-        - ``assuming`` -- equations among the parameters, which are otherwise generic
+        - ``assuming`` -- equations among the parameters and the given functions of time, which are
+          otherwise generic; their derivatives by time hold too
+        - ``nonzero`` -- functions of the variables and momenta; branches on which one of them
+          vanishes are left out, and :class:`DegenerateError` is raised if none remains
         - ``max_stages`` -- raise :class:`LimitError` if more stages than this find constraints
         - ``timeout`` -- seconds after which to raise :class:`LimitError`
 
@@ -275,6 +292,11 @@ class LagrangianSystem(Immutable):
             sage: S.reduce(assuming="a + b = 0")
             Faddeev-Jackiw reduction: regular, 0 degrees of freedom, 3 constraints in 3 stages
               assuming a + b = 0
+            sage: S = LagrangianSystem("x_dot^2/2 + z*(x - f(t))", "x z", time="t")
+            sage: S.reduce(assuming="f'(t) = k*f(t)").on_shell("z - k^2*x")
+            0
+            sage: LagrangianSystem("y_dot^2/2 + y*x*x_dot", "x y").reduce(nonzero="x").constraints()
+            [p_y]
         """
         is_count = isinstance(max_stages, Integral) and not isinstance(max_stages, bool)
         if max_stages is not None and not (is_count and max_stages >= 0):
@@ -282,11 +304,7 @@ class LagrangianSystem(Immutable):
                 f"max_stages must be a nonnegative integer or None, not {max_stages!r}"
             )
         with budget("the reduction", timeout):
-            model = self._model
-            relations = read_equations(assuming, model.scope)
-            if relations:
-                model = Model(model.reading, relations)
-            chain = branches(model, max_stages=max_stages)[0]
+            chain = best_branch(restricted_model(self._model, assuming, nonzero), max_stages)
             warning = reality_warning(chain)
         if warning:
             warnings.warn(warning, stacklevel=2)

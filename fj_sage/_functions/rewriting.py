@@ -70,6 +70,8 @@ class Rewriter:
         self.deepest = 0  # the highest order to which an arbitrary function was differentiated
         # For a call that equals another on some surface: the last order at which they are equated.
         self.ceilings: dict[str, int] = {}
+        # For a call under assumed relations: its derivative by some slots, if they determine it.
+        self.rules: dict[str, Callable[[tuple[int, ...]], Fraction | None]] = {}
 
     def _atom(self, label: str, make: Callable[[], Atom]) -> Fraction:
         ring = self.ring
@@ -399,6 +401,8 @@ class Rewriter:
         call = f"{function.name()}[{','.join(map(ring.label, arguments))}]"
         if f"%{call}{slots}" in ring.indices:
             return ring.gen(ring.indices[f"%{call}{slots}"])
+        if call in self.rules and (value := self.rules[call](slots)) is not None:
+            return value
         if self.finished and all(atom.call != call for atom in ring.each(Arbitrary)):
             raise NotInRing
         if len(slots) > self.ceilings.get(call, len(slots)):

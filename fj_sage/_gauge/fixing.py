@@ -169,8 +169,10 @@ def fix(chain: Chain, conditions: Sequence[Expression]) -> Chain:
         )
     if found[0].obstruction is not None:
         demand = found[0].ring.symbolic(found[0].obstruction, factored=True)
+        chosen = ", ".join(map(str, chain.model.reading.nonzero))
+        where = f" where {chosen} is nonzero" if chosen else ""
         raise InputError(
-            f"{refusal}: it contradicts the constraints or the equations of motion, "
+            f"{refusal}{where}: it contradicts the constraints or the equations of motion, "
             f"which then demand {demand} = 0"
         )
     faults = []

@@ -6,9 +6,9 @@ primes are the last resort: they stall even on a four-bar linkage.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
 from .._algebra.bindings import Relation
 from .._algebra.fractions import Fraction
@@ -23,6 +23,8 @@ from .ideals import saturate, shortest_first
 from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns
 from .primes import prime_towers
 from .quadratics import linear_factors
+
+_Result = TypeVar("_Result")
 
 MAX_COMPONENTS = 300  # each pair is compared, and each one is a branch to reduce
 # Special cases are searched unasked in systems of up to this many terms,
@@ -107,6 +109,12 @@ class Decomposer:
         for surface in found:
             surface.remember_zeros([*everything, *surface.equations])
         return found
+
+    def glance(self, work: Callable[[], _Result]) -> _Result | None:
+        """Run work that asks for the largest components only. None if it needs heavy algebra."""
+        with suppress(_TooHard), self._probing():
+            return work()
+        return None
 
     def _off_the_poles(
         self, polynomials: Sequence[Polynomial], over: Surface | None = None

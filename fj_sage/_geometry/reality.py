@@ -27,6 +27,11 @@ def _sign(ring: ExactRing, polynomial: Polynomial) -> int:
     return signs.pop() if len(signs) == 1 else 0
 
 
+def has_no_real_zero(ring: ExactRing, polynomial: Polynomial) -> bool:
+    """Whether that is plain, as for 1 + x²."""
+    return bool(_sign(ring, polynomial) and polynomial.constant_coefficient())
+
+
 def _factored_sign(ring: ExactRing, polynomial: Polynomial) -> int:
     scale, powers = ring.factor(polynomial)
     sign = int(scale.sign())

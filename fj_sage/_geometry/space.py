@@ -18,6 +18,7 @@ from .._types import Expression, Polynomial
 from ..errors import InputError, UnsupportedError
 from .coincidences import Coincidences, may_be_zero
 from .decomposition import Decomposer, maximal
+from .given import GivenFunctions
 from .peeling import Unknowns
 
 
@@ -37,7 +38,8 @@ class Space:
     """Holds some expressions as ``elements``, under relations among the parameters.
 
     ``floor`` carries the relations among constants and parameters; ``base`` adds those of the
-    other atoms. What vanishes on ``base`` is identically zero.
+    other atoms. What vanishes on ``base`` is identically zero. Relations that hold the ``time``,
+    which is one of the parameters, are in force with their derivatives.
     """
 
     def __init__(
@@ -46,12 +48,13 @@ class Space:
         variables: Sequence[Expression],
         parameters: Sequence[Expression],
         relations: Sequence[Expression] = (),
+        time: Expression | None = None,
     ) -> None:
         self.converter, elements = convert([*expressions, *relations], variables, parameters)
         ring = self.ring = self.converter.ring
         self.relations = elements[len(expressions) :]
         self.floor = self._constants()
-        self.floor = self._parameters(relations)
+        self.floor = self._parameters(relations, None if time is None else ring.indices[repr(time)])
         if any(self.floor.vanishes(ring(p.polynomial)) for p in ring.poles):
             raise OnAPole("an expression is undefined under the relations among the parameters")
         self.unknowns = Unknowns(ring, VARIABLE, self.floor, ring.poles)
@@ -97,18 +100,34 @@ class Space:
             raise UnsupportedError("the relations among the algebraic constants are undecided")
         return found[0]
 
-    def _parameters(self, relations: Sequence[Expression]) -> Surface:
+    def _parameters(self, relations: Sequence[Expression], time: int | None) -> Surface:
         ring = self.ring
         for shown, relation in zip(relations, self.relations):
             if relation.level() == VARIABLE:
                 raise InputError(f"{shown} = 0 holds a variable: assume relations among parameters")
-        decomposer = Decomposer(Unknowns(ring, PARAMETER, self.floor, ()), thorough=True)
-        equations = [*self._own(PARAMETER), *(relation.numerator for relation in self.relations)]
-        found = [component.surface for component in self.components(decomposer, equations)]
-        poles = [ring(p.polynomial) for p in ring.poles if p.level <= PARAMETER]
-        found = [s for s in found if not any(map(s.vanishes, poles))] or found[:1]
+        given = None
+        if time is not None and any(time in ring.symbols_of(r) for r in self.relations):
+            given = GivenFunctions(self.converter.atoms, time, self.relations)
+        unknowns = (
+            given.unknowns(self.floor) if given else Unknowns(ring, PARAMETER, self.floor, ())
+        )
+        decomposer = Decomposer(unknowns, thorough=True)
+        on_poles: list[Surface] = []
+
+        def decompose(equations: Sequence[Polynomial]) -> list[Surface]:
+            poles = [ring(p.polynomial) for p in ring.poles if p.level <= PARAMETER]
+            parts = [component.surface for component in self.components(decomposer, equations)]
+            on_poles.extend(s for s in parts if any(map(s.vanishes, poles)))
+            return [s for s in parts if s not in on_poles]
+
+        found = decompose([*self._own(PARAMETER), *(r.numerator for r in self.relations)])
+        if given:
+            found = given.closed(found, decompose)
+            found = given.determine(found[0], decompose) if len(found) == 1 else found
+        found = found or on_poles[:1]
         if not found:
-            raise InputError(f"no value of the parameters makes all of {list(relations)} vanish")
+            what = "no functions make" if given else "no value of the parameters makes"
+            raise InputError(f"{what} all of {list(relations)} vanish")
         if len(found) > 1 and not relations:
             raise self._related_roots()
         if len(found) > 1:

@@ -7,22 +7,44 @@ in the first-order form that keeps the velocities.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
+from .._completeness import COMPLETE, Completeness
+from .._functions.ring import RingIsFull
 from .._mechanics.model import Model
 from .._types import Expression
-from ..errors import UnsupportedError
+from ..errors import DegenerateError, UnsupportedError
 from .chain import INCONSISTENT, Chain, precedence, ranked
-from .search import Search
+from .massless import Massless, is_pointed_to, with_velocities
+from .search import UNDECIDED, UNSEARCHED, Search
+
+
+def best_branch(model: Model, max_stages: int | None = None) -> Chain:
+    """The first of the branches, or the inconsistent chain. Some must be left by ``nonzero``."""
+    best = branches(model, max_stages=max_stages)[0]
+    if best.status == INCONSISTENT and model.nonzero:
+        shown = " or ".join(f"{function} = 0" for function in model.reading.nonzero)
+        which = "" if best.coverage else " that was found"
+        raise DegenerateError(
+            f"no branch qualifies, as every solution{which} has {shown}: "
+            "see reduce() without nonzero, and its branches()"
+        )
+    _ = best.is_vakonomic  # now, under the time limit, and not when the summary is printed
+    return best
 
 
 def branches(model: Model, *, thorough: bool = False, max_stages: int | None = None) -> list[Chain]:
     """The branches, those with more degrees of freedom first; or one inconsistent chain."""
     search = Search(model, thorough=thorough, max_stages=max_stages)
-    chains = ranked(search, None, ())
-    if chains[0].status == INCONSISTENT and not search.completeness and not thorough:
+    try:
+        chains = ranked(search, None, ())
+    except RingIsFull:
+        roomier = model.with_room()
+        if roomier is None:
+            raise
+        return branches(roomier, thorough=thorough, max_stages=max_stages)
+    if chains[0].status == INCONSISTENT and not search.coverage and not thorough:
         return branches(model, thorough=True, max_stages=max_stages)
-    elsewhere = _where_velocities_remain(chains[0], thorough, max_stages)
+    elsewhere, coverage = _where_velocities_remain(chains, thorough, max_stages)
     if elsewhere and (
         chains[0].status == INCONSISTENT
         or elsewhere[0].degrees_of_freedom > chains[0].degrees_of_freedom
@@ -31,38 +53,41 @@ def branches(model: Model, *, thorough: bool = False, max_stages: int | None = N
     for chain in chains:
         chain.siblings = chains + elsewhere
         chain.branch_count = len(chain.siblings)
+    for chain in (*chains, *elsewhere):
+        chain.doubts &= search.doubts & coverage
     return chains
 
 
 def general_lowering(best: Chain) -> Model | None:
     """The model that keeps the velocities, if anything points to the zeros of a divisor."""
-    model = best.model
-    if not model.divisors:
-        return None
-    factored = (c.powers()[1] for step in best.search.steps for c in step.candidates)
-    is_factor = any(powers.get(f, 0) > 0 for powers in factored for f in model.divisors)
-    if not is_factor and best.status != INCONSISTENT:
-        return None
-    return Model(replace(model.reading, keeps_velocities=True), model.relations)
+    return with_velocities(best.model) if is_pointed_to(best) else None
 
 
-def _where_velocities_remain(best: Chain, thorough: bool, max_stages: int | None) -> list[Chain]:
-    """The branches on which the lowering divides by zero."""
-    model, general = best.model, general_lowering(best)
-    if general is None:
-        return []
-    divisors = [model.ring.symbolic(model.ring(f.polynomial)) for f in model.divisors]
-    general, functions = general.holding(divisors)
-    return [
-        chain
-        for chain in branches(general, thorough=thorough, max_stages=max_stages)
-        if chain.status != INCONSISTENT and any(map(chain.surface.vanishes, functions))
-    ]
+def _where_velocities_remain(
+    chains: list[Chain], thorough: bool, max_stages: int | None
+) -> tuple[list[Chain], Completeness]:
+    """The branches on which the lowering divides by zero, and whether those are all."""
+    if not chains[0].model.divisors:
+        return [], COMPLETE
+    massless = Massless(chains)
+    if not massless.is_open:
+        return [], COMPLETE
+    if not (thorough or massless.is_certain or massless.is_cheap):
+        return [], Completeness((UNSEARCHED,))
+    try:
+        if not massless.is_certain and not massless.has_solutions(thorough):
+            return [], massless.coverage
+        found = branches(massless.model, thorough=thorough, max_stages=max_stages)
+        return list(filter(massless.is_new, found)), found[0].coverage
+    except UnsupportedError:
+        if massless.is_certain:
+            raise
+        return [], Completeness((UNDECIDED,))
 
 
 def all_branches(chain: Chain) -> list[Chain]:
-    """The consistent branches of a chain's system, in its gauge, with none missed."""
-    found = chain.siblings if chain.completeness else None
+    """The consistent branches of a chain's system, in its gauge. Each says if more can exist."""
+    found = chain.siblings if chain.coverage else None
     if found is None:
         found = branches(chain.model, thorough=True)
         found = found[0].siblings or found
@@ -76,7 +101,7 @@ def all_branches(chain: Chain) -> list[Chain]:
                 and part.degrees_of_freedom == whole.degrees_of_freedom
             ]
             found = sorted(fixed, key=precedence)
-        if any(not branch.completeness for branch in found):
+        if any(not branch.completeness for branch in found if branch.model is found[0].model):
             raise UnsupportedError(
                 "cannot decide whether transcendental equations give further branches"
             )
@@ -96,6 +121,8 @@ def constrain(
     new = [f for f in functions if not chain.surface.vanishes(f)]
     nodes = search.impose(chain.node, new) if new else [chain.node]
     chains = ranked(search, nodes, [*chain.conditions, *conditions])
-    if chains and chains[0].status == INCONSISTENT and not search.completeness and not thorough:
+    if chains and chains[0].status == INCONSISTENT and not search.coverage and not thorough:
         return constrain(chain, conditions, thorough=True)
+    for fixed in chains:
+        fixed.doubts &= chain.doubts
     return chains

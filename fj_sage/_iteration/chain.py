@@ -19,11 +19,13 @@ from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
 from .._algebra.lazy import minor
 from .._algebra.polynomials import support
 from .._algebra.sparse import Vector, inner
+from .._completeness import Completeness
 from .._functions.atoms import Arbitrary
 from .._geometry.decomposition import maximal
 from .._geometry.reality import unreal_equation
 from .._mechanics.first_order import Constraint
 from .._mechanics.model import Model
+from .._mechanics.multipliers import is_vakonomic
 from .._reading.symbols import numbered_names
 from .._types import Expression, Polynomial
 from ..errors import DegenerateError, UnsupportedError
@@ -51,7 +53,8 @@ class Chain:
     """The last stage of an inconsistent chain holds what has no zero.
 
     ``conditions`` are the gauge conditions imposed on it. ``branch_count`` counts the branches
-    found with it, and ``completeness`` says whether there can be more.
+    found with it. Its search has ``completeness`` if it followed all that the algebra can see.
+    Branches of other kinds may still be missing, for the ``doubts`` given.
     """
 
     def __init__(self, search: Search, node: Node, conditions: Sequence[Expression] = ()) -> None:
@@ -59,6 +62,7 @@ class Chain:
         self.model, self.surface, self.obstruction = search.model, node.surface, node.obstruction
         self.space, self.ring = self.model.space, self.model.ring
         self.branch_count, self.completeness = 1, search.completeness
+        self.doubts = search.doubts
         self.siblings: list[Chain] | None = None  # those branches, if they are at hand
         self.stages = list(node.stages)
         if node.obstruction is not None:
@@ -67,6 +71,20 @@ class Chain:
             self.stages.append([Constraint(self.model, c) for c in last])
         self.constraints = [constraint for stage in self.stages for constraint in stage]
         self.bordering = search.bordering(replace(node, stages=self.stages))
+
+    @property
+    def coverage(self) -> Completeness:
+        """Whether a branch can have been missed."""
+        return self.completeness & self.doubts
+
+    @property
+    def is_cut_out(self) -> bool:
+        """Whether the equations of the surface have no other zeros off the Lagrangian's poles."""
+        return bool(self.completeness) and not self.model.avoided
+
+    @cached_property
+    def is_vakonomic(self) -> bool:
+        return is_vakonomic(self.model)
 
     @property
     def status(self) -> str:
@@ -184,7 +202,8 @@ class Chain:
         factors += [factor for pivots in groups for factor in minor(pivots, ring)]
         factors = [f for f in dict.fromkeys(factors) if not self.surface.satisfies([f.polynomial])]
         tidied = map(self._plainest, factors)
-        found = dict.fromkeys(factor for value in tidied for factor in value.powers()[1])
+        found = dict.fromkeys(f for value in self.model.nonzero for f in value.powers()[1])
+        found.update((factor, None) for value in tidied for factor in value.powers()[1])
         never_zero = ring.never_zero()
         return [
             ring(factor.polynomial)
@@ -233,6 +252,7 @@ class Chain:
             return self, elements
         chain = resume(model, self.description(), self.conditions)
         chain.branch_count, chain.completeness = self.branch_count, self.completeness
+        chain.doubts = self.doubts
         return chain.holding(expressions)
 
 

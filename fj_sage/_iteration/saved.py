@@ -3,14 +3,16 @@
 ====================  ====================================================================
 key                   value
 ====================  ====================================================================
-``assuming``          expressions in the parameters that vanish
+``assuming``          expressions in the parameters and given functions that vanish
 ``gauge``             the gauge conditions
 ``keeps_velocities``  whether the velocities are variables although L is quadratic in them
 ``stages``            the constraints, in a list for each stage; null if inconsistent
 ``equations``         expressions that vanish on the branch, and so single it out
 ``inequations``       expressions that do not vanish on it
 ``branches``          how many branches were found
-``complete``          whether there can be no more
+``complete``          whether the search followed all that the algebra can see
+``doubts``            optional: why more may exist even so, by the keys of ``_DOUBTS``
+``nonzero``           optional: the functions that were given to choose the branch
 ====================  ====================================================================
 
 Loading runs the iteration along the saved branch, so the file is checked and not trusted.
@@ -20,13 +22,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from .._completeness import COMPLETE
+from .._completeness import COMPLETE, Completeness
 from .._mechanics.model import Model
 from .._reading.saved.expressions import from_plain, to_plain
 from .._reading.saved.systems import from_text, to_text, well_formed
 from .branching import branches
 from .chain import Chain, Description, resume
-from .search import UNSEARCHED
+from .search import HIDDEN, UNDECIDED, UNSEARCHED
+
+_DOUBTS = {"unsearched": UNSEARCHED, "undecided": UNDECIDED, "hidden": HIDDEN}
 
 
 def chain_to_text(chain: Chain) -> str:
@@ -41,6 +45,11 @@ def chain_to_text(chain: Chain) -> str:
         "branches": chain.branch_count,
         "complete": bool(chain.completeness),
     }
+    optional = {
+        "doubts": [key for key, reason in _DOUBTS.items() if reason in chain.doubts.reasons],
+        "nonzero": [to_plain(function) for function in model.reading.nonzero],
+    }
+    data.update((key, value) for key, value in optional.items() if value)
     if chain.obstruction is not None:
         data.update(stages=None, equations=[], inequations=[])
     return to_text(model.reading, reduction=data)
@@ -50,7 +59,10 @@ def chain_from_text(text: str) -> Chain:
     reading, everything = from_text(text)
     with well_formed():
         data = everything["reduction"]
-        reading = replace(reading, keeps_velocities=bool(data["keeps_velocities"]))
+        keeps_velocities = bool(data["keeps_velocities"])
+        nonzero = tuple(from_plain(item) for item in data.get("nonzero", ()))
+        reading = replace(reading, keeps_velocities=keeps_velocities, nonzero=nonzero)
+        doubts = Completeness(tuple(_DOUBTS[key] for key in data.get("doubts", ())))
         relations, conditions, equations, inequations = (
             [from_plain(item) for item in data[key]]
             for key in ("assuming", "gauge", "equations", "inequations")
@@ -62,4 +74,5 @@ def chain_from_text(text: str) -> Chain:
         return branches(model)[0]
     chain = resume(model, Description(stages, equations, inequations), conditions)
     chain.branch_count, chain.completeness = count, COMPLETE.unless(not is_complete, UNSEARCHED)
+    chain.doubts = doubts
     return chain

@@ -16,12 +16,13 @@ from .._geometry.decomposition import MAX_COMPONENTS, Decomposer, maximal
 from .._mechanics.model import Model
 from ..errors import LimitError, UnsupportedError
 from .bordering import Bordering
-from .coincident import coincident_components
+from .coincident import HiddenComponents
 from .faddeev_jackiw import Node, Step, border, iterate, step
 from .selection import distinguished, is_plainly_empty
 
 UNSEARCHED = "special cases were not searched for other branches: branches() searches them"
 UNDECIDED = "transcendental equations may give further branches"
+HIDDEN = "further branches may lie where the arguments of functions take special values"
 
 _CHEAP = 16  # terms in the candidates of a lesser branch, up to which it is followed unasked
 
@@ -45,33 +46,48 @@ class Search:
         self.steps: list[Step] = []
         self.dead_ends: list[Node] = []
         self.undecided: list[Fraction] = []  # candidates whose common zeros could not be found
-        self._decomposer = Decomposer(model.space.unknowns, thorough)
+        unknowns = model.space.unknowns
+        if model.avoided:
+            unknowns = unknowns.avoiding(model.avoided)
+        self._decomposer = Decomposer(unknowns, thorough)
+        self.doubts = COMPLETE  # of the search for components that the algebra cannot see
         self._max_stages = max_stages
         self.least_freedom = least_freedom
         self.unwanted: list[Node] = []
         self._ended: dict[Surface, Node] = {}
-        self._has_skipped, self._open = False, 1
+        self._has_skipped, self._is_stuck, self._open = False, False, 1
         self._borderings: dict[tuple[object, ...], Bordering] = {}
 
     @property
     def completeness(self) -> Completeness:
-        """Whether a branch can have been missed."""
+        """Whether all that the algebra can see was followed to its end."""
         is_partial = self._has_skipped or not self._decomposer.is_complete
-        return COMPLETE.unless(is_partial, UNSEARCHED).unless(self.undecided, UNDECIDED)
+        return COMPLETE.unless(is_partial, UNSEARCHED).unless(self._is_stuck, UNDECIDED)
+
+    @property
+    def coverage(self) -> Completeness:
+        """Whether a branch can have been missed."""
+        return self.completeness & self.doubts
 
     def impose(self, node: Node, candidates: Sequence[Fraction]) -> list[Node]:
         """One node for each component on which the candidates vanish."""
         space, decomposer = self.model.space, self._decomposer
         decomposer.obstruction = None
         seen = space.components(decomposer, [c.numerator for c in candidates], node.surface)
-        unseen = coincident_components(space, decomposer, node.surface, candidates, seen)
+        hidden = HiddenComponents(space, decomposer, node.surface, candidates, seen)
+        self.doubts = self.doubts.unless(hidden.is_doubtful, HIDDEN).unless(
+            hidden.is_cut_short, HIDDEN if decomposer.thorough else UNSEARCHED
+        )
         children = []
-        for place, component in enumerate((*seen, *unseen)):
+        for place, component in enumerate((*seen, *hidden.found)):
             child = border(node, candidates, component)
             if child is not None:
                 children.append(child if place < len(seen) else replace(child, is_coincident=True))
             elif not is_plainly_empty(self.model, component.surface):
                 self.undecided += candidates
+                is_hidden = node.is_coincident or place >= len(seen)
+                self.doubts = self.doubts.unless(is_hidden, UNDECIDED)
+                self._is_stuck |= not is_hidden
         if not children:
             self.dead_ends.append(self._dead_end(node, candidates))
         return children
@@ -143,8 +159,14 @@ class Search:
                 "on the constraint surface"
             )
         kept = maximal(list(ended))
-        for surface in maximal([s for s, node in ended.items() if node.is_coincident]):
-            if not any(s.codimension == surface.codimension and s.lies_in(surface) for s in kept):
+        hidden = {s: len(node.constraints) for s, node in ended.items() if node.is_coincident}
+        for surface, count in hidden.items():  # the constraints count the true codimension
+            is_known = any(
+                s.codimension == surface.codimension and s.lies_in(surface) for s in kept
+            )
+            if not is_known and not any(
+                k < count and surface.lies_in(s) for s, k in hidden.items()
+            ):
                 kept.append(surface)
         return [self._told_apart(ended[s], [o for o in kept if o is not s]) for s in kept]
 

@@ -6,13 +6,14 @@ a product gives the factor that vanishes, and the factors made of parameters are
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from .._algebra.elimination import independent_rows
 from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.polynomials import support
 from .._algebra.surface import Surface
-from .._functions.atoms import Circular, Exponential, InverseAngle, Logarithm
+from .._functions.atoms import InverseAngle, Transcendental
+from .._functions.ring import ExactRing
 from .._geometry.ideals import occurring
 from .._geometry.space import Component
 from .._mechanics.first_order import Constraint, FirstOrderSystem
@@ -98,12 +99,10 @@ def distinguished(
     return constraints
 
 
-def is_plainly_empty(system: FirstOrderSystem, surface: Surface) -> bool:
-    """For equations that meet in excess: whether all their elementary atoms are constants.
-
-    Then a transcendental number would have to be algebraic. Otherwise there may be solutions.
-    """
-    ring = system.ring
+def moving(
+    ring: ExactRing, surface: Surface, atoms: Iterable[Transcendental]
+) -> list[Transcendental]:
+    """The atoms whose arguments the surface does not plainly make algebraic in the parameters."""
     fixed: set[int] = set()
 
     def is_fixed(indices: set[int]) -> bool:
@@ -112,11 +111,15 @@ def is_plainly_empty(system: FirstOrderSystem, surface: Surface) -> bool:
     for binding in surface.tower:
         if is_fixed(set(binding.support) - set(binding.bound)):
             fixed.update(binding.bound)
-    equations = (p for p in surface.equations if not system.space.base.vanishes(ring(p)))
-    present = occurring(equations)
-    if not present.isdisjoint(ring.atoms(InverseAngle)):
-        return False
-    atoms = present & {*ring.atoms(Circular, Exponential, Logarithm)}
-    return all(
-        is_fixed(surface.normal_form(ring.generators[i].arguments[0]).support()) for i in atoms
-    )
+    return [a for a in atoms if not is_fixed(surface.normal_form(a.argument).support())]
+
+
+def is_plainly_empty(system: FirstOrderSystem, surface: Surface) -> bool:
+    """For equations that meet in excess: whether all their elementary atoms are constants.
+
+    Then a transcendental number would have to be algebraic. Otherwise there may be solutions.
+    """
+    ring = system.ring
+    present = occurring(p for p in surface.equations if not system.space.base.vanishes(ring(p)))
+    atoms = (atom for atom in ring.each(Transcendental) if atom.index in present)
+    return present.isdisjoint(ring.atoms(InverseAngle)) and not moving(ring, surface, atoms)

@@ -110,7 +110,7 @@ class Loci:
     def _regular(self) -> LocallyClosed:
         """The points of the branch that are not degenerate."""
         stages, chain = self._stages, self._chain
-        if stages.is_pfaffian and chain.completeness:
+        if stages.is_pfaffian and chain.is_cut_out:
             whole = self._zeros().cut(chain.surface.equations)  # no more, where Pf f is not zero
         else:
             whole = self._branch()

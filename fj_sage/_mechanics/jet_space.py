@@ -38,6 +38,7 @@ class JetSpace:
             [symbol(name) for name in self.names],
             [*map(symbol, model.parameters), *clock],
             model.relations,
+            model.reading.time,
         )
         self.ring = self.space.ring
         self._time = self.ring.indices[repr(clock[0])] if clock else None

@@ -9,6 +9,7 @@ from sage.symbolic.ring import SR
 
 from .._algebra.fractions import Fraction
 from .._algebra.lazy import minor
+from .._functions.atoms import Arbitrary
 from .._functions.jets import Jet, jet_name
 from .._functions.rewriting import NotInRing
 from .._geometry.space import OnAPole, Space
@@ -58,10 +59,21 @@ def _solve(relations: Sequence[Expression]) -> dict[Expression, Expression]:
     }
 
 
+def _stranger(name: str, reading: Reading) -> InputError:
+    hint = ": specialize a function with subs()" if reading.functions else ""
+    if name == "t" and reading.time is None:
+        hint = ": make the system with time=t if it is the time"
+    return InputError(
+        "only relations among the parameters and given functions of time can be assumed, "
+        f"and {name} is not one{hint}"
+    )
+
+
 class Model(FirstOrderSystem):
     """A Lagrangian, lowered under ``relations`` among its parameters (expressions that vanish).
 
-    ``extra`` expressions are held by the ring too, as ``self.extra``.
+    The relations may hold given functions of time. ``extra`` expressions are held by the ring too,
+    as ``self.extra``. ``avoided`` has the factors of the reading's ``nonzero`` functions.
     """
 
     def __init__(
@@ -76,13 +88,15 @@ class Model(FirstOrderSystem):
         self.orders = dict.fromkeys(self.coordinates, 1)
         jets = {name for name in held if Jet.named(name).base in self.orders}
         clock = [] if reading.time is None else [repr(reading.time)]
+        timed = [r for r in relations if not names_in(r).isdisjoint(clock)]
+        # A relation among functions of time may bring in parameters of its own.
+        held |= {name for name in names_in(*timed) if Jet.named(name).base not in self.orders}
         self.parameters = sorted(held - {*jets, *clock})
-        strangers = sorted(names_in(*relations) - set(self.parameters))
+        strangers = sorted(names_in(*relations) - {*self.parameters, *clock})
         if strangers:
-            raise InputError(
-                f"only relations among the parameters can be assumed, and {strangers[0]} is not one"
-            )
-        self.solved = _solve(relations) if relations else {}
+            raise _stranger(strangers[0], reading)
+        steady = [r for r in relations if names_in(r).isdisjoint(clock)]
+        self.solved = _solve(steady) if steady else {}
         lagrangian = substituted(reading.lagrangian, self.solved)
         if self.solved:
             jets &= names_in(lagrangian)
@@ -93,19 +107,31 @@ class Model(FirstOrderSystem):
         for position, name in self.momentum_names.items():
             if Jet.named(position).order:  # or p_x_dot would be typeset as the velocity of p_x
                 SR.symbol(name, latex_name=f"p_{{{symbol(position)._latex_()}}}")
-        self._lower(lagrangian, jets, clock)
+        self._lower(lagrangian, jets, clock, self._extra)
+        wanted = [self.in_variables(function) for function in reading.nonzero]
+        try:
+            self.nonzero = [self.space.element(function) for function in wanted]
+        except NotInRing:
+            self._lower(lagrangian, jets, clock, [*self._extra, *wanted])
+            self.nonzero = self.space.elements[1 + len(self._extra) :]
+        reduced = (self.space.floor.normal_form(function) for function in self.nonzero)
+        self.avoided = list(dict.fromkeys(f for r in reduced if r for f in r.powers()[1]))
 
-    def _lower(self, lagrangian: Expression, jets: set[str], clock: list[str]) -> None:
+    def _lower(
+        self, lagrangian: Expression, jets: set[str], clock: list[str], extra: Sequence[Expression]
+    ) -> None:
         names, places = self.momentum_names, positions(self.orders)
         highest = [jet_name(q, order) for q, order in self.orders.items()]
         unknowns = [*places, *(name for name in highest if name in jets)]
-        others = sorted(names_in(*self._extra) - {*unknowns, *names.values(), *clock})
+        others = sorted(names_in(*extra) - {*unknowns, *names.values(), *clock})
         parameters = [symbol(name) for name in (*sorted({*self.parameters, *others}), *clock)]
         for momenta in ([], list(names.values())):  # an affine Lagrangian needs no room for them
-            if not momenta and not names_in(*self._extra).isdisjoint(names.values()):
+            if not momenta and not names_in(*extra).isdisjoint(names.values()):
                 continue
             variables = [symbol(name) for name in (*unknowns, *momenta)]
-            space = Space([lagrangian, *self._extra], variables, parameters, self.relations)
+            space = Space(
+                [lagrangian, *extra], variables, parameters, self.relations, self.reading.time
+            )
             lowering = Lowering(space, space.elements[0], self.orders)
             if momenta or not lowering.needs_momenta:
                 lowered = lowering.first_order(names, self.reading.keeps_velocities)
@@ -118,7 +144,7 @@ class Model(FirstOrderSystem):
         super().__init__(
             space, [indices[name] for name in lowered.variables], one_form, lowered.potential, time
         )
-        self.extra = space.elements[1:]
+        self.extra = space.elements[1 : 1 + len(self._extra)]
         self.is_affine = not lowering.needs_momenta
         self.pivots = lowered.pivots
         # The lowered form says nothing of where these vanish: the velocities' Hessian degenerates.
@@ -150,6 +176,14 @@ class Model(FirstOrderSystem):
             if name in held
         }
         return substituted(substituted(expression, values), self.solved)
+
+    def with_room(self) -> Model | None:
+        """The same with room for higher derivatives, if those of given functions fill the ring."""
+        deepest = max(self.ring.each(Arbitrary), key=lambda atom: len(atom.slots), default=None)
+        if deepest is None or deepest.symbols != {self.time} or len(deepest.arguments) > 1:
+            return None
+        larger = Model(self.reading, self.relations, [*self._extra, deepest.expression])
+        return larger if len(larger.ring.gens) > len(self.ring.gens) else None
 
     def holding(self, expressions: Sequence[Expression]) -> tuple[Model, list[Fraction]]:
         """This model, or the same in a larger ring, and the expressions in its ring."""

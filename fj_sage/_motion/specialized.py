@@ -70,7 +70,7 @@ def statics(chain: Chain) -> list[Expression]:
 
 def branch_equations(chain: Chain) -> list[Expression]:
     """What vanishes on this branch, beside the constraints, and tells it from others."""
-    if chain.branch_count == 1 and chain.completeness:
+    if chain.branch_count == 1 and chain.is_cut_out:
         return []
     ring, numerators = chain.ring, (c.function.numerator for c in chain.constraints)
     known = {polynomial / polynomial.lc() for polynomial in numerators}

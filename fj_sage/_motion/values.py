@@ -142,7 +142,7 @@ def require_definite(ring: ExactRing) -> None:
     if names:
         raise UnsupportedError(
             f"the arbitrary function {names[0]} has no numerical value: "
-            "write a definite function in its place"
+            "put a definite function in its place with subs()"
         )
 
 

@@ -52,7 +52,7 @@ class Reading:
     A Lagrangian in plain symbols and jets. ``time`` is ``None`` unless it was declared or the
     Lagrangian holds it; ``ring`` is the polynomial ring that the input came from, if any.
     ``functions`` are its arbitrary functions, by name. With ``keeps_velocities``, the lowering
-    eliminates none.
+    eliminates none. Only branches on which no function in ``nonzero`` vanishes are wanted.
     """
 
     lagrangian: Expression
@@ -61,6 +61,7 @@ class Reading:
     ring: Parent | None
     functions: tuple[Any, ...]
     keeps_velocities: bool = False
+    nonzero: tuple[Expression, ...] = ()
 
 
 def read_lagrangian(

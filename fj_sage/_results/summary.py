@@ -7,9 +7,15 @@ from typing import Any
 from .._algebra.fractions import CONSTANT, VARIABLE, Fraction
 from .._display.markup import Math, Phrase, commas, plain_phrase
 from .._display.words import counted
+from .._functions.atoms import Arbitrary
 from .._iteration.chain import Chain
 
 _LONG = 12  # terms past which a summary describes an expression, and does not print it
+
+VAKONOMIC = (
+    "a multiplier enforces a non-integrable constraint on the velocities: "
+    "the motion is vakonomic, and not that of a rolling or skating body"
+)
 
 
 def brief(chain: Chain, function: Fraction) -> Any:
@@ -54,6 +60,11 @@ def _obstruction(chain: Chain, function: Fraction) -> Phrase:
     ring = chain.ring
     steady = (f for f in lower if chain.model.time not in ring.symbols_of(ring(f.polynomial)))
     conditions = {f: 1 for f in steady if f not in ring.poles}
+    whose = "parameters"
+    if not conditions:
+        given = {a.index for a in ring.each(Arbitrary) if a.symbols == {chain.model.time}}
+        conditions = {f: 1 for f in lower if f.support & given and f not in ring.poles}
+        whose = "given functions"
     note: Phrase = ["the constraint ", _equation(chain, function), " cannot hold"]
     if chain.node.incompatible:
         listed = commas([_equation(chain, c) for c in chain.node.incompatible[:_LONG]])
@@ -62,7 +73,7 @@ def _obstruction(chain: Chain, function: Fraction) -> Phrase:
         conditions = conditions if function.level() < VARIABLE else {}
     if conditions:
         condition = _equation(chain, chain.ring.product(conditions))
-        note = [*note, ", unless the parameters satisfy ", condition]
+        note = [*note, f", unless the {whose} satisfy ", condition]
     return note
 
 
@@ -71,15 +82,21 @@ def notes(chain: Chain) -> list[Phrase]:
     found: list[Phrase] = []
     if chain.model.relations:
         found.append(["assuming ", *commas([Math(r, " = 0") for r in chain.model.relations])])
+    if chain.model.nonzero:
+        chosen = commas([Math(function) for function in chain.model.reading.nonzero])
+        verb = "do" if len(chain.model.nonzero) > 1 else "does"
+        found.append(["among the branches on which ", *chosen, f" {verb} not vanish"])
     if chain.conditions:
         found.append(["in the gauge ", *commas([Math(c, " = 0") for c in chain.conditions])])
     if chain.obstruction is not None:
         found.append(_obstruction(chain, chain.obstruction))
     if chain.branch_count > 1:
         found.append([f"one of {chain.branch_count} branches: see branches()"])
-    found += ([reason] for reason in chain.completeness.reasons)
+    found += ([reason] for reason in chain.coverage.reasons)
     if chain.ring.positive or chain.space.doubtful_atoms():
         found.append(["signs or independence of functions were assumed: see assumptions()"])
+    if chain.is_vakonomic:
+        found.append([VAKONOMIC])
     warning = _unreal(chain)
     return [*found, ["warning: ", *warning]] if warning else found
 

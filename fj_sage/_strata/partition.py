@@ -161,7 +161,7 @@ class _Partitioner:
                     raise
                 where = ", ".join(f"{relation} = 0" for relation in relations)
                 raise UnsupportedError(f"cannot reduce the system where {where}: {error}") from None
-            self._completeness &= self._chains[cell][0].completeness
+            self._completeness &= self._chains[cell][0].coverage
         return self._chains[cell]
 
     def _exceptional(
