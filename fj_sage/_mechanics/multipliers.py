@@ -204,4 +204,9 @@ class _Constraints:
 
 
 def is_vakonomic(model: Model) -> bool:
+    # Where L is affine, a constrained velocity must occur in a second term. This is seldom so.
+    if model.is_affine and all(
+        p.numerator.number_of_terms() == 1 for p in model.momenta.values() if p
+    ):
+        return False
     return not _Constraints(model).are_integrable()
