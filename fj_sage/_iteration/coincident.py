@@ -122,6 +122,10 @@ class HiddenComponents:
         left, found = [p for p in polynomials if not surface.satisfies([p])], None
         if self._cases >= 0 and sum(p.number_of_terms() for p in left) <= self._effort.terms:
             found = self._prober.glance(lambda: self._space.components(self._prober, left, surface))
+            # Where x = π/5, it is only the constants that need heavy algebra.
+            is_plain = surface is self._space.base and [p.degree() for p in left] == [1]
+            if found is None and is_plain and self._decomposer.thorough:
+                found = self._cut(left, surface)
         self.is_cut_short |= found is None
         return found or []
 

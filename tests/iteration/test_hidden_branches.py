@@ -42,6 +42,11 @@ def test_the_branches_do_not_depend_on_a_shift_or_a_scale(constraint, place):
     assert notes(line) == ["one of 3 branches: see branches()"]
 
 
+def test_an_angle_whose_sine_is_a_nested_root():
+    reduction = reduce("x_dot^2 + y_dot^2 - z*(k*(x - pi/5) + y*(sin(x) - sin(pi/5)))", "x y z")
+    assert len(lie_on(reduction.branches(), "x - pi/5")) == 2
+
+
 @pytest.mark.parametrize("root", ["x + sin(x)", "x - pi - sin(x)", "x - a + exp(x) - exp(a)"])
 def test_a_special_root_is_told_from_the_others(root):
     assert len(reduce(f"x_dot^2 - z*({root})", "x z").branches()) == 2
