@@ -18,6 +18,7 @@ from ._reading.reading import (
     Reading,
     read_first_order,
     read_lagrangian,
+    read_latex,
     read_wolfram,
 )
 from ._reading.saved.systems import from_text, to_text
@@ -101,6 +102,49 @@ class LagrangianSystem(Immutable):
         return system
 
     @classmethod
+    def from_latex(
+        cls,
+        text: str,
+        coordinates: Any,
+        *,
+        time: Any = None,
+        indices: Any = None,
+        functions: Any = (),
+        macros: str = "",
+    ) -> LagrangianSystem:
+        r"""
+        Return the system of a Lagrangian in LaTeX. What has two readings is refused.
+
+        INPUT:
+
+        - ``text`` -- a formula as it stands in a paper, with or without its environment
+        - ``coordinates`` -- as for the class; ``x_i`` or ``\mathbf{r}`` stands for its components
+        - ``time`` -- the symbol of time, if the Lagrangian holds it
+        - ``indices`` -- a dictionary from letters to what they run over: a number, a signature
+          such as ``"+--"``, ``"su(n)"``, ``"so(n)"`` or a Lie algebra
+        - ``functions`` -- names that are arbitrary functions, whatever their brackets hold
+        - ``macros`` -- the author's ``\newcommand`` and ``\def``
+
+        Later arguments of the system and its reductions may use the same notation.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: text = r"\tfrac12 ml^2\dot\theta^2 + mgl\cos\theta"
+            sage: LagrangianSystem.from_latex(text, r"\theta")
+            Lagrangian system in theta with parameters g, l, m
+            sage: text = r"L = \frac{B}{2} \epsilon_{ij} x_i \dot x_j - V(x_i)"
+            sage: S = LagrangianSystem.from_latex(text, "x_i", indices={"i j": 2}); S
+            Lagrangian system in x_1, x_2 with parameter B and function V
+            sage: S.reduce().bracket("x_{1}", "x_{2}")
+            -1/B
+        """
+        with budget("reading the Lagrangian"):
+            return cls._from_reading(
+                read_latex(text, coordinates, time, indices, functions, macros)
+            )
+
+    @classmethod
     def from_wolfram(cls, kinetic: str, potential: str, variables: str) -> LagrangianSystem:
         r"""
         Return the system ``kinetic - potential``, from three texts in the Wolfram Language.
@@ -121,11 +165,16 @@ class LagrangianSystem(Immutable):
 
         model = self._model
         text = f"Lagrangian system in {listed(model.coordinates, 'coordinate')}"
-        if model.parameters:
-            word = "" if len(model.parameters) > 12 else "parameters "
-            word = "parameter " if len(model.parameters) == 1 else word
-            text += f" with {word}{listed(model.parameters, 'parameter')}"
-        return text
+        held = {
+            "parameter": model.parameters,
+            "function": [f.name() for f in model.reading.functions],
+        }
+        parts = [
+            f"{noun}{'s' * (len(names) > 1)} " * (len(names) <= 12) + listed(names, noun)
+            for noun, names in held.items()
+            if names
+        ]
+        return f"{text} with {' and '.join(parts)}" if parts else text
 
     def _latex_(self) -> str:
         return system_latex(self._model)
@@ -261,7 +310,8 @@ class LagrangianSystem(Immutable):
         else:
             result = substituted(reading.lagrangian, exact)
         checked = read_lagrangian(result, reading.coordinates, reading.time, strict=False)
-        return self._from_reading(replace(checked, ring=reading.ring))
+        notation = reading.notation.with_values(exact)
+        return self._from_reading(replace(checked, ring=reading.ring, notation=notation))
 
     def reduce(
         self,

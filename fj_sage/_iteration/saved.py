@@ -25,7 +25,8 @@ from dataclasses import replace
 from .._completeness import COMPLETE, Completeness
 from .._mechanics.model import Model
 from .._reading.saved.expressions import from_plain, to_plain
-from .._reading.saved.systems import from_text, to_text, well_formed
+from .._reading.saved.shapes import well_formed
+from .._reading.saved.systems import from_text, to_text
 from .branching import branches
 from .chain import Chain, Description, resume
 from .search import HIDDEN, UNDECIDED, UNSEARCHED

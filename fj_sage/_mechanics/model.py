@@ -165,7 +165,8 @@ class Model(FirstOrderSystem):
         time = None if self.reading.time is None else repr(self.reading.time)
         known = frozenset([*self.names, *self.momentum_names.values(), *self.parameters])
         functions = frozenset(f.name() for f in self.reading.functions)
-        return Scope(tuple(self.coordinates), functions, time, known, self.reading.functions)
+        declared, notation = self.reading.functions, self.reading.notation
+        return Scope(tuple(self.coordinates), functions, time, known, declared, notation)
 
     def in_variables(self, expression: Expression) -> Expression:
         """The expression with dependent momenta, and solved parameters, replaced."""

@@ -46,6 +46,7 @@ class Builder:
         self._declared = {operator.name(): operator for operator in declared}
         self._symbols: dict[str, Expression] = {}
         self._survey = Survey()
+        self._built: dict[int, tuple[Node, Sized]] = {}
 
     def build(self, node: Node) -> Expression:
         try:
@@ -66,6 +67,12 @@ class Builder:
             return (SR.pi() if value == "pi" else SQRT_MINUS_ONE), 1
         # Signs and divisions are levels of the tree that the expression will not have.
         check_depth(depth - 2 * MAX_DEPTH)
+        if id(node) not in self._built:  # expanded indices share their branches
+            self._built[id(node)] = node, self._combine(node, depth)
+        return self._built[id(node)][1]
+
+    def _combine(self, node: Node, depth: int) -> Sized:
+        kind, value, args = node
         parts = [self._build(arg, depth + 1) for arg in args]
         if kind == "+":
             return self._fold(add, parts)

@@ -16,7 +16,8 @@ from ..errors import InputError, LimitError
 from .limits import MAX_COORDINATES, MAX_LENGTH, check_order, shorten
 from .objects.from_sage import sage_tree
 from .objects.from_sympy import is_sympy, sympy_tree
-from .spelling import Spelling, check_name
+from .scope import Scope
+from .spelling import Spelling, check_name, has_latex
 from .tree import Call, Node, named
 
 _OF_TIME = re.compile(r"([^()]+)\(([^()]+)\)")
@@ -48,6 +49,10 @@ def _check_count(count: int, what: str) -> None:
 
 def name_tree(item: Any, spelling: Spelling) -> Node:
     """The tree of what should be a name ``x``, or ``x(t)``."""
+    if isinstance(item, str) and has_latex(item):
+        from .latex.coordinates import read_name
+
+        return named(read_name(item, Scope(symbols=spelling.known)))
     if isinstance(item, str):
         match = _OF_TIME.fullmatch(item.strip())
         name, order = spelling.read(match[1] if match else item.strip())

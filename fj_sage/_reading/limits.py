@@ -14,6 +14,9 @@ MAX_DIGITS = 1000  # of a number
 MAX_SIZE = 10_000  # degree plus bits of the coefficient, of a term with its powers multiplied out
 MAX_COORDINATES = 20_000
 MAX_ORDER = 16  # of a derivative
+MAX_EXPANSION = 200_000  # tokens that LaTeX macros expand to
+MAX_ALGEBRA = 300  # the dimension of a Lie algebra
+MAX_DIMENSION = 32  # of spacetime
 MAX_DIFFERENTIATED = 2000  # nodes of an expression whose derivative is asked for
 
 

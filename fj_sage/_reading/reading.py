@@ -22,16 +22,18 @@ from .._types import Expression
 from ..errors import InputError
 from . import tree
 from .build import Builder
-from .coordinates import coordinate_names, coordinate_trees, is_collection, listed, read_time
+from .coordinates import coordinate_names, is_collection, listed, read_time
 from .limits import shorten
+from .notation import Notation
 from .objects.from_sage import ring_of
 from .objects.from_sympy import is_sympy
 from .scope import Scope
 from .sources import Source, check_functions, check_velocities, object_source, one_time, tree_source
-from .spelling import Spelling
+from .spelling import Spelling, has_latex
 from .symbols import symbol
 from .syntax.text import TextParser
 from .syntax.wolfram import WolframParser
+from .texts import declared_coordinates, latex_lagrangian, read_notation, text_trees
 
 __all__ = [
     "Reading",
@@ -40,6 +42,7 @@ __all__ = [
     "read_expression",
     "read_first_order",
     "read_lagrangian",
+    "read_latex",
     "read_symbol",
     "read_values",
     "read_wolfram",
@@ -53,6 +56,7 @@ class Reading:
     Lagrangian holds it; ``ring`` is the polynomial ring that the input came from, if any.
     ``functions`` are its arbitrary functions, by name. With ``keeps_velocities``, the lowering
     eliminates none. Only branches on which no function in ``nonzero`` vanishes are wanted.
+    ``notation`` has what its LaTeX declared.
     """
 
     lagrangian: Expression
@@ -62,17 +66,32 @@ class Reading:
     functions: tuple[Any, ...]
     keeps_velocities: bool = False
     nonzero: tuple[Expression, ...] = ()
+    notation: Notation = Notation()
 
 
 def read_lagrangian(
-    lagrangian: Any, coordinates: Any, time: Any = None, *, strict: bool = True
+    lagrangian: Any,
+    coordinates: Any,
+    time: Any = None,
+    *,
+    strict: bool = True,
+    notation: Notation | None = None,
 ) -> Reading:
-    """Unless ``strict``, a coordinate may be absent, and ``t`` may be a parameter."""
+    """
+    Unless ``strict``, a coordinate may be absent, and ``t`` may be a parameter.
+
+    With a ``notation``, a text is LaTeX even if it has no backslash.
+    """
     spelling = Spelling()
-    names, times = coordinate_names(coordinate_trees(coordinates, spelling))
+    is_latex = isinstance(lagrangian, str) and (notation is not None or has_latex(lagrangian))
+    nodes, notation = declared_coordinates(coordinates, spelling, notation or Notation(), is_latex)
+    names, times = coordinate_names(nodes)
     declared = read_time(time, spelling)
-    scope = Scope(names, time=one_time(times, Scope(names, time=declared)))
-    if isinstance(lagrangian, str):
+    scope = Scope(names, time=one_time(times, Scope(names, time=declared)), notation=notation)
+    if is_latex:
+        node, scope = latex_lagrangian(lagrangian, scope)
+        source = tree_source(node, scope)
+    elif isinstance(lagrangian, str):
         source = tree_source(TextParser(lagrangian, scope).lagrangian(), scope)
     else:
         source = object_source(lagrangian, scope)
@@ -80,14 +99,26 @@ def read_lagrangian(
     if strict:
         _check_use(source.names, scope, found, "pass time=t")
     time = symbol(declared) if declared else _explicit_time(expression, found, bool(source.calls))
-    coordinates = tuple(map(symbol, names))
-    return Reading(expression, coordinates, time, ring_of(lagrangian), _functions([source]))
+    ring, called = ring_of(lagrangian), _functions([source])
+    return Reading(
+        expression, tuple(map(symbol, names)), time, ring, called, notation=scope.notation
+    )
+
+
+def read_latex(
+    text: Any, coordinates: Any, time: Any, indices: Any, functions: Any, macros: Any
+) -> Reading:
+    if not isinstance(text, str):
+        raise InputError(f"the Lagrangian must be LaTeX text, not {type(text).__name__}")
+    notation = read_notation(indices, functions, macros)
+    return read_lagrangian(str(text), coordinates, time, notation=notation)
 
 
 def read_first_order(kinetic: Any, potential: Any, variables: Any) -> Reading:
     """``kinetic - potential``, where ``kinetic`` is an expression or the list of the ``a_i``."""
-    names, times = coordinate_names(coordinate_trees(variables, Spelling()))
-    scope = Scope(names, time=one_time(times, Scope(names)))
+    nodes, notation = declared_coordinates(variables, Spelling(), Notation())
+    names, times = coordinate_names(nodes)
+    scope = Scope(names, time=one_time(times, Scope(names)), notation=notation)
     parts = [*listed(kinetic, "components of the one-form"), potential]
     spelling = Spelling(scope.names)
     sources = [_source(part, scope, spelling) for part in parts]
@@ -128,9 +159,8 @@ def _first_order(
     _check_use(names, scope, time, "use LagrangianSystem(L, coordinates, time=t)")
     lagrangian = balanced_sum([*kinetic, -potential])
     explicit = _explicit_time(lagrangian, time, any(source.calls for source in sources))
-    return Reading(
-        lagrangian, tuple(map(symbol, scope.coordinates)), explicit, ring, _functions(sources)
-    )
+    coordinates, called = tuple(map(symbol, scope.coordinates)), _functions(sources)
+    return Reading(lagrangian, coordinates, explicit, ring, called, notation=scope.notation)
 
 
 def _refuse_velocities(expressions: list[Expression], where: str) -> None:
@@ -153,7 +183,7 @@ def _common_ring(parts: list[Any], sources: list[Source]) -> Parent | None:
 
 def _source(value: Any, scope: Scope, spelling: Spelling | None = None) -> Source:
     if isinstance(value, str):
-        return tree_source(TextParser(value, scope, spelling).expression(), scope)
+        return tree_source(text_trees(value, scope, "expression", spelling)[0], scope)
     return object_source(value, scope)
 
 
@@ -227,12 +257,22 @@ def read_symbol(obj: Any, scope: Scope) -> Expression:
 
 def read_equations(obj: Any, scope: Scope) -> list[Expression]:
     """Left minus right side of one equation or several; an expression means that it is zero."""
-    return [_equation(item, scope) for item in listed(obj, "equations")]
+    return [equation for item in listed(obj, "equations") for equation in _equations(item, scope)]
 
 
-def _equation(item: Any, scope: Scope) -> Expression:
+def _equations(item: Any, scope: Scope) -> list[Expression]:
     if isinstance(item, str):
-        return _build([tree_source(TextParser(item, scope).equation(), scope)], scope)[0][0]
+        return _texts(item, scope, "equations")
+    left, *right = _build([_source(side, scope) for side in sides_of(item)], scope)[0]
+    return [left - right[0] if right else left]
+
+
+def _texts(text: str, scope: Scope, form: str) -> list[Expression]:
+    return _build([tree_source(node, scope) for node in text_trees(text, scope, form)], scope)[0]
+
+
+def sides_of(item: Any) -> list[Any]:
+    """The two sides of an equation of Sage or SymPy, and anything else alone."""
     if isinstance(item, bool) or type(item).__name__ in ("BooleanTrue", "BooleanFalse"):
         raise InputError(
             f"expected an equation, not the truth value {shorten(str(item))}: == compares numbers, "
@@ -243,11 +283,10 @@ def _equation(item: Any, scope: Scope) -> Expression:
     elif is_sympy(item) and item.is_Relational:
         is_equation, sides = item.is_Equality, item.args
     else:
-        return read_expression(item, scope)
-    (left, right), _ = _build([_source(side, scope) for side in sides], scope)
+        return [item]
     if not is_equation:
         raise InputError(f"expected an equation, not the inequality {shorten(str(item))}")
-    return left - right
+    return list(sides)
 
 
 def read_values(mapping: Any, scope: Scope) -> dict[Expression, Expression]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from .notation import Notation
+
 
 @dataclass(frozen=True)
 class Scope:
@@ -20,6 +22,7 @@ class Scope:
     time: str | None = None
     symbols: frozenset[str] = frozenset()
     declared: tuple[Any, ...] = ()
+    notation: Notation = Notation()
 
     @cached_property
     def names(self) -> frozenset[str]:

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from .._functions.jets import Jet
 from ..errors import InputError, LimitError
 from .limits import MAX_NAME, shorten
 
@@ -20,12 +21,23 @@ GREEK = dict(
         ),
     )
 )
+# The letters that LaTeX writes as commands.
+LETTER_NAMES = frozenset(GREEK.values()) | {
+    "ell",
+    *(f"var{name}" for name in ("epsilon", "theta", "kappa", "pi", "rho", "sigma", "phi")),
+}
 PRIMES = {"'": 1, "’": 1, "′": 1, "ʹ": 1, "ʼ": 1, "″": 2, "‴": 3}
 _DOTS = {"\u0307": 1, "\u0308": 2, "\u20db": 3, "\u20dc": 4}
 _SUBSCRIPTS = re.compile("_?([₀-₉]+)")
 _LETTER_SUBSCRIPTS = re.compile("_?([ₐ-ₜᵢ-ᵪⱼ]+)")
 # Cyrillic, then Greek letters with the shape of a Latin one.
 _TWINS = dict(zip("аеорсухіјѕкАВЕКМНОРСТХοΑΒΕΖΗΙΚΜΝΟΡΤΧ", "aeopcyxijskABEKMHOPCTXoABEZHIKMNOPTX"))
+# What Python makes of \frac, \theta, \rho or \nu in a string that is not raw.
+_ESCAPED = re.compile(
+    r"[\a\b\f\v][a-z]+|\t(?:heta|au|imes|ext(?:rm|bf|it)?|frac|ilde|anh?|ag)(?![a-z])"
+    r"|\r(?:ho|ight|m|vert)(?![a-z])|\n(?:abla|onumber|otag|ewcommand)|(?<=[\w{])\nu(?![A-Za-z])"
+)
+_SPELLED = str.maketrans(GREEK)
 _SKELETON = str.maketrans({**GREEK, **_TWINS})
 
 
@@ -38,6 +50,24 @@ def check_name(name: str) -> str:
             f"'{shorten(name)}' is not a name: use a letter, then letters, digits and underscores"
         )
     return name
+
+
+def check_jet(name: str) -> str:
+    """The same for the name of a jet, which may have derivatives by space."""
+    if len(name) > MAX_NAME:
+        check_name(name)
+    check_name(Jet.named(name).base)
+    return name
+
+
+def has_latex(text: str) -> bool:
+    """Whether a text is LaTeX, wherever it stands; ``"\\theta"`` without its ``r`` is refused."""
+    if not text.isprintable() and (match := _ESCAPED.search(text)):
+        raise InputError(
+            f"the control character in {match[0]!r} stands where a backslash was meant: "
+            "write LaTeX in a raw string, r'...'"
+        )
+    return "\\" in text or "$" in text
 
 
 def _unmarked(word: str) -> tuple[str, int]:
@@ -72,7 +102,7 @@ class Spelling:
     """Turns the words of one input into names, and refuses two that only look the same."""
 
     def __init__(self, known: frozenset[str] = frozenset()) -> None:
-        self._known, self._variants, shapes = _tables(known)
+        self.known, self._variants, shapes = _tables(known)
         self._shapes = dict(shapes)
         self._typed: dict[str, str] = {}
         self._read: dict[str, tuple[str, int]] = {}
@@ -92,11 +122,11 @@ class Spelling:
 
     def _name(self, typed: str) -> str:
         name = typed
-        if name not in self._known:
+        if name not in self.known:
             name = check_name(_plain(typed))
             name = self._variants.get(name, name)
         _same(self._typed.setdefault(name, typed), typed)
-        if name not in self._known:
+        if name not in self.known:
             _same(self._shapes.setdefault(_shape(name), name), name)
         return name
 
@@ -116,6 +146,13 @@ def _base(name: str) -> str:
 def _shape(name: str) -> str:
     # π and pi may stand side by side: both are the constant, or one is a declared momentum.
     return name if name.isascii() or name == "π" else _plain(name).translate(_SKELETON)
+
+
+@lru_cache(maxsize=1 << 14)
+def look(name: str) -> str:
+    """What names share that are typeset alike: ``θ1`` and ``theta_1``, ``k_12`` and ``k_1_2``."""
+    name = _plain(name).translate(_SPELLED).rstrip("_")
+    return re.sub(r"(?<=[^\d_])(?:(?:_\d(?!\d))+|_\d+)$", lambda m: m[0].replace("_", ""), name)
 
 
 def _same(first: str, second: str) -> None:

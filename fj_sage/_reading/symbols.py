@@ -14,7 +14,8 @@ from .._functions.jets import Jet, jet_name
 from .._types import Expression
 from ..errors import InputError
 from .limits import check_order, shorten
-from .spelling import GREEK, split_marks
+from .scope import Scope
+from .spelling import GREEK, has_latex, split_marks
 
 _GREEK_LATEX = str.maketrans({letter: f"\\{name} " for letter, name in GREEK.items()})
 
@@ -37,12 +38,20 @@ def numbered_names(stem: str, count: int, taken: Container[str]) -> list[str]:
 
 def symbol(name: str) -> Expression:
     """The symbol of this name. Its domain stays, and so does a LaTeX name that the user gave."""
+    if ";" in name:  # Sage's own LaTeX for such a name does not end
+        return SR.symbol(name, latex_name=_spatial_latex_name(Jet.named(name)))
     result = SR.symbol(name)
     if name.endswith("dot") or not name.isascii():
         default = latex_variable_name(name)
         if result._latex_() in (default, "{" + default + "}"):
             return SR.symbol(name, latex_name=_latex_name(name))
     return result
+
+
+def _spatial_latex_name(jet: Jet) -> str:
+    counts = [(axis, count) for axis, count in enumerate(jet.space, 1) if count]
+    partials = "".join(f"\\partial_{{{k}}}" + f"^{{{n}}}" * (n > 1) for k, n in counts)
+    return f"({partials} {symbol(jet_name(jet.base, jet.order))._latex_()})"
 
 
 def _latex_name(name: str) -> str:
@@ -100,6 +109,10 @@ def dot(q: Any, order: int = 1) -> Expression:
         )
     if isinstance(q, Expression) and q.is_symbol():
         name, marks = repr(q), 0
+    elif isinstance(q, str) and has_latex(q):
+        from .latex.coordinates import read_name
+
+        name, marks = read_name(q, Scope()), 0
     elif isinstance(q, str) or getattr(q, "is_Symbol", False) is True or _is_generator(q):
         name, marks = split_marks(str(q).strip())
     else:

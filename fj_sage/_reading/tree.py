@@ -80,6 +80,7 @@ def walk(root: Node) -> Iterator[Node]:
         stack.extend(node.args)
 
 
+ZERO = number(0)
 ONE = number(1)
 MINUS_ONE = number(-1)
 HALF = number((1, 2))

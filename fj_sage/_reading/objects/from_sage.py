@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from operator import pow as power_operator
 from typing import Any
 
@@ -33,11 +34,11 @@ _CONSTANTS = {
 }
 
 
-def sage_tree(value: Any) -> Node:
+def sage_tree(value: Any, check: Callable[[str], str] = check_name) -> Node:
     """The tree of a symbolic expression, a polynomial, a fraction of two, or a number."""
     if isinstance(value, Expression):
         Survey().measure(value)
-        return _expression(value)
+        return _expression(value, check)
     parent = value.parent() if isinstance(value, Element) else None
     if isinstance(parent, FractionField_generic):
         below = tree.inverse(sage_tree(value.denominator()))
@@ -47,9 +48,9 @@ def sage_tree(value: Any) -> Node:
     return exact.number(value)
 
 
-def _expression(expression: Expression) -> Node:
+def _expression(expression: Expression, check: Callable[[str], str]) -> Node:
     if expression.is_symbol():
-        return tree.named(check_name(repr(expression)))
+        return tree.named(check(repr(expression)))
     if expression.is_numeric():
         return sage_tree(expression.pyobject())
     operator = expression.operator()
@@ -60,7 +61,7 @@ def _expression(expression: Expression) -> Node:
         if expression.is_infinity() or name == "NaN":
             raise exact.not_finite(name)
         raise UnsupportedError(f"the constant {name} is not supported: use a parameter for it")
-    args = tuple(_expression(operand) for operand in expression.operands())
+    args = tuple(_expression(operand, check) for operand in expression.operands())
     if operator is add_vararg:
         return tree.add(args)
     if operator is mul_vararg:

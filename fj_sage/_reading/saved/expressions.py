@@ -24,6 +24,7 @@ again, which can only matter for a form that it had left unfinished, such as ``t
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
@@ -44,16 +45,16 @@ _NUMBER = re.compile(rf"(-?[0-9]{{1,{MAX_SIZE}}})(?:/([1-9][0-9]{{0,{MAX_SIZE}}}
 
 def to_plain(expression: Expression) -> Any:
     """The plain data of an expression that the readers accept."""
-    return _encode(sage_tree(expression))
+    return tree_to_plain(sage_tree(expression))
 
 
-def _encode(node: Node) -> Any:
+def tree_to_plain(node: Node) -> Any:
     kind, value, args = node
     if kind == "symbol":
         return value
     if kind in ("number", "constant"):
         return [kind, str(value)]
-    parts = [_encode(arg) for arg in args]
+    parts = [tree_to_plain(arg) for arg in args]
     if kind in ("+", "*"):
         return [kind, *sorted(parts, key=ascii)]
     if kind in ("^", "apply"):
@@ -69,7 +70,11 @@ def _encode(node: Node) -> Any:
 
 def from_plain(data: Any) -> Expression:
     """The expression that the data stands for."""
-    return tree_source(_Decoder().decode(data, 0), Scope()).build(Builder())
+    return tree_source(plain_tree(data), Scope()).build(Builder())
+
+
+def plain_tree(data: Any, check: Callable[[str], str] = check_name) -> Node:
+    return _Decoder(check).decode(data, 0)
 
 
 def _malformed(what: str) -> InputError:
@@ -77,15 +82,15 @@ def _malformed(what: str) -> InputError:
 
 
 class _Decoder:
-    def __init__(self) -> None:
-        self._nodes = 0
+    def __init__(self, check: Callable[[str], str]) -> None:
+        self._nodes, self._check = 0, check
 
     def decode(self, data: Any, depth: int) -> Node:
         self._nodes += 1
         check_nodes(self._nodes // 2)
         check_depth(depth - MAX_DEPTH)
         if isinstance(data, str):
-            return tree.named(check_name(data))
+            return tree.named(self._check(data))
         if not isinstance(data, (list, tuple)) or len(data) < 2 or not isinstance(data[0], str):
             raise _malformed("expected a name, or a list of a tag and its arguments")
         tag, first = data[:2]

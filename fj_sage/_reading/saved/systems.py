@@ -13,6 +13,7 @@ key             value
 ``ring``        null, or the ``names``, term ``order`` (null for a univariate ring) and
                 ``field`` of the user's polynomial ring. The field is null for QQ, and else
                 has a ``name``, a ``polynomial`` (coefficients) and a ``generator``.
+``notation``    absent unless LaTeX declared something for later texts: see ``notation``
 ``reduction``   absent for a system: see ``fj_sage._iteration.saved``
 ==============  ==========================================================================
 """
@@ -20,8 +21,6 @@ key             value
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -30,12 +29,15 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ...errors import FJError, InputError, UnsupportedError
+from ...errors import UnsupportedError
+from ..notation import Notation
 from ..objects.from_sage import scalars_and_names
 from ..reading import Reading, read_lagrangian
 from ..spelling import check_name
 from ..symbols import symbol
 from .expressions import from_plain, to_plain
+from .notation import notation_from_data, notation_to_data
+from .shapes import items_of, of_type, well_formed
 
 VERSION = 1
 _ORDERS = ("degrevlex", "deglex", "lex", "invlex")
@@ -86,33 +88,28 @@ def to_text(reading: Reading, **more: Any) -> str:
         "time": None if reading.time is None else repr(reading.time),
         "ring": _ring_data(reading.ring),
     }
+    if reading.notation != Notation():
+        data["notation"] = notation_to_data(reading.notation)
     return json.dumps({**data, **more}, separators=(",", ":"))
-
-
-@contextmanager
-def well_formed() -> Iterator[None]:
-    """Report saved data of the wrong shape as such."""
-    try:
-        yield
-    except FJError:
-        raise
-    except (KeyError, IndexError, TypeError, ValueError) as error:
-        raise InputError(f"the saved data is malformed ({type(error).__name__}: {error})") from None
 
 
 def from_text(text: str) -> tuple[Reading, dict[str, Any]]:
     """The system, and all of the data."""
     with well_formed():
-        data = json.loads(text)
-        if data["format"] != "fj_sage" or data["version"] < 1:
+        data = of_type(json.loads(text), dict)
+        if data["format"] != "fj_sage" or of_type(data["version"], int) < 1:
             raise ValueError("it is not of fj_sage")
         if data["version"] > VERSION:
             raise UnsupportedError(
                 f"this was saved in format {data['version']} by a later fj_sage, and this one "
                 f"reads formats up to {VERSION}: upgrade fj_sage"
             )
-        coordinates = [symbol(check_name(name)) for name in data["coordinates"]]
-        time = None if data["time"] is None else symbol(check_name(data["time"]))
+        coordinates = [symbol(check_name(name)) for name in items_of(data["coordinates"], str)]
+        time = None if data["time"] is None else symbol(check_name(of_type(data["time"], str)))
         lagrangian = SR(from_plain(data["lagrangian"]))
         reading = read_lagrangian(lagrangian, coordinates, time, strict=False)
-        return replace(reading, ring=_ring(data["ring"])), data
+        notation = notation_from_data(data["notation"]) if "notation" in data else Notation()
+        held = {name for family in notation.variables for name in family.independent}
+        if notation.spacetime or not held.issubset(data["coordinates"]):
+            raise ValueError("the notation does not fit the coordinates")
+        return replace(reading, ring=_ring(data["ring"]), notation=notation), data

@@ -17,7 +17,7 @@ _LETTER = rf"[^\W\d²³¹ªº{_FRACTIONS}\u02b0-\u02ff\u1d2c-\u1d61\u1d9b-\u1dbf
 _MORE = rf"{_LETTER}|[0-9₀-₉\u0300-\u036f\u20d0-\u20dc]"
 _DIGITS = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _SPACE = r"[\s\u200b\u2060\u2061\ufeff]"
-_OPERATORS = {
+OPERATORS = {
     **dict.fromkeys("-−–‐‑‒﹣－", "-"),
     **dict.fromkeys("*·⋅×∙∗•\u2062", "*"),
     **dict.fromkeys("/÷∕⁄", "/"),
@@ -79,9 +79,9 @@ def tokenize(text: str, pattern: re.Pattern[str]) -> list[Token]:
             gap = word
             continue
         if kind == "other":
-            if word not in _OPERATORS:
+            if word not in OPERATORS:
                 raise _stray(text, match.start())
-            kind = _OPERATORS[word]
+            kind = OPERATORS[word]
         tokens.append(Token(kind, word, match.start(), gap))
         gap = ""
     check_nodes(len(tokens))
