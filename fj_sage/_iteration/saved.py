@@ -25,7 +25,7 @@ from dataclasses import replace
 from .._completeness import COMPLETE, Completeness
 from .._mechanics.model import Model
 from .._reading.saved.expressions import from_plain, to_plain
-from .._reading.saved.shapes import well_formed
+from .._reading.saved.shapes import items_of, of_type, well_formed
 from .._reading.saved.systems import from_text, to_text
 from .branching import branches
 from .chain import Chain, Description, resume
@@ -59,17 +59,20 @@ def chain_to_text(chain: Chain) -> str:
 def chain_from_text(text: str) -> Chain:
     reading, everything = from_text(text)
     with well_formed():
-        data = everything["reduction"]
-        keeps_velocities = bool(data["keeps_velocities"])
-        nonzero = tuple(from_plain(item) for item in data.get("nonzero", ()))
+        data = of_type(everything["reduction"], dict)
+        keeps_velocities = of_type(data["keeps_velocities"], bool)
+        nonzero = tuple(from_plain(item) for item in of_type(data.get("nonzero", []), list))
         reading = replace(reading, keeps_velocities=keeps_velocities, nonzero=nonzero)
-        doubts = Completeness(tuple(_DOUBTS[key] for key in data.get("doubts", ())))
+        doubts = Completeness(tuple(_DOUBTS[key] for key in items_of(data.get("doubts", []), str)))
         relations, conditions, equations, inequations = (
-            [from_plain(item) for item in data[key]]
+            [from_plain(item) for item in of_type(data[key], list)]
             for key in ("assuming", "gauge", "equations", "inequations")
         )
-        stages = [[from_plain(item) for item in stage] for stage in data["stages"] or ()]
-        count, is_complete = int(data["branches"]), bool(data["complete"])
+        rows = [] if data["stages"] is None else items_of(data["stages"], list)
+        stages = [[from_plain(item) for item in stage] for stage in rows]
+        count, is_complete = of_type(data["branches"], int), of_type(data["complete"], bool)
+        if count < 0 or not all(stages):
+            raise ValueError("a stage is empty, or the count of branches is negative")
     model = Model(reading, relations)
     if data["stages"] is None:
         return branches(model)[0]

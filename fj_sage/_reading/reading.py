@@ -289,6 +289,20 @@ def sides_of(item: Any) -> list[Any]:
     return list(sides)
 
 
+def _assignments(key: Any, value: Any, scope: Scope) -> list[tuple[str, Expression]]:
+    """A vector, or a name with free indices, takes a value for each of its components."""
+    keys = _texts(key, scope, "components") if isinstance(key, str) else [key]
+    names = [repr(read_symbol(one, scope)) for one in keys]
+    if len(names) == 1:
+        return [(names[0], read_expression(value, scope))]
+    found = [read_expression(item, scope) for item in listed(value, "values")]
+    if len(found) == 1 and found[0].is_trivial_zero():
+        found *= len(names)
+    if len(found) != len(names):
+        raise InputError(f"{shorten(key)} has {len(names)} components: give a value for each")
+    return list(zip(names, found))
+
+
 def read_values(mapping: Any, scope: Scope) -> dict[Expression, Expression]:
     """A dictionary from symbols to exact expressions."""
     if not isinstance(mapping, Mapping):
@@ -297,8 +311,8 @@ def read_values(mapping: Any, scope: Scope) -> dict[Expression, Expression]:
         )
     values: dict[str, Expression] = {}
     for key, value in mapping.items():
-        name = repr(read_symbol(key, scope))
-        if name in values:
-            raise InputError(f"{name} is given more than one value")
-        values[name] = read_expression(value, scope)
+        for name, expression in _assignments(key, value, scope):
+            if name in values:
+                raise InputError(f"{name} is given more than one value")
+            values[name] = expression
     return {symbol(name): value for name, value in values.items()}

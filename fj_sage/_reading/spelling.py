@@ -67,7 +67,7 @@ def has_latex(text: str) -> bool:
             f"the control character in {match[0]!r} stands where a backslash was meant: "
             "write LaTeX in a raw string, r'...'"
         )
-    return "\\" in text or "$" in text
+    return "\\" in text or text.lstrip().startswith("$")
 
 
 def _unmarked(word: str) -> tuple[str, int]:

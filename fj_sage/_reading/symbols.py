@@ -13,6 +13,7 @@ from sage.symbolic.ring import SR
 from .._functions.jets import Jet, jet_name
 from .._types import Expression
 from ..errors import InputError
+from .latex.spelling import is_decorated, name_parts
 from .limits import check_order, shorten
 from .scope import Scope
 from .spelling import GREEK, has_latex, split_marks
@@ -41,11 +42,19 @@ def symbol(name: str) -> Expression:
     if ";" in name:  # Sage's own LaTeX for such a name does not end
         return SR.symbol(name, latex_name=_spatial_latex_name(Jet.named(name)))
     result = SR.symbol(name)
-    if name.endswith("dot") or not name.isascii():
+    if name.endswith("dot") or not name.isascii() or is_decorated(name):
         default = latex_variable_name(name)
         if result._latex_() in (default, "{" + default + "}"):
             return SR.symbol(name, latex_name=_latex_name(name))
     return result
+
+
+def given_latex(name: str) -> str | None:
+    """The LaTeX of a symbol or a jet, if the user has given the symbol one."""
+    base = Jet.named(name).base
+    usual = (latex_variable_name(base), _latex_name(base))
+    is_usual = symbol(base)._latex_() in (*usual, *("{" + text + "}" for text in usual))
+    return None if is_usual else str(symbol(name)._latex_())
 
 
 def _spatial_latex_name(jet: Jet) -> str:
@@ -57,6 +66,9 @@ def _spatial_latex_name(jet: Jet) -> str:
 def _latex_name(name: str) -> str:
     jet = Jet.named(name)
     order = jet.order
+    if not order and is_decorated(name):
+        head, labels = name_parts(name)
+        return head + f"_{{{','.join(labels)}}}" * bool(labels)
     if not order:
         text = latex_variable_name(name).translate(_GREEK_LATEX)
         return re.sub(r" (?![A-Za-z])", "", text)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
+from .calculus import names_in
 from .coordinates import coordinate_trees, listed
 from .notation import Notation
 from .scope import Scope
@@ -48,7 +49,7 @@ def declared_coordinates(
     if not isinstance(items, (list, tuple)):
         return coordinate_trees(given, spelling), notation
     texts = [item for item in items if isinstance(item, str)]
-    if not is_latex and not any(has_latex(text) or "^" in text for text in texts):
+    if not is_latex and not any(has_latex(text) or "^" in text or "_{" in text for text in texts):
         return coordinate_trees(given, spelling), notation
     from .latex.coordinates import check_declared, read_declared
     from .latex.declarations import pieces, plain_name
@@ -101,7 +102,13 @@ def text_trees(text: str, scope: Scope, form: str, spelling: Spelling | None = N
                 return [reader.one_expression(context, text)]
             return [node for _, node in reader.components(context, text)]
 
-        return reader.evaluated(scope, not scope.symbols, None, read)[0]
+        nodes, findings = reader.evaluated(scope, not scope.symbols, None, read)
+        if not scope.symbols and any(findings.time in names_in(node) for node in nodes):
+            raise InputError(
+                f"{findings.time} is the time and is not declared: use "
+                f"LagrangianSystem(L, coordinates, time={findings.time})"
+            )
+        return nodes
     return [_plain(text, scope, form, spelling)]
 
 

@@ -22,6 +22,7 @@ from .._display.markup import (
 )
 from .._iteration.chain import Chain
 from .._mechanics.model import Model
+from .._reading.scope import Scope
 from .._reading.symbols import symbol
 from .summary import notes
 
@@ -48,20 +49,34 @@ def _names_html(names: Sequence[str]) -> str:
 
 
 def system_latex(model: Model) -> str:
-    lagrangian = model.space.elements[0]
-    is_long = lagrangian.size() > 4 * _MAX_TERMS
-    name = r"\mathcal{L}" if "L" in (*model.names, *model.parameters) else "L"
-    value = formula(model, lagrangian) if is_long else typeset(model.reading.lagrangian)
-    return f"{name} = {value}"
+    """In full, so that it reads back as the same system."""
+    from .._reading.latex.writing import Writer
+
+    time = None if model.reading.time is None else repr(model.reading.time)
+    value = Writer(
+        model.reading.lagrangian, Scope(tuple(model.coordinates), time=time)
+    ).lagrangian()
+    return f"{_lagrangian_name(model)} = {value}"
+
+
+def _lagrangian_name(model: Model) -> str:
+    return r"\mathcal{L}" if "L" in (*model.names, *model.parameters) else "L"
 
 
 def system_html(model: Model) -> str:
     lists = {"coordinates": model.coordinates, "parameters": model.parameters}
+    lists["functions"] = [function.name() for function in model.reading.functions]
     if not model.is_affine:
         lists["first-order variables"] = model.names
     rows = [[title, _names_html(names)] for title, names in lists.items() if names]
-    lagrangian = html_line(html_latex(system_latex(model)))
-    return html_box("Lagrangian system", lagrangian, html_table(rows))
+    lagrangian = model.space.elements[0]
+    is_long = lagrangian.size() > 4 * _MAX_TERMS
+    code = (
+        f"{_lagrangian_name(model)} = {formula(model, lagrangian)}"
+        if is_long
+        else system_latex(model)
+    )
+    return html_box("Lagrangian system", html_line(html_latex(code)), html_table(rows))
 
 
 def _facts(chain: Chain) -> list[tuple[str, str]]:

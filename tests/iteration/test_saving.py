@@ -97,7 +97,7 @@ def test_the_file_holds_one_loader_and_text():
 def test_files_of_format_1(writer):
     saved = load(str(DATA / f"format_1_{writer}.sobj"))
     r, x = SR.var("r, x")
-    assert str(saved["system"]) == "Lagrangian system in r, theta, z"
+    assert str(saved["system"]) == "Lagrangian system in r, theta, z with function V"
     assert saved["system"].potential().has(function("V")(r))
     assert (saved["gauge fixed"].status(), saved["gauge fixed"].degrees_of_freedom()) == (
         "regular",

@@ -34,6 +34,14 @@ def test_a_lagrangian_may_start_with_a_minus_sign(capsys):
     assert status == 0 and "gauge, 1 degree of freedom" in out and "Gauge direction 1" in out
 
 
+def test_a_lagrangian_in_latex(capsys):
+    status, out, _ = run(capsys, r"-\frac12 \dot\theta^2 + \cos\theta", r"\theta")
+    assert status == 0 and "{theta, p_theta} = 1" in out
+    options = ["--indices", "i j=2", "--functions", "W", "--macros", r"\def\e{\epsilon}"]
+    status, out, _ = run(capsys, r"\e_{ij} x_i \dot x_j - W(x_i x_i)", "x_i", *options)
+    assert status == 0 and "{x_1, x_2} = -1/2" in out
+
+
 def test_time_and_an_inconsistent_system(capsys):
     status, out, _ = run(capsys, "x_dot^2 - z*(t - a)", "x,z", "--time", "t")
     assert status == 0 and "inconsistent" in out
@@ -48,6 +56,8 @@ def test_time_and_an_inconsistent_system(capsys):
         ["x_dot^2 - floor(x)", "x"],
         ["x_dot^2 + 9^9^9^9", "x"],
         ["x_dot^2", "x", "--fast"],
+        [r"\half \dot x^2", "x"],
+        [r"\dot x_i^2", "x_i", "--indices", "i"],
         ["x_dot^2 - z*x", "x", "z", "--timeout", "0"],
     ],
 )

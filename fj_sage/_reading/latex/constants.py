@@ -44,7 +44,7 @@ def unit_vector(context: Context, name: Written) -> Found | None:
         return None
     if letter.base == "e" and (letter.is_vector or has_hat) and len(lower) == 1:
         axis = {"1": "x", "2": "y", "3": "z"}.get(lower[0], lower[0]) if has_hat else lower[0]
-    elif has_hat and not lower and letter.is_vector:
+    elif has_hat and not lower and (letter.is_vector or _has_vectors(context, letter.base)):
         axis = {"i": "x", "j": "y", "k": "z"}.get(letter.base, letter.base)
     else:
         return None
@@ -52,6 +52,11 @@ def unit_vector(context: Context, name: Written) -> Found | None:
         return None
     index = Index(ARROW, VECTOR, False, name.token)
     return Tensor((index,), {(_AXES.index(axis) + 1,): tree.ONE}), [s for s in name.scripts if s.up]
+
+
+def _has_vectors(context: Context, axis: str) -> bool:
+    is_free = axis in _AXES and not context.is_variable(axis)
+    return is_free and any(family.is_vector for family in context.notation.variables)
 
 
 def builtin(context: Context, name: Written, scripts: Scripts) -> Found | None:

@@ -97,7 +97,7 @@ def pieces(text: str, preamble: str = "") -> list[str]:
 
 def plain_name(text: str, letters: Mapping[str, Range]) -> str | None:
     """The name that a declaration is, if it is plain text without an index."""
-    if re.search(r"[\\{}^()\[\]$]", text):
+    if re.search(r"[-+*\\{}^()\[\]$]", text):
         return None
     parts = text.split("_")
     return None if parts[1:] and all(part in letters for part in parts[-1:]) else text

@@ -109,7 +109,9 @@ def _by_symbols(
     for node in variables.entries.values():
         is_signed = node.kind == "*" and [rational(arg) for arg in node.args[:-1]] == [-1]
         if (node.args[-1] if is_signed else node).kind != "symbol":
-            raise token.error("a derivative is taken by a symbol only")
+            raise token.error(
+                "a derivative is taken by a symbol only, and has its order on the d above"
+            )
     names, held = held_names(variables), held_names(operand)
     flipped = tuple(index._replace(up=not index.up) for index in variables.indices)
     variables, name = variables._replace(indices=flipped), min(names, default="")
@@ -245,7 +247,11 @@ def _steps(context: Context, below: Sum) -> list[tuple[str, Factor, tuple[Script
     steps, factors = [], list(below[0].factors)
     while factors:
         first = factors.pop(0)
-        if first.kind == "bracket" and len(first.args) == 1 and len(first.args[0][0].factors) == 2:
+        if (
+            first.kind in ("bracket", "group")
+            and len(first.args) == 1
+            and len(first.args[0][0].factors) == 2
+        ):
             inner = _steps(context, first.args[0])
             if len(inner) != 1:
                 return []
@@ -270,6 +276,9 @@ def leibniz(context: Context, factors: Sequence[Factor], place: int) -> tuple[Te
     above, below = fraction.args
     steps = _steps(context, below)
     first = above[0].factors[0]
+    if first.kind == "group" and not first.scripts and len(above) == len(first.args[0]) == 1:
+        above = (above[0]._replace(factors=first.args[0][0].factors + above[0].factors[1:]),)
+        first = above[0].factors[0]
     if not steps or len(above) > 1 or _differential(context, first) != steps[0][0]:
         return None
     end = place + 1

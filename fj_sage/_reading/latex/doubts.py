@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 from ...errors import UnsupportedError
 from ..indices.families import Filler
+from ..spelling import LETTER_NAMES
 from .context import CONSTANT, DEFINED, VARIABLE, Context, Meaning
-from .grammar import Script
+from .grammar import Factor, Script
 from .refusals import ANTICOMMUTING, CONJUGATE, CURVED, MATRICES, named_refusal
 from .scripts import Item, Written, labelled
 
@@ -133,11 +134,12 @@ def check_undeclared(
             raise token.error(_pair(name.head, labels[-1].text))
         if not letter.is_vector:
             return
+    _check_parameter(context, name, stem, labels, powers)
     letters = [item for item in labels if item.kind == "letter"]
     for item in letters:
         context.seen.setdefault(("label", item.text), item.token)
     is_constant = name.head in ("epsilon", "varepsilon", "delta", "eta") and len(letters) > 1
-    is_numbered = any(context.is_variable(f"{name.head}{s}1") for s in ("", "_"))
+    is_numbered = _is_numbered(context, name.head)
     if (
         is_constant
         or is_numbered
@@ -156,7 +158,7 @@ def check_undeclared(
         and (indices or letter.is_vector)
         and not context.known_as(f"{stem}{'_1' * (len(indices) + letter.is_vector)}", token)
     ):
-        raise token.error("a momentum is named by what it belongs to: write p_{x_i}")
+        raise token.error("this is no momentum: name what it belongs to, as in p_{x_i}")
     if letter.is_vector:
         numbers = re.fullmatch(r"(.+)_(\d)(\d)", stem)
         if numbers and all(
@@ -176,6 +178,13 @@ def _check_decoration(
         raise name.token.error(ANTICOMMUTING, UnsupportedError)
     if not marks or context.known_as(labelled(name.head, labels), name.token):
         return
+    shorter = labelled(name.head.rpartition("_")[0], labels)
+    if (
+        re.fullmatch("prime|[0-9]+", marks[-1])
+        and name.head != name.bare
+        and context.is_variable(shorter)
+    ):
+        raise name.token.error(f"this is not read as a derivative of {shorter}: write dots")
     plain = context.known_as(labelled(base, labels), name.token) or labelled(base, labels)
     roles = {m.role for stem in (base, plain) for m in context.meanings.get(stem, ())} - {CONSTANT}
     if not roles and not context.is_variable(plain):
@@ -237,6 +246,51 @@ def check_spelling(context: Context, name: Written, stem: str, labels: Sequence[
         raise name.token.error(f"{stem} is neither a parameter nor the momentum of a field")
 
 
+def check_term(context: Context, factor: Factor) -> None:
+    r"""Refuse the likes of ``+ \text{fermions}``."""
+    word = factor.value.base if factor.kind == "name" and factor.value.font == "rm" else ""
+    if re.fullmatch("[a-z]{5,}", word) and word not in LETTER_NAMES and word not in context.known:
+        raise factor.token.error("a word is no term: drop it, or write what it stands for")
+
+
+def _check_parameter(
+    context: Context, name: Written, stem: str, labels: Sequence[Item], powers: Sequence[Script]
+) -> None:
+    """Refuse a new name that is rather a component of a coordinate, or a derivative."""
+    token, is_marked = name.token, name.letter.font == "ord"
+    if labels and labels[0].kind == ",":
+        raise token.error("a comma is a derivative on a field only: write \\partial")
+    is_slope = labels and all(context.moves(item.text) for item in labels)
+    if is_slope or name.order and name.head != name.bare and not labels:
+        context.seen.setdefault(("slope", name.bare), token)
+    if is_marked or context.spacetime:
+        return
+    vectors = [f.stem for f in context.notation.variables if f.is_vector and f.stem in ("r", "x")]
+    if vectors and stem in ("x", "y", "z") and not name.letter.is_vector:
+        raise token.error(f"{stem} would be a parameter: write {vectors[0]}_{stem} for a component")
+    if stem in ("x", "q") and powers and _is_numbered(context, stem):
+        raise token.error(
+            f"{stem} would be a parameter: write its coordinates as they are declared"
+        )
+
+
+def _is_numbered(context: Context, stem: str) -> bool:
+    return context.is_variable(f"{stem}1") or context.is_variable(f"{stem}_1")
+
+
+def check_powers(name: Written, powers: Sequence[Script], is_call: bool) -> None:
+    """Refuse a superscript that is rather an index, as in g^{00} and g^{rr}(r)."""
+    for script in powers:
+        first, *rest = script.tokens
+        is_twice = first.kind == "letter" and [token.text for token in rest] == [first.text]
+        is_index = is_twice or re.fullmatch("0[0-9]*|1", script.text)
+        if is_index or is_call and not re.fullmatch(r"-?[0-9](/[0-9])?|\\frac[0-9]+", script.text):
+            raise script.token.error(
+                f"{script.text} may be a power or an index of {name.head}: declare the indices, "
+                "use a subscript, or put what is raised in brackets"
+            )
+
+
 def check_whole(context: Context) -> None:
     """What can be judged only once all of a text is read."""
     seen = context.seen
@@ -251,6 +305,11 @@ def check_whole(context: Context) -> None:
             raise token.error(
                 f"{what} stands outside the sum over it, which ends with its term: put brackets "
                 "around what is summed"
+            )
+        if trait == "slope" and ("call", what) in seen:
+            raise token.error(
+                f"this would not be a derivative of {what}: write {what}'(x), or "
+                f"\\partial_x {what}(x, y)"
             )
         if trait == "prime" and "dot" in seen:
             raise token.error("beside dots, a prime on a coordinate may not be a time derivative")

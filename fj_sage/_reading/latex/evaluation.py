@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import factorial
 
 from ...errors import UnsupportedError
 from .. import tree
 from ..indices import invariants
 from ..indices.tensors import ARROW, Tensor, scalar
-from ..limits import MAX_DEPTH, check_depth
-from . import derivatives, names, sums
+from ..limits import MAX_DEPTH, MAX_EXPONENT, check_depth
+from . import derivatives, doubts, names, sums
 from .context import Context
 from .grammar import Factor, Sum, Term, row
 from .powers import length, raised
@@ -17,17 +18,24 @@ from .reach import function_value
 from .refusals import CONJUGATE, CURVED
 from .tokens import spelled
 
+_FACTOR_COST = 5  # reading a factor takes as long as so many products of entries
+
 
 class Evaluator(Context):
     _depth = 0
 
     def value(self, formula: Sum) -> Tensor:
+        for term in formula:
+            if term.is_negative and term.factors[0].kind == "group":
+                self._check_group(term.factors[0])
+            if len(formula) > 1 and len(term.factors) == 1:
+                doubts.check_term(self, term.factors[0])
         terms = [self._product(term.factors) for term in formula]
         signed = [t.mapped(tree.negative) if f.is_negative else t for f, t in zip(formula, terms)]
         return self.expander.sum(signed)
 
     def _product(self, factors: Sequence[Factor]) -> Tensor:
-        self.expander.spend(len(factors))
+        self.expander.spend(_FACTOR_COST * len(factors))
         if any(factor.joint == "/" for factor in factors):
             factors = derivatives.with_fractions(self, factors)
         found, place = [], 0
@@ -101,6 +109,10 @@ class Evaluator(Context):
             return self._summed(factor, factors[place + 1 :]), len(factors)
         if factor.kind == "operator":
             return derivatives.operator(self, factors, place)
+        if (
+            joined := names.bracketed_compound(self, factor)
+        ) and joined.value.base in self.compounds:
+            return names.name_value(self, [joined], 0)[0], place + 1
         if factor.kind == "bracket" and self._is_operator(factor, factors[place + 1 : place + 2]):
             end = self.unit(factors, place + 1)[1]
             operand = tuple(factors[place + 1 : end])
@@ -125,6 +137,11 @@ class Evaluator(Context):
         if kind == "fraction":
             above, below = self.value(args[0]), self.scalar(args[1], "in a denominator")
             return self.expander.product([above, scalar(tree.inverse(below))])
+        if kind == "factorial":
+            count = self.integer(args[0], token, "what stands before !")
+            if not 0 <= count <= MAX_EXPONENT:
+                raise token.error(f"a factorial is taken of 0 to {MAX_EXPONENT} only")
+            return scalar(tree.number(factorial(count)))
         if kind == "root":
             self._check_root(factor)
             degree = tree.inverse(self.scalar(args[1], "in a root")) if args[1:] else tree.HALF

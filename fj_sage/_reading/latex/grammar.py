@@ -14,6 +14,7 @@ kind            value                             args
 "bars"                                            what is between them
 "fraction"                                        above and below
 "root"                                            the radicand, and perhaps the degree
+"factorial"                                       what stands before the !
 "dot"           the order                         what is under the dots
 "function"      the elementary function's name
 "operator"      partial, nabla, Box, sum or prod
@@ -33,7 +34,7 @@ from .. import functions
 from ..limits import check_depth, shorten
 from ..objects import exact
 from .refusals import unknown
-from .tokens import BLANK, LINE, TIGHT, Token, argument, spelled
+from .tokens import BLANK, LINE, TIGHT, WIDE, Token, argument, spelled
 
 BRACKETS = {"(": ")", "[": "]", "\\{": "\\}"}
 ACCENTS = ("bar", "tilde", "hat", "check", "breve")
@@ -152,9 +153,13 @@ class _Parser:
         while not terms or self.token.kind in ("+", "-"):
             signs: list[Token] = []
             while self.token.kind in ("+", "-"):
-                if signs and self.token.gap == LINE and "-" == self.token.kind == signs[-1].kind:
-                    raise self.token.error("a minus stands on both sides of a line break: keep one")
+                if signs and "-" == self.token.kind == signs[-1].kind:
+                    raise self.token.error(
+                        "a minus may only be repeated here: keep one, or write +"
+                    )
                 signs.append(self._advance())
+                while self._ahead(2) == ["{", "}"]:
+                    self._place += 2
             terms.append(self._term(spelled(signs).count("-") % 2 == 1))
         return tuple(terms)
 
@@ -186,6 +191,9 @@ class _Parser:
     def _factor(self) -> Factor:
         start = self.token
         factor = self._nucleus()
+        if self.token.kind == "!":
+            factor = Factor("factorial", start, None, (row(factor),))
+            self._advance()
         scripts = self._scripts()
         if (
             factor.scripts
@@ -350,6 +358,18 @@ def _check_neighbours(before: Factor, factor: Factor) -> None:
     token = factor.token
     if token.gap == LINE and before.kind not in ("operator", "function"):
         raise token.error("an operator is missing at the line break: write +, - or \\times")
+    if token.gap == WIDE and before.kind not in ("operator", "function"):
+        raise token.error("an operator is missing after the quad: drop what is no factor")
+    is_text = all(
+        f.kind == "name" and f.value.font == "rm" and f.value.base[1:] for f in (before, factor)
+    )
+    if (
+        is_text
+        and token.gap
+        and not before.scripts
+        and before.token.source[token.start - 1 : token.start].isspace()
+    ):
+        raise token.error("words are no part of a formula: drop them, or write what they stand for")
     if before.scripts:
         return
     if factor.kind == "number" and (

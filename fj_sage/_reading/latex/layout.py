@@ -14,7 +14,7 @@ from collections.abc import Container, Sequence
 from ...errors import UnsupportedError
 from ..limits import check_depth
 from ..spelling import GREEK, LETTER_NAMES
-from .tokens import BLANK, LINE, THIN, TIGHT, WIDE, Token, argument, group_end, spelled
+from .tokens import BLANK, LINE, THIN, TIGHT, WIDE, Token, argument, spelled
 
 
 def _table(**groups: str) -> dict[str, str]:
@@ -51,7 +51,10 @@ _DROPPED = {
     **dict.fromkeys(_commands("label tag vspace phantom hphantom vphantom color textcolor"), TIGHT),
     **dict.fromkeys(_commands("hspace mspace"), THIN),
 }
-_WRAPPERS = _commands("boxed ensuremath lefteqn smash mathclap substack shoveleft shoveright")
+_BRACES = _commands("underbrace overbrace")
+_WRAPPERS = _BRACES | _commands(
+    "boxed ensuremath lefteqn smash mathclap substack shoveleft shoveright"
+)
 _SIZES = re.compile(r"\\(m?left|m?right|middle|[bB]igg?[lrm]?|qty|quantity)")
 _ENVIRONMENTS = re.compile(
     "(equation|align(ed)?(at)?|flalign|gather(ed)?|multlined?|eqnarray|split|(display|d)?math"
@@ -85,12 +88,37 @@ _SLIPS = re.compile(
     "|".join(["sin|cos|tan|exp|log|sqrt|frac|ddot|^dot$|^ln$|^diff$|^rho$|phi$|psi$|^tau$"])
     + "".join(f"|{name}" for name in GREEK.values() if len(name) > 3)
 )
-_BARE_LABELS = re.compile("d+ot|eff|ext|max|min|int|tot|kin|pot")
+_BARE_LABELS = re.compile("d+ot|eff|ext|max|min|int|tot|kin|pot|(mu|nu|xi|eta|chi)$")
+
+
+def _without_ornaments(tokens: Sequence[Token]) -> list[Token]:
+    r"""``\qty{...}`` has printed braces, and ``\underbrace`` a caption that is no script."""
+    done: list[Token] = []
+    owners, place = [], 0
+    while place < len(tokens):
+        token, place = tokens[place], place + 1
+        owner = ""
+        if token.kind == "{":
+            owner = done[-1].text if done else ""
+            owners.append(owner)
+        elif token.kind == "}" and owners:
+            owner = owners.pop()
+        if owner in (r"\qty", r"\quantity"):
+            token = token._replace(kind="command", text="\\" + token.text)
+        elif (
+            owner in _BRACES
+            and token.kind == "}"
+            and spelled(tokens[place : place + 1]) in ("^", "_")
+        ):
+            place = argument(tokens, place + 1, token)[1]
+        done.append(token)
+    return done
 
 
 def cleaned(tokens: Sequence[Token]) -> list[Token]:
     done: list[Token] = []
     fonts, openers = [""], []
+    tokens = _without_ornaments(tokens)
     gap, place, pending, size = TIGHT, 0, "", ""
     while place < len(tokens):
         token, place = tokens[place], place + 1
@@ -112,11 +140,6 @@ def cleaned(tokens: Sequence[Token]) -> list[Token]:
             size = "left" if text.endswith(("left", "qty")) else ""
             if spelled(tokens[place : place + 1]) == ".":
                 place, size = place + 1, ""
-            elif text in (r"\qty", r"\quantity") and spelled(tokens[place : place + 1]) == "{":
-                end = group_end(tokens, place)
-                inside = tokens[place + 1 : end - 1]
-                left, right = token.made("command", r"\{"), token.made("command", r"\}")
-                tokens, place = [left, *inside, right, *tokens[end:]], 0
         elif text not in _WRAPPERS:
             font = "bold" if fonts[-1] == "bold" and pending in ("", "rm", "it") else pending
             if token.kind == "{":

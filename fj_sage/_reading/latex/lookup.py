@@ -8,6 +8,7 @@ slots of the stem's family, and superscripts that are left over are powers.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import product, zip_longest
 from typing import NamedTuple
 
 from ..indices.families import Family, Filler, Slot, arranged
@@ -18,6 +19,7 @@ from .context import CONSTANT, FUNCTION, VARIABLE, Context, Meaning
 from .grammar import Script
 from .scripts import Item, Written, fillers, items, labelled
 
+_MAX_SCRIPTS = 3  # of one name, in which several digits may be one number
 _AXES = {"x": 1, "y": 2, "z": 3}
 
 
@@ -44,6 +46,8 @@ def _stems(head: str, scripts: Scripts) -> Iterator[tuple[str, Scripts]]:
     if place is not None:
         script, found = scripts[place][0], scripts[place][1] or []
         for count in range(len(found), 0, -1):
+            if found[count - 1].kind in (",", "_", "index"):
+                continue
             rest = found[count + (count < len(found) and found[count].kind in ",_") :]
             left = [*scripts[:place], *[(script, rest)] * bool(rest), *scripts[place + 1 :]]
             yield labelled(head, found[:count]), left
@@ -86,7 +90,7 @@ def _known(context: Context, name: Written, stem: str, left: Scripts) -> list[Me
 
 def is_verbatim(name: Written) -> bool:
     is_whole = all(script.up for script in name.scripts) and name.head == name.letter.base
-    return is_whole and name.letter.font == "it" and len(name.head) > 1
+    return is_whole and name.letter.font == "it" and (len(name.head) > 1 or not name.head.isascii())
 
 
 def _fitted(context: Context, name: Written, meaning: Meaning, scripts: Scripts) -> Use | None:
@@ -172,15 +176,14 @@ def _fillers(context: Context, slots: Sequence[Slot], own: list[list[Item]]) -> 
         ]
         for found in own
     ]
-    for whole in (False, True):
-        parts = [fillers(found, whole=whole) for found in own]
+    readings = []
+    for wholes in product((False, True), repeat=min(len(own), _MAX_SCRIPTS)):
+        parts = [fillers(found, whole=whole) for found, whole in zip_longest(own, wholes)]
         given = [filler for part in parts for filler in part or ()]
-        is_padded = whole and any(
-            i.kind == "digits" and i.text[0] == "0" != i.text for f in own for i in f
-        )
-        if None not in parts and len(given) == len(slots) and not is_padded:
-            return given
-    return None
+        if None not in parts and len(given) == len(slots):
+            readings.append(given)
+    ups = sum(slot.up for slot in slots)
+    return min(readings, key=lambda given: sum(f.up for f in given) != ups, default=None)
 
 
 def undeclared(context: Context, name: Written, scripts: Scripts) -> Use:

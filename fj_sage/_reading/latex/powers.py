@@ -6,16 +6,27 @@ from collections.abc import Sequence
 
 from ...errors import UnsupportedError
 from .. import tree
+from ..indices.ranges import VECTOR
 from ..indices.tensors import ARROW, Tensor, scalar
 from .context import Context, rational
 from .grammar import Script
 from .refusals import CONJUGATE, MATRICES
+
+_AXES = {"x": 1, "y": 2, "z": 3, "1": 1, "2": 2, "3": 3}
 
 
 def raised(context: Context, tensor: Tensor, scripts: Sequence[Script]) -> Tensor:
     """A square contracts a tensor with itself, and a vector has all even powers."""
     for script in scripts:
         token = script.token
+        if (
+            not script.up
+            and script.text in _AXES
+            and tensor.letters == [ARROW]
+            and tensor.indices[0].range.values == VECTOR.values
+        ):
+            tensor = scalar(tensor.entries.get((_AXES[script.text],), tree.ZERO))
+            continue
         if not script.up:
             raise token.error("a subscript is read on a name only")
         if script.primes:

@@ -23,7 +23,7 @@ from .context import CONSTANT, DEFINED, FUNCTION, Findings, Meaning
 from .declarations import Declared, declaration, declared, plain_name
 from .evaluation import Evaluator
 from .grammar import Factor, Sum, Term, parse
-from .names import compound, entries_of
+from .names import bracketed_compound, compound, entries_of
 from .statements import Statement
 from .tokens import Token
 
@@ -119,6 +119,9 @@ class Reader(Evaluator):
         is_operator = factors[0].kind == "name" and factors[0].value.base == "D"
         if is_operator and [factor.kind for factor in factors[1:]] == ["name"]:
             factors = (compound(*factors),)
+        elif len(factors) == 1:
+            factors = (bracketed_compound(self, factors[0]) or factors[0],)
+        if factors[0].kind == "name" and " " in factors[0].value.base:
             self.compounds.add(factors[0].value.base)
         found, right = declared(self, factors), parse(statement[-1], token)
         if found.numbers or found.family.symmetries:
@@ -148,12 +151,8 @@ class Reader(Evaluator):
         self._declare(meaning, found.token)
         self.definitions.append((meaning, found.token))
 
-    def defined_value(self, name: str) -> Node | None:
-        """The value of a name that is defined without indices or arguments."""
-        for meaning, token in self.definitions:
-            if meaning.family == Family(name) and not meaning.arguments:
-                return entries_of(self, meaning, token).get((), tree.ZERO)
-        return None
+    def defined_entries(self, meaning: Meaning) -> Entries:
+        return entries_of(self, meaning, next(t for m, t in self.definitions if m is meaning))
 
     def check_definitions(self) -> None:
         for meaning, token in self.definitions:
@@ -161,8 +160,13 @@ class Reader(Evaluator):
 
     def with_definitions(self, node: Node) -> Node:
         """The tree of a plain text, with the values of the names that are defined."""
-        values = {name: self.defined_value(name) for name in names_in(node)}
-        return substituted(node, {name: value for name, value in values.items() if value})
+        held = names_in(node)
+        values = {
+            meaning.family.stem: entries_of(self, meaning, token).get((), tree.ZERO)
+            for meaning, token in self.definitions
+            if meaning.family.stem in held and not meaning.family.slots
+        }
+        return substituted(node, values) if values else node
 
     def listed(self, tensor: Tensor) -> Components:
         """Each component, by the values of the free indices in the order of their appearance."""
@@ -178,23 +182,30 @@ def is_latex(text: str, reader: Reader | None = None) -> bool:
         return True
     if reader is None:
         return False
-    if "^{" in text and any(over.structure for over in reader.ranges.values()) and "f^{" in text:
+    if "f^{" in text and any(over.structure for over in reader.ranges.values()):
         return True
-    for word, after in re.findall(r"([^\W\d]\w*)(?=(\{|))", text):
-        parts = word.split("_")
-        if (word in reader.known or reader.is_variable(word) or word.endswith("dot")) and not after:
-            continue
-        stems = ["_".join(parts[:count]) for count in range(1, len(parts) + 1)]
-        stems += parts[1:2] if parts[0] == "p" else []
-        meanings = [meaning for stem in stems for meaning in reader.meanings.get(stem, ())]
-        if any(
-            m.family.slots and (m.role != CONSTANT or parts[1:] or f"{word}^" in text)
-            for m in meanings
-        ):
+    words = set(re.findall(r"[^\W\d]\w*[{(^]?", text))
+    return any(_needs_latex(reader, word.rstrip("{(^"), word[-1]) for word in words)
+
+
+def _needs_latex(reader: Reader, word: str, after: str) -> bool:
+    """Whether a word, before this character, means more than plain text can know."""
+    for meaning in reader.meanings.get(word, ()):
+        if meaning.arguments and (meaning.role == DEFINED or after != "("):
             return True
-        if reader.spacetime and (after or parts[1:] and parts[-1] in reader.ranges):
-            return True
-    return False
+    is_known = word in reader.known or reader.is_variable(word) or word.endswith("dot")
+    if is_known and after != "{" or re.search("(_[0-9]+){2}$", word):
+        return False
+    parts = word.split("_")
+    if reader.spacetime and (after == "{" or parts[1:] and parts[-1] in reader.ranges):
+        return True
+    stems = ["_".join(parts[: count + 1]) for count in range(len(parts))]
+    stems += parts[1:2] if parts[0] == "p" else []
+    return any(
+        meaning.family.slots and (meaning.role != CONSTANT or parts[1:] or after == "^")
+        for stem in stems
+        for meaning in reader.meanings.get(stem, ())
+    )
 
 
 def evaluated(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...errors import UnsupportedError
@@ -151,7 +152,8 @@ def fillers(found: Sequence[Item], *, whole: bool = False) -> list[Filler] | Non
         if item.kind == "index":
             result.append(Filler(item.text, item.range, item.up, item.token))
         elif item.kind in ("value", "digits") and len(item.text) < 20:
-            numbers = item.text if item.kind == "digits" and not whole else [item.text]
+            is_split = item.kind == "digits" and (not whole or item.text[0] == "0")
+            numbers = item.text if is_split else [item.text]
             result += [Filler(int(number), None, item.up, item.token) for number in numbers]
         elif item.kind != ",":
             return None
@@ -178,7 +180,7 @@ def written(context: Context, factor: Factor) -> Written:
     font = [letter.font] if letter.font in SUFFIX_FONTS else []
     bare = "_".join([spelling(letter.base, letter.font), *font, *letter.accents])
     labels, order, rest = [], 0, []
-    for script in factor.scripts:
+    for script in (part for whole in factor.scripts for part in _parted(context, whole, bare)):
         label = _upper_label(context, script, bare) if script.up else None
         if label is None:
             rest.append(script)
@@ -189,14 +191,27 @@ def written(context: Context, factor: Factor) -> Written:
     return Written(letter, factor.token, bare, "_".join([bare, *labels]), order, tuple(rest))
 
 
+def _parted(context: Context, script: Script, bare: str) -> list[Script]:
+    r"""The label and the indices of ``W^{+\mu}`` or ``A^{(1)\mu}``."""
+    tokens = tuple(unbraced(script.tokens))
+    count = 3 if re.match(r"\([0-9]\)", script.text) else int(tokens[0].kind in _SIGNS)
+    rest = tokens[count:]
+    if not (script.up and count and rest and all(token.text in context.ranges for token in rest)):
+        return [script]
+    if tokens[0].kind in "+-" and f"{bare}_{_SIGNS[tokens[0].kind]}" not in context.meanings:
+        return [script]
+    return [replace(script, tokens=tokens[:count]), replace(script, tokens=rest)]
+
+
 def _upper_label(context: Context, script: Script, bare: str) -> str | None:
     tokens = unbraced(script.tokens)
     if all(token.kind in _SIGNS for token in tokens):
         return "_".join(_SIGNS[token.kind] for token in tokens)
     if [token.font for token in tokens] == ["rm"] and script.text not in ("e", "i", "pi"):
         return script.text
+    is_euler = bare == "e" and "e" not in context.known
     match = re.fullmatch(r"\((\w+)\)", script.text)
-    if match and (len(tokens) == 3 or match[1].isdigit()) and bare != "e":
+    if match and (len(tokens) == 3 or match[1].isdigit()) and not is_euler:
         if match[1] in context.bound:
             return str(context.bound[match[1]]).replace("-", "minus_")
         return None if match[1] in context.ranges else match[1]

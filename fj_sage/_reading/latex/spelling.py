@@ -13,6 +13,17 @@ _FONTS = {"cal": "mathcal", "frak": "mathfrak", "bb": "mathbb", "sf": "mathsf"}
 _SIGNS = {"plus": "+", "minus": "-", "star": "*"}
 
 
+_DECORATED = re.compile(
+    rf"(hbar|ell|var(epsilon|theta|kappa|pi|rho|sigma))[0-9]*(_[^\W_]+)*"
+    rf"|[^\W_]+(_[^\W_]+)*_({'|'.join([*_ACCENTS, *_FONTS, *_SIGNS])}|prime)(_[^\W_]+)*"
+)
+
+
+def is_decorated(name: str) -> bool:
+    """Whether this is a name from LaTeX that Sage would spell out, such as hbar or x_tilde."""
+    return _DECORATED.fullmatch(name) is not None
+
+
 def verbatim(name: str) -> str:
     return "\\mathit{" + name.replace("_", "\\_") + "}"
 
@@ -38,10 +49,14 @@ def name_parts(name: str, exact: bool = False) -> tuple[str, list[str]]:
         ), []
     word, digits = re.fullmatch("(.+?)([0-9]*)", first, re.DOTALL).groups()  # type: ignore[union-attr]
     head = _word(word, exact)
-    if not digits and rest and rest[0] in _FONTS and len(word) == 1:
+    if not digits and rest and rest[0] in _FONTS and len(word) == 1 and word.isupper():
         head = f"\\{_FONTS[rest.pop(0)]}{{{head}}}"
     while not digits and rest and rest[0] in _ACCENTS:
         head = f"\\{rest.pop(0)}{{{head}}}"
+    while not digits and rest[:1] == ["prime"]:
+        head, rest = head + "'", rest[1:]
+    if not digits and rest[:1] == ["star"]:
+        head, rest = f"{{{head}^{{*}}}}", rest[1:]
     labels = [_SIGNS.get(label) or _word(label, exact) for label in rest]
     return head, [f"\\mathord{{{digits}}}" if exact else digits] * bool(digits) + labels
 

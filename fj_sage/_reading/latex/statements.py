@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+from ...errors import LimitError
 from ..limits import shorten
 from .grammar import BRACKETS
 from .refusals import unknown
 from .tokens import WIDE, Token, argument, spelled
 
 Statement = list[list[Token]]  # the sides of a chain of equations
+_MAX_INTEGRALS = 20  # each takes a pass over the text
 _OPENERS = {"{", *BRACKETS}
 _CLOSERS = {"}", *BRACKETS.values()}
 _OPERATORS = {"+", "-", "=", "cdot", "times", "*", "/"}
@@ -123,6 +125,8 @@ def integrand(tokens: list[Token], variables: Sequence[str]) -> tuple[list[Token
     signs = [k for k in outer if tokens[k].text in (r"\int", r"\iint")]
     if not signs:
         return tokens, set()
+    if len(signs) > _MAX_INTEGRALS:
+        raise LimitError(f"there are more than {_MAX_INTEGRALS} integrals")
     dropped, measures = set[int](), set[str]()
     breaks = [k for k in outer if k and tokens[k].kind in ("+", "-")]
     starts = [max((k for k in breaks if k < sign), default=0) for sign in signs]

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.real_mpfr import RealField
 
-from ..._functions.jets import jet_name
 from ...errors import InputError, UnsupportedError
 from .. import functions, tree
 from ..limits import MAX_DIGITS, check_depth, check_nodes, check_order, shorten, too_many_digits
-from ..spelling import check_name
 from ..tree import Call, Node
 from . import exact
+from .display_names import plain_name
 from .from_sage import undefined
 
 _CONSTANTS = {
@@ -78,13 +76,8 @@ class _Converter:
         return tree.add(args) if value.is_Add else tree.multiply(args)
 
     def _name(self, written: str) -> str:
-        """SymPy's names may be LaTeX: ``\\theta_{1}`` is ``theta_1``, ``\\dot{x}`` is ``x_dot``."""
-        name = written
-        if not name.isidentifier():
-            dotted = re.fullmatch(r"\\(d+)ot\{([^{}]*)\}(.*)", name)
-            name = re.sub(r"[\\{}]", "", dotted[2] + dotted[3] if dotted else name)
-            name = jet_name(name, len(dotted[1]) if dotted else 0)
-        if self._names.setdefault(check_name(name), written) != written:
+        name = plain_name(written)
+        if self._names.setdefault(name, written) != written:
             raise InputError(f"the symbols {self._names[name]} and {written} would both be {name}")
         return name
 

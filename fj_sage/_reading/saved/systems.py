@@ -69,11 +69,11 @@ def _ring(data: Any) -> Any:
     if field is not None:
         from sage.rings.number_field.number_field import NumberField
 
-        polynomial = QQ["x"]([QQ(str(c)) for c in field["polynomial"]])
-        real, imaginary = map(ComplexField(100)._real_field(), field["generator"])
+        polynomial = QQ["x"]([QQ(c) for c in items_of(field["polynomial"], str)])
+        real, imaginary = map(ComplexField(100)._real_field(), items_of(field["generator"], str))
         value = ComplexField(100)(real, imaginary) if imaginary else real
-        scalars = NumberField(polynomial, check_name(field["name"]), embedding=value)
-    names = [check_name(name) for name in data["names"]]
+        scalars = NumberField(polynomial, check_name(of_type(field["name"], str)), embedding=value)
+    names = [check_name(name) for name in items_of(data["names"], str)]
     if data["order"] is None:
         return PolynomialRing(scalars, names[0])
     return PolynomialRing(scalars, len(names), names, order=_ORDERS[_ORDERS.index(data["order"])])

@@ -14,6 +14,7 @@ from ..spelling import Spelling
 from ..tree import Call, Node
 from .grammar import CLOSERS, Parser
 from .tokens import TEXT, Token
+from .words import words
 
 _NOT_FINITE = frozenset({"nan", "NaN", "inf", "oo", "infinity", "Infinity"})
 _E = tree.named("e")
@@ -25,6 +26,12 @@ class TextParser(Parser):
 
     def __init__(self, text: str, scope: Scope, spelling: Spelling | None = None) -> None:
         super().__init__(text, scope, spelling)
+        self.tokens = [
+            word
+            for token in self.tokens
+            for word in (words(text, token, scope) if token.kind == "name" else [token])
+        ]
+        self.token = self.tokens[0]
         self._bare: dict[str, Token] = {}
         self._called: dict[str, Token] = {}
         self._functions = set(scope.functions)  # names that are certainly functions
@@ -87,6 +94,13 @@ class TextParser(Parser):
                     "e^x is ambiguous, as e is a parameter: write exp(x) for the exponential, "
                     "or exp(x*log(e)) for a power of the parameter",
                 )
+        if (
+            base.kind == "symbol"
+            and "_" in base.value
+            and base.value not in self.known
+            and (label := f"{base.value}_{exponent.value}") in self.known
+        ):
+            raise self.error(sign, f"{base.value} is not known here: write {label} for that symbol")
         return tree.power(base, exponent)
 
     def operand(self) -> Node:
@@ -166,6 +180,9 @@ class TextParser(Parser):
         call = re.fullmatch(r"(sinh?|cosh?|tanh?|exp|log|sqrt)(.+)", name)
         if call and call[2] in self.coordinates:
             raise self.error(token, f"{name} would be a parameter: write {call[1]}({call[2]})")
+        sign = {"+": "plus", "-": "minus"}.get(self.token.kind)
+        if name.endswith("_") and sign and not self.token.gap and name + sign in self.known:
+            raise self.error(token, f"{name} would be a parameter: write {name}{sign}")
         if name == "dt" and self.ahead(-2).kind == "/":
             raise self.error(token, "dx/dt would divide two parameters: write x_dot or diff(x, t)")
 

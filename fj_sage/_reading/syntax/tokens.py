@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from bisect import bisect_right
+from itertools import accumulate
 from typing import NamedTuple
 
 from ...errors import FJError, InputError, LimitError, UnsupportedError
@@ -26,22 +28,28 @@ OPERATORS = {
     "**": "^",
     "==": "=",
 }
+_CONTINUED = re.compile(r"\\(?:\r\n?|\n)")
 _ROUGH = {"|": "abs", "⌊": "floor", "⌈": "ceil"}
 
 
-def _pattern(space: str, number: str, escape: str) -> re.Pattern[str]:
+def _pattern(space: str, number: str, escape: str = "", ending: str = "") -> re.Pattern[str]:
     return re.compile(
         rf"(?P<space>(?:{space})+)|(?P<number>{number})|(?P<fraction>[{_FRACTIONS}])"
-        rf"|(?P<name>(?:{_LETTER}{escape})(?:{_MORE}{escape})*|√)"
+        rf"|(?P<name>(?:{_LETTER}{escape})(?:{_MORE}{escape})*{ending}|√)"
         rf"|(?P<primes>[{''.join(PRIMES)}]+)|(?P<raised>[⁺⁻]?[{_RAISED}]+)"
         r"|(?P<other>\*\*|[=<>!]=|.)",
         re.DOTALL,
     )
 
 
-TEXT = _pattern(_SPACE, rf"{_DIGITS}(?:[eE][-+−]?[0-9]+)?", "")
+_LABELS = rf"(?:{_MORE}|, ?)+"
+TEXT = _pattern(
+    _SPACE,
+    rf"{_DIGITS}(?:[eE][-+−]?[0-9]+)?",
+    ending=rf"(?:(?<=_)\{{{_LABELS}(?:(?<=_)\{{{_LABELS}\}})?\}}(?:_d+ot\b)?)?",
+)
 WOLFRAM = _pattern(
-    rf"{_SPACE}|\(\*(?:(?!\(\*).)*?\*\)|\\\r?\n",
+    rf"{_SPACE}|\(\*(?:(?!\(\*).)*?\*\)",
     rf"{_DIGITS}(?:``?[0-9.]*)?(?:\*\^[-+]?[0-9]+)?",
     r"|\\\[[A-Za-z]+\]",
 )
@@ -73,16 +81,21 @@ def tokenize(text: str, pattern: re.Pattern[str]) -> list[Token]:
     if len(text) > MAX_LENGTH:
         raise LimitError(f"the text has more than {MAX_LENGTH} characters")
     tokens, gap = [], ""
-    for match in pattern.finditer(text):
+    # In Wolfram text a backslash before a line break joins the lines, even within a token.
+    joins = list(_CONTINUED.finditer(text)) if pattern is WOLFRAM else []
+    shifts = [0, *accumulate(len(join[0]) for join in joins)]
+    places = [join.start() - shift for join, shift in zip(joins, shifts)]
+    for match in pattern.finditer(_CONTINUED.sub("", text) if joins else text):
         kind, word = match.lastgroup or "", match[0]
+        start = match.start() + shifts[bisect_right(places, match.start())]
         if kind == "space":
             gap = word
             continue
         if kind == "other":
             if word not in OPERATORS:
-                raise _stray(text, match.start())
+                raise _stray(text, start)
             kind = OPERATORS[word]
-        tokens.append(Token(kind, word, match.start(), gap))
+        tokens.append(Token(kind, word, start, gap))
         gap = ""
     check_nodes(len(tokens))
     return [*tokens, Token("end", "", len(text.rstrip()), gap)]
@@ -94,7 +107,7 @@ def _stray(text: str, start: int) -> FJError:
         message = f"'{character}' stands for the function {_ROUGH[character]}, which is not smooth"
         return located(text, start, message, UnsupportedError)
     if character == "\\":
-        message = "unexpected '\\': LaTeX is not read, so write theta or θ, a/b, and x_dot"
+        message = "unexpected '\\': in Wolfram text it starts \\[Name], or ends a line"
     elif character.isascii() and character.isprintable():
         message = f"unexpected character '{character}'"
     else:
