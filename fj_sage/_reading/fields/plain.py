@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..._functions.jets import TIME, Jet
@@ -12,8 +13,9 @@ from ...errors import InputError
 from .. import tree
 from ..build import Builder
 from ..calculus import check_unfolded, names_in, rewritten
+from ..indices.families import Family
 from ..indices.tensors import scaled
-from ..latex.context import FUNCTION, VARIABLE
+from ..latex.context import DEFINED, FUNCTION, VARIABLE
 from ..latex.reader import Reader
 from ..limits import check_order
 from ..objects.from_sage import sage_tree
@@ -26,9 +28,16 @@ from ..syntax.tokens import Token
 from ..tree import Call, Node
 
 
+def _functions(reader: Reader) -> list[Family]:
+    """The functions that are declared without arguments: alone, each is one of spacetime."""
+    meanings = (meaning for own in reader.meanings.values() for meaning in own)
+    return [m.family for m in meanings if m.role == FUNCTION and not m.arguments]
+
+
 class _FieldParser(TextParser):
     def __init__(self, text: str, reader: Reader) -> None:
-        super().__init__(text, reader.scope)
+        declared = {name for family in _functions(reader) for name in family.independent}
+        super().__init__(text, replace(reader.scope, functions=reader.scope.functions | declared))
         self._reader = reader
         self._times.update(reader.spacetime)
 
@@ -73,16 +82,22 @@ def _axes(reader: Reader, name: str, args: Sequence[Node]) -> list[int]:
 
 
 def _component(reader: Reader, name: str) -> Node | None:
-    """A dependent component such as h_1_0, or its momentum, in terms of an independent one."""
-    match = re.fullmatch(r"(.+?)((?:_[0-9]{1,9})+)", name)
-    if match is None:
-        return None
-    prefix = "p_" if match[1].startswith("p_") and match[1] not in reader.meanings else ""
-    values = tuple(map(int, match[2].split("_")[1:]))
-    for meaning in reader.meanings.get(match[1][len(prefix) :], ()):
-        if meaning.role == VARIABLE and values in meaning.family.components:
+    """A name such as h_1_0, p_h_1_0 or F_0_1 in terms of the independent components."""
+    match = re.fullmatch(r"(.+?)((?:_[0-9]{1,9})*)", name)
+    stem, numbers = match.groups() if match else (name, "")
+    prefix = "p_" if stem.startswith("p_") and stem not in reader.meanings else ""
+    values = tuple(map(int, numbers.split("_")[1:]))
+    meanings = [
+        m for m in reader.meanings.get(stem[len(prefix) :], ()) if m.role in (VARIABLE, DEFINED)
+    ]
+    for meaning in meanings:
+        if values in meaning.family.components and meaning.role == VARIABLE:
             entry = meaning.family.components[values]
             return scaled(tree.named(prefix + entry[1]), entry[0]) if entry else tree.ZERO
+        if values in meaning.family.components and not prefix and not meaning.arguments:
+            return reader.defined_entries(meaning).get(values, tree.ZERO)
+    if any(meaning.family.slots or meaning.arguments for meaning in meanings):
+        raise InputError(f"{name} is no component of {meanings[0].family.stem}: use its LaTeX")
     return None
 
 
@@ -107,9 +122,8 @@ def _symbol(reader: Reader, name: str) -> Node:
     if reader.is_variable(name) or name in reader.scope.names:
         return tree.named(name)
     point = tuple(map(tree.named, reader.spacetime))
-    sources = (m.family for ms in reader.meanings.values() for m in ms if m.role == FUNCTION)
-    value = _component(reader, jet.base) or reader.defined_value(jet.base)
-    if value is None and any(jet.base in family.independent for family in sources):
+    value = _component(reader, jet.base)
+    if value is None and any(jet.base in family.independent for family in _functions(reader)):
         value = Node("call", Call(jet.base), point)
     if value is not None and not jet.space:
         return _derivative(reader, value, [TIME] * jet.order)
