@@ -22,6 +22,7 @@ from .objects.from_sage import sage_tree
 from .objects.from_sympy import is_sympy
 from .reading import Reading, read_expression, read_values
 from .scope import Scope
+from .spelling import has_latex
 from .symbols import fresh_name, symbol
 from .tree import Node
 
@@ -50,6 +51,16 @@ def _names(expression: Expression) -> set[str]:
     return {repr(variable) for variable in expression.variables()}
 
 
+def _plain_name(text: str, scope: Scope) -> str:
+    """The name that LaTeX spells; a vector, or a name with indices, has none."""
+    from .latex.coordinates import read_name
+
+    try:
+        return read_name(text, scope)
+    except InputError:
+        return text
+
+
 def _key(key: Any, scope: Scope) -> tuple[str, tuple[str, ...] | None] | None:
     """The name of a function, and those of its arguments if they are given. None for a symbol."""
     is_sympy_function = isinstance(key, type) and hasattr(key, "nargs")
@@ -57,8 +68,9 @@ def _key(key: Any, scope: Scope) -> tuple[str, tuple[str, ...] | None] | None:
         return str(key), None
     if isinstance(key, str):
         head = key.partition("(")[0].strip()
-        if head == key.strip() and head in scope.functions:
-            return head, None
+        head = _plain_name(head, scope) if has_latex(head) or "{" in head else head
+        if "(" not in key:
+            return (head, None) if head in scope.functions else None
         if head.isidentifier() and head not in scope.names:  # so that it is read as no product
             scope = replace(scope, functions=scope.functions | {head})
     call = read_expression(key, scope)

@@ -97,7 +97,7 @@ def in_a_gauge():
     system = fj.LagrangianSystem(
         "(x_dot - z)^2 + y_dot^2 - (a - b)*x - w*(y - f(t))", "x y z w", time="t"
     )
-    return saved(system.reduce(assuming="a = b").fix_gauge("x = 0"))
+    return saved(system.reduce(assuming="a = b", nonzero="y").fix_gauge("x = 0"))
 
 
 def of_a_field_theory():

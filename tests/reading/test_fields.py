@@ -1,5 +1,7 @@
 """Field theories in index notation, against their components written by hand."""
 
+# ruff: noqa: E501 (a formula is easier to check in one piece)
+
 import json
 from dataclasses import replace
 from itertools import product

@@ -1,5 +1,7 @@
 """The rules of the LaTeX reader, its refusals, and LaTeX in later arguments."""
 
+# ruff: noqa: E501 (a formula is easier to check in one piece)
+
 import pytest
 
 import fj_sage as fj
@@ -271,3 +273,14 @@ def test_a_lowered_number_is_not_taken_for_the_coordinate():
     assert str(reduction.on_shell(r"x^\mu p_{x^\mu}")) == "p_x_0*x_0 + p_x_1*x_1"
     with pytest.raises(fj.InputError, match="write x\\^1"):
         reduction.on_shell("x_{1}")
+
+
+def test_functions_are_replaced_and_related_in_latex():
+    system = fj.LagrangianSystem(r"p \dot q - \omega^2(t) \mathcal{V}(q)", "q p", time="t")
+    definite = system.subs({r"\mathcal{V}(\xi)": r"\frac12 \xi^2", r"\omega": r"\cos 2t"})
+    assert str(definite.potential()) == str(definite.reduce().on_shell("q^2*cos(2*t)^2/2"))
+    system = fj.LagrangianSystem.from_latex(
+        r"(\dot x - H y)^2 + (\dot a - a H) y^2", "x y", time="t", functions="a(t) H(t)"
+    )
+    assert system.reduce().status() == "regular"
+    assert system.reduce(assuming=r"\dot a = a H").status() == "gauge"

@@ -21,7 +21,8 @@ from fj_sage._reading.tree import IMAGINARY_UNIT, PI, Call, Node, named, number
 
 ROUNDS = int(os.environ.get("FJ_FUZZ", "1500"))
 NAMES = """
-    x y q1 q_1 q_2 x_1_2 x_12 k1 k_ab theta θ θ1 phi_0 varphi Omega_c lam lambda lambda_ mass a__b _a
+    x y q1 q_1 q_2 x_1_2 x_12 k1 k_ab theta θ θ1 phi_0 varphi Omega_c lam lambda lambda_
+    mass a__b _a
     e i d D V U L I O q pi hbar ell é жук x_bar x_prime
     x_i x_mu Delta delta epsilon_ij eta_12 m_star
     phi_minus E_cal p_x sin dt ab a b a1b and dx tau V_prime Gamma_theta x_ω z_tilde_1
