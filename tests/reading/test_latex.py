@@ -93,6 +93,7 @@ REFUSED = [
     (r"x - \\ - y", INPUT, "keep one"),
     (r"H = \dot x^2", INPUT, "not a Lagrangian"),
     (r"T = \dot x^2, V = y", INPUT, "not a Lagrangian"),
+    (r"L = x, a =; y", INPUT, "lacks its right side"),
     (r"2L = \dot x^2", INPUT, "not a Lagrangian"),
     (r"L = \dot x^2 \\ L = y", INPUT, "more than one"),
     (r"L = \cos x \approx 1 - x^2", INPUT, "one formula"),

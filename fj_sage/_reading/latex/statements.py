@@ -73,12 +73,14 @@ def statements(tokens: Sequence[Token]) -> list[Statement]:
         if (is_mark or place in cuts) and found[-1] != [[]]:
             found.append([[]])
         if token.kind == "=":
-            if not found[-1][-1] or following is token:
-                raise token.error("'=' lacks one of its sides")
+            if not found[-1][-1]:
+                raise token.error("'=' lacks its left side")
             found[-1].append([])
         elif not is_mark:
             found[-1][-1] += tokens[place:end]
     for statement in found:
+        if statement[1:] and not statement[-1]:
+            raise statement[-2][-1].error("'=' lacks its right side")
         for side in statement[:-1]:
             for token in side:
                 if token.text in (r"\approx", r"\simeq", r"\sim"):
