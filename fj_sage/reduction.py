@@ -212,5 +212,9 @@ class Reduction(
 
 def _load(text: str) -> Reduction:
     """Saved files name this function, so it stays here, under this name."""
-    with budget("loading the reduction"):
-        return Reduction(chain_from_text(text))
+
+    def load() -> Reduction:
+        with budget("loading the reduction"):
+            return Reduction(chain_from_text(text))
+
+    return Reduction._loaded(load)

@@ -23,7 +23,7 @@ from ._reading.reading import (
 )
 from ._reading.saved.systems import from_text, to_text
 from ._reading.symbols import symbol
-from ._results.base import Immutable
+from ._results.base import Saved
 from ._results.notebook import system_html, system_latex
 from ._results.output import Output
 from ._results.summary import reality_warning
@@ -35,7 +35,7 @@ from .reduction import Reduction
 __all__ = ["LagrangianSystem"]
 
 
-class LagrangianSystem(Immutable):
+class LagrangianSystem(Saved):
     r"""
     A Lagrangian with its coordinates, lowered to the first order `L = a_i \dot\xi^i - V`.
 
@@ -393,4 +393,4 @@ class LagrangianSystem(Immutable):
 
 def _load(text: str) -> LagrangianSystem:
     """Saved files name this function, so it stays here, under this name."""
-    return LagrangianSystem._from_reading(from_text(text)[0])
+    return LagrangianSystem._loaded(lambda: LagrangianSystem._from_reading(from_text(text)[0]))

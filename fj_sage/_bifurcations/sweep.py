@@ -10,7 +10,6 @@ import json
 import os
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -24,8 +23,9 @@ from .._geometry.space import OnAPole
 from .._motion.numerics import lattice
 from .._motion.specialized import Equations, NotReal, SpecializedSystem
 from .._reading.saved.expressions import from_plain, to_plain
-from .._runtime.budget import budget, checkpoint
+from .._runtime.budget import budget, checkpoint, seconds_in
 from .._runtime.children import in_child
+from .._runtime.signals import is_main_thread
 from ..errors import FJError, LimitError
 
 _BATCH = 6  # values in one task
@@ -71,7 +71,7 @@ def serve() -> None:
 
 
 def run_task(task: dict[str, Any]) -> dict[str, Any]:
-    if threading.current_thread() is threading.main_thread():
+    if is_main_thread():
         return _answer(task)
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     command = [sys.executable, "-c", _SERVER]
@@ -104,7 +104,7 @@ def sweep(
             checkpoint(f"{len(samples)} of {len(values)} values")
             samples += _batch(equations, batch)
         return samples
-    task = {"equations": [*equations.mapped(to_plain)], "timeout": timeout and float(timeout)}
+    task = {"equations": [*equations.mapped(to_plain)], "timeout": seconds_in(timeout)}
     futures = []
     try:
         for batch in batches:

@@ -11,6 +11,7 @@ from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
 from .._functions.jets import Jet, jet_name
+from .._runtime.signals import require_main_thread
 from .._types import Expression
 from ..errors import FJError, InputError, LimitError
 from . import functions
@@ -41,6 +42,7 @@ class Builder:
     def __init__(
         self, coordinates: Iterable[str] = (), time: str | None = None, declared: Iterable[Any] = ()
     ) -> None:
+        require_main_thread()
         self._coordinates = frozenset(coordinates)
         self._time = time
         self._declared = {operator.name(): operator for operator in declared}

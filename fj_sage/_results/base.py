@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, NoReturn
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from sage.structure.sage_object import SageObject
 
+from .._runtime.signals import is_main_thread, require_main_thread
 from ..errors import UnsupportedError
 
 
@@ -19,8 +21,37 @@ class Immutable(SageObject):
         return self
 
 
+class Saved(Immutable):
+    """It has a saved form. A process pool unpickles its results on a thread, where Sage cannot
+    work, so there the loading waits for the object's first use."""
+
+    @classmethod
+    def _loaded(cls, load: Callable[[], Any]) -> Any:
+        if is_main_thread():
+            return load()
+        waiting = cls.__new__(cls)
+        waiting.__dict__["_load"] = load
+        return waiting
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if "_load" not in vars(self) or name.startswith("__"):
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            vars(self).update(vars(self._load()))
+            del self._load
+            return getattr(self, name)
+
+
 class Derived(Immutable):
     """It has no saved form, since one of internal classes would not open in a later version."""
+
+    if not TYPE_CHECKING:
+
+        def __getattribute__(self, name):
+            if not name.startswith("__"):  # any of its methods may compute with algebraic numbers
+                require_main_thread()
+            return super().__getattribute__(name)
 
     def __reduce__(self) -> NoReturn:
         raise UnsupportedError(

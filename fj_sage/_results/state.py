@@ -8,7 +8,7 @@ from .._algebra.fractions import Fraction
 from .._iteration.chain import Chain
 from .._iteration.phase_space import on_phase_space, refuse_typos
 from .._reading.reading import read_expression
-from .base import Immutable
+from .base import Saved
 from .output import Output
 
 Self = TypeVar("Self", bound="ReductionState")
@@ -19,7 +19,7 @@ def output_for(chain: Chain) -> Output:
     return Output(model.space, model.reading.ring, model.names)
 
 
-class ReductionState(Immutable):
+class ReductionState(Saved):
     """A finished chain, and the conversion of its results into the user's terms."""
 
     def __init__(self, chain: Chain) -> None:
