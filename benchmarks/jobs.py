@@ -1,6 +1,7 @@
 """One timing, in a process of its own: ``python jobs.py TASK SYSTEM [SIZE]``.
 
-It prints the seconds, and the peak memory in MB. Starting Sage and parsing are not timed.
+It prints the seconds, and the peak memory in MB. Starting Sage is not timed, and parsing only by
+the task ``read``.
 """
 
 from __future__ import annotations
@@ -37,6 +38,11 @@ def ours(task: str, name: str, size: int | None) -> peers.Job:
         build = getattr(catalog, name)
     else:
         text, names = getattr(systems, name)(size)
+        if task == "read":
+            return lambda: LagrangianSystem(text, names)
+        if task == "motion":
+            system = LagrangianSystem(text, names)
+            return lambda: (system.potential(), system.reduce().equations_of_motion())
         lagrangian, variables = SR(text), [SR.var(variable) for variable in names]
 
         def build() -> Any:
@@ -70,9 +76,10 @@ def prepare(task: str, name: str = "", size: str | None = None) -> peers.Job:
 
 if __name__ == "__main__":
     timed = prepare(*sys.argv[1:])
-    start = time.perf_counter()
+    clock = time.process_time if sys.argv[1] in ("read", "motion") else time.perf_counter
+    start = clock()
     timed()
-    seconds = time.perf_counter() - start
+    seconds = clock() - start
     usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     unit = 2**20 if sys.platform == "darwin" else 2**10
     print(seconds, max(usage.ru_maxrss for usage in usages) / unit)

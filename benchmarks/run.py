@@ -1,7 +1,7 @@
 """Time fj_sage beside its peers, and print Markdown tables: ``python run.py [SECTION ...]``.
 
-The sections are ``peers``, ``growth``, ``instant`` and ``cliffs``. The exit status is 1 if a
-target is missed.
+The sections are ``peers``, ``growth``, ``reading``, ``instant`` and ``cliffs``. The exit status
+is 1 if a target is missed.
 """
 
 from __future__ import annotations
@@ -11,6 +11,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
+
+import systems
 
 CAP = 12  # seconds after which a run is stopped; its time is then a lower bound
 START_UP = 8
@@ -28,6 +30,8 @@ RACES = [  # our task, the system, its size, the peers, and the least lead over 
     ("reduce", "pendulum", 3, ("differential_algebra",), 50),
 ]
 GROWTH = [("proca", 5, 16, 30), ("maxwell", 5, 16, 50), ("pendulum", 3, 12, 100)]
+READING = [("calogero", 12, 48), ("planets", 5, 20), ("charges", 12, 100), ("rotors", 150, 600)]
+SLOWDOWN = 3  # of reading, for each character, from the small size to the large one
 INSTANT = [
     *(
         (task, name)
@@ -98,6 +102,17 @@ def growth() -> Iterator[Row]:
         yield cells, ratio <= most and after.is_within_limits()
 
 
+def reading() -> Iterator[Row]:
+    for name, *sizes in READING:
+        rates = []
+        for size in sizes:
+            length = len(getattr(systems, name)(size)[0])
+            read, motion = median("read", name, size), median("motion", name, size)
+            rates.append(read.seconds / length)
+            cells = [f"`{name}({size})`", f"{length:,}", str(read), str(motion)]
+            yield cells, rates[-1] <= SLOWDOWN * rates[0] and read.is_within_limits()
+
+
 def instant() -> Iterator[Row]:
     limit = median("import")
     yield ["importing Sage", str(limit)], True
@@ -115,6 +130,7 @@ def cliffs() -> Iterator[Row]:
 SECTIONS = {
     "peers": (races, ["work", "fj_sage", "memory", "best peer", "lead", "target"]),
     "growth": (growth, ["reduce", "small", "large", "memory", "ratio", "at most"]),
+    "reading": (reading, ["system", "characters", "reading", "potential, reduction and motion"]),
     "instant": (instant, ["work", "time"]),
     "cliffs": (cliffs, ["work", "small", "large"]),
 }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import product
+from itertools import combinations, product
 
 System = tuple[str, list[str]]
 
@@ -79,3 +79,31 @@ def proca(n: int) -> System:
 def maxwell(n: int) -> System:
     """The massless field: a gauge system, with n² − 1 independent Gauss laws."""
     return _vector_field(n, is_massive=False)
+
+
+def calogero(n: int) -> System:
+    """Particles on a line that repel as the inverse square: n(n − 1)/2 different poles."""
+    names = _numbered("x", n)
+    energy = [f"g/({x} - {y})^2" for x, y in combinations(names, 2)]
+    return _lagrangian([f"{x}_dot^2/2" for x in names], energy), names
+
+
+def planets(n: int) -> System:
+    """Bodies in space under their own gravity: n(n − 1)/2 square roots."""
+    kinetic = [f"m{i}*{axis}{i}_dot^2/2" for i in range(n) for axis in "xyz"]
+    energy = [
+        f"-G*m{i}*m{j}/sqrt({' + '.join(f'({axis}{i} - {axis}{j})^2' for axis in 'xyz')})"
+        for i, j in combinations(range(n), 2)
+    ]
+    return _lagrangian(kinetic, energy), [f"{axis}{i}" for i in range(n) for axis in "xyz"]
+
+
+def charges(n: int) -> System:
+    """One particle on a line beside a row of charges: n square roots in one variable."""
+    return _lagrangian(["x_dot^2/2"], [f"1/sqrt(1 + (x - {i})^2)" for i in range(n)]), ["x"]
+
+
+def rotors(n: int) -> System:
+    """Pendulums that do not touch: n angles."""
+    names = _numbered("x", n)
+    return _lagrangian([f"{x}_dot^2/2" for x in names], [f"-cos({x})" for x in names]), names

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, Union
+from typing import Union
 
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
 from .fractions import Fraction, FractionField
 from .lazy import Lazy
 from .modular import Point
-from .polynomials import coefficients, support
+from .polynomials import coefficients, degree_in, support
 
 _TURNS = 10  # redraws of a binding's own free generators before a point is given up
 
@@ -63,7 +63,7 @@ class Relation:
 
     def reduce(self, polynomial: Polynomial) -> Fraction:
         field, generator = self.field, self.field.gens[self.index]
-        if polynomial.degree(generator) < self.degree:
+        if degree_in(polynomial, generator) < self.degree:
             return field(polynomial)
         if self.degree == 1:
             return substitute(polynomial, self.index, self._tail[0])
@@ -76,14 +76,14 @@ class Relation:
                     parts[i] += top * entry
         return field.sum(part * field(generator**i) for i, part in enumerate(parts))
 
-    def images(self, point: Point, free: list[int]) -> Iterator[Any]:
-        """The polynomial modulo the prime, as the free generators are drawn again and again."""
+    def images(self, point: Point, free: list[int]) -> Iterator[list[int]]:
+        """The coefficients modulo the prime, as the free generators are drawn again and again."""
         for turn in range(_TURNS if free else 1):
             for index in free:
                 point.redraw(index, turn)
             values = [point.polynomial(c) for c in self.coefficients]
             if values[-1] and None not in values:
-                yield point.univariate([value or 0 for value in values])
+                yield [value or 0 for value in values]
 
     def place(self, point: Point, free: list[int]) -> bool:
         """Move the point to a simple root. Only ``free`` may change beside the leader."""
@@ -93,13 +93,12 @@ class Relation:
                 return False
             point[self.index] = -constant * pow(slope, -1, point.prime) % point.prime
             return True
-        for image in self.images(point, free):
-            x = image.parent().gen()
-            split = image.gcd(pow(x, point.prime, image) - x)  # spares factoring all of it
-            roots = [int(root) for root, _ in split.roots() if image.derivative()(root)]
-            if roots:
-                point[self.index] = sorted(roots)[point.attempt % len(roots)]
-                return True
+        for is_wide in point.widths():
+            for image in self.images(point, free):
+                roots = point.simple_roots(image, is_wide)
+                if roots:
+                    point[self.index] = roots[point.attempt % len(roots)]
+                    return True
         return False
 
 

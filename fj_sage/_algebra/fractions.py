@@ -8,12 +8,22 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from sage.rings.rational_field import QQ
 
 from .._types import Polynomial
-from .polynomials import content, irreducible_factors, plain_ring, support, times, total
+from .polynomials import (
+    content,
+    divides,
+    irreducible_factors,
+    plain_ring,
+    quotient,
+    raised,
+    support,
+    times,
+    total,
+)
 
 # The level of a generator says what it depends on. Time counts as a parameter.
 CONSTANT, PARAMETER, VARIABLE = range(3)
@@ -81,7 +91,7 @@ class FractionField:
         numerator = self.one.numerator
         for factor, exponent in powers.items():
             if exponent > 0:
-                numerator *= factor.polynomial**exponent
+                numerator = times(numerator, raised(factor.polynomial, exponent))
         return Fraction(self, numerator, {f: -e for f, e in powers.items() if e < 0})
 
     def sum(self, summands: Iterable[Fraction]) -> Fraction:
@@ -92,6 +102,9 @@ class FractionField:
             else:
                 whole.append(summand.numerator)
         result = self(total(whole, self.zero.numerator))
+        for place, summand in enumerate(broken):
+            if summand.is_apart:
+                return summand.plus([result, *broken[:place], *broken[place + 1 :]])
         if broken:
             numerators, common = self.over_common_denominator([result, *broken])
             # A factor can cancel only if two summands have its highest power.
@@ -107,10 +120,10 @@ class FractionField:
         for fraction in fractions:
             for factor, exponent in fraction.denominator.items():
                 common[factor] = max(exponent, common.get(factor, 0))
-        return [_raised(fraction, common) for fraction in fractions], common
+        return [_expanded(fraction, common) for fraction in fractions], common
 
 
-def _raised(fraction: Fraction, denominator: Powers) -> Polynomial:
+def _expanded(fraction: Fraction, denominator: Powers) -> Polynomial:
     """The numerator over a multiple of the fraction's denominator."""
     numerator = fraction.numerator
     for factor, exponent in denominator.items():
@@ -123,8 +136,8 @@ def _raised(fraction: Fraction, denominator: Powers) -> Polynomial:
 def _cancel(numerator: Polynomial, denominator: Powers, suspects: Iterable[Factor]) -> Polynomial:
     """Divide the suspects out of the numerator and, in place, out of the denominator."""
     for factor in suspects:
-        while factor in denominator and factor.polynomial.divides(numerator):
-            numerator //= factor.polynomial
+        while factor in denominator and divides(factor.polynomial, numerator):
+            numerator = quotient(numerator, factor.polynomial)
             denominator[factor] -= 1
             if not denominator[factor]:
                 del denominator[factor]
@@ -140,14 +153,35 @@ def _lowest_terms(
 
 
 class Fraction:
-    """An immutable rational function in lowest terms."""
+    """An immutable rational function in lowest terms. ``sums.py`` has one that ``is_apart``."""
 
     __slots__ = ("denominator", "field", "numerator")
+    is_apart: ClassVar[bool] = False
 
     def __init__(self, field: FractionField, numerator: Polynomial, denominator: Powers) -> None:
         self.field = field
         self.numerator = numerator
         self.denominator = denominator
+
+    @property
+    def parts(self) -> tuple[Fraction, ...]:
+        """Fractions with one denominator each, whose sum this is."""
+        return (self,)
+
+    def together(self) -> Fraction:
+        """The same over one denominator."""
+        return self
+
+    def is_vast(self) -> bool:
+        """Whether it would be long over one denominator, and is not."""
+        return False
+
+    def termwise(self, change: Callable[[Fraction], Fraction]) -> Fraction:
+        """The image under a linear map."""
+        return change(self)
+
+    def plus(self, others: Iterable[Fraction]) -> Fraction:
+        return self.field.sum([self, *others])
 
     def __bool__(self) -> bool:
         return bool(self.numerator)
@@ -206,7 +240,7 @@ class Fraction:
         if exponent <= 0:
             return (~self) ** -exponent if exponent else self.field.one
         powers = {factor: e * exponent for factor, e in self.denominator.items()}
-        return Fraction(self.field, self.numerator**exponent, powers)
+        return Fraction(self.field, raised(self.numerator, exponent), powers)
 
     def scaled(self, number: Any) -> Fraction:
         """The product with a rational number."""
@@ -248,6 +282,12 @@ class Fraction:
         levels = self.field.levels
         return max((levels[i] for i in self.support()), default=CONSTANT)
 
+    def length(self) -> int:
+        """The number of terms above."""
+        return self.numerator.number_of_terms()
+
     def size(self) -> int:
+        if self.is_apart:  # here, since ``Fraction.size`` serves as a key
+            return sum(part.size() for part in self.parts)
         below = sum(factor.polynomial.number_of_terms() for factor in self.denominator)
         return self.numerator.number_of_terms() + below

@@ -107,7 +107,7 @@ class Lazy:
         else:
             exact = first.value(field) * last
         self.exact, self.number, self.operands = exact, exact.as_rational(), ()
-        self.size = 0 if self.number is not None else exact.numerator.number_of_terms()
+        self.size = 0 if self.number is not None else exact.length()
 
     def at(self, point: Point) -> int | None:
         """The value at a point, or None if a division by zero is met there."""

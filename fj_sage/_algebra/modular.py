@@ -1,32 +1,49 @@
 """Points modulo a large prime. A nonzero value at one point of a surface proves a function nonzero.
 
-No result rests on a value being zero, so an unlucky point costs time and nothing else.
+No result rests on a value being zero, so an unlucky point costs time and nothing else. A *wide*
+point, that of a negative attempt, may have values in the field of p² elements.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from functools import cache
+from itertools import count
+from math import gcd, prod
 from typing import Any
 
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer import Integer
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
+from .._runtime.signals import require_main_thread
 from .._types import Polynomial
 from .fractions import Fraction
+from .polynomials import dictionary
+from .residues import quadratic_roots, residue
 
 _MASK = (1 << 64) - 1
+_HIGHEST_ORDER = 256  # of the roots that every integer has at a wide point
 
 
 @cache
-def _prime(attempt: int) -> int:
-    """Primes vary with the attempt, since a number such as 2 is a square modulo only some."""
-    return int(Integer((1 << 30) + 7919 * attempt).next_prime())
+def prime_of(attempt: int) -> int:
+    """Primes vary with the attempt, since a number such as 2 is a square modulo only some.
+
+    At a wide point, −1 has many square roots in turn, and odd roots of integers are integers.
+    """
+    require_main_thread()
+    if attempt >= 0:
+        return int(Integer((1 << 30) + 7919 * attempt).next_prime())
+    odd = prod(range(3, _HIGHEST_ORDER, 2))
+    candidates = count((1 << 30) - (attempt << 22) - 1, 4 * _HIGHEST_ORDER)
+    return next(p for p in candidates if gcd(p - 1, odd) == 1 and Integer(p).is_prime())
 
 
 @cache
-def _univariate_ring(prime: int) -> Any:
-    return PolynomialRing(GF(prime), "x")
+def _univariate_ring(prime: int, is_wide: bool) -> Any:
+    field = GF(prime**2, "i", modulus=[1, 0, 1]) if is_wide else GF(prime)
+    return PolynomialRing(field, "x")
 
 
 def _scramble(seed: int) -> int:
@@ -42,11 +59,18 @@ class Point(dict[int, int]):
 
     def __init__(self, attempt: int) -> None:
         self.attempt = attempt
-        self.prime = _prime(attempt)
+        self.prime = prime_of(attempt)
+        self.is_wide = attempt < 0
 
     def __missing__(self, index: int) -> int:
         self.redraw(index, 0)
         return self[index]
+
+    def widths(self) -> tuple[bool, ...]:
+        """Whether to take a root that is no integer. An odd attempt first looks for one that is."""
+        if not self.is_wide:
+            return (False,)
+        return (False, True) if self.attempt % 2 else (True,)
 
     def redraw(self, index: int, turn: int) -> None:
         self[index] = _scramble((self.attempt << 48) + (turn << 32) + index) % self.prime
@@ -64,8 +88,12 @@ class Point(dict[int, int]):
 
     def polynomial(self, polynomial: Polynomial) -> int | None:
         """The value, or None if the prime divides a denominator."""
+        return self.terms(dictionary(polynomial))
+
+    def terms(self, coefficients: Mapping[Any, Any]) -> int | None:
+        """The same for a polynomial's ``dictionary``, which is worth keeping for many points."""
         prime, result = self.prime, 0
-        for exponents, coefficient in polynomial.dict().items():
+        for exponents, coefficient in coefficients.items():
             term = self.number(coefficient)
             if term is None:
                 return None
@@ -76,6 +104,8 @@ class Point(dict[int, int]):
 
     def fraction(self, fraction: Fraction) -> int | None:
         """The value, or None at a pole."""
+        if fraction.is_apart:
+            return self.sum(fraction.parts)
         value = self.polynomial(fraction.numerator)
         for factor, exponent in fraction.denominator.items():
             below = self.polynomial(factor.polynomial)
@@ -84,5 +114,34 @@ class Point(dict[int, int]):
             value = value * pow(below, -exponent, self.prime) % self.prime
         return value
 
-    def univariate(self, coefficients: list[int]) -> Any:
-        return _univariate_ring(self.prime)(coefficients)
+    def sum(self, fractions: Iterable[Fraction]) -> int | None:
+        values: list[Any] = [self.fraction(fraction) for fraction in fractions]
+        return None if None in values else sum(values) % self.prime
+
+    def _univariate(self, coefficients: list[int], is_wide: bool) -> Any:
+        require_main_thread()
+        ring = _univariate_ring(self.prime, is_wide)
+        if is_wide:
+            return ring([c.real + c.imag * ring.base_ring().gen() for c in coefficients])
+        return ring(coefficients)
+
+    def is_irreducible(self, coefficients: list[int]) -> bool:
+        """Whether a polynomial is so, over the field in which this point has its values."""
+        return bool(self._univariate(coefficients, self.is_wide).is_irreducible())
+
+    def simple_roots(self, coefficients: list[int], is_wide: bool) -> list[int]:
+        """Those in the field of p² elements, or else of p, in the same order in every run."""
+        are_integers = not any(c.imag for c in coefficients)
+        if self.is_wide and are_integers and len(coefficients) == 3:
+            c, b, a = coefficients
+            return [r for r in quadratic_roots(a, b, c, self.prime) if is_wide or not r.imag]
+        if not is_wide and not are_integers:
+            return []
+        image = self._univariate(coefficients, is_wide)
+        x, size = image.parent().gen(), image.base_ring().order()
+        split = image.gcd(pow(x, size, image) - x)  # spares factoring all of it
+        roots = [root for root, _ in split.roots() if image.derivative()(root)]
+        if not is_wide:
+            return sorted(map(int, roots))
+        pairs = sorted([int(root.polynomial()[k]) for k in (0, 1)] for root in roots)
+        return [residue(real, imag, self.prime) for real, imag in pairs]

@@ -1,13 +1,16 @@
 """Operations on Singular's polynomials that stay cheap in a ring with thousands of generators.
 
-Sage's ``factor``, ``subs`` and ``coefficient(dict)`` take time quadratic in that number.
+Sage's ``factor``, ``subs`` and ``coefficient(dict)`` take time quadratic in that number. Its
+``coefficient``, and ``//`` by a monomial, take time quadratic in the terms, and like its products
+cannot be interrupted. And Singular ends the process if memory runs out, so a long operation first
+asks for room, or else runs in a child.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import cache
-from math import gcd, lcm
+from functools import cache, reduce
+from math import comb, factorial, gcd, lcm
 from typing import Any
 
 from sage.matrix.constructor import matrix
@@ -16,12 +19,21 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
-from .._runtime.budget import checkpoint
+from .._runtime.budget import checkpoint, reserve
+from .._runtime.children import in_child
 from .._types import Polynomial
 
 Monomial = tuple[tuple[int, int], ...]  # pairs of a generator's index and its exponent
 
-_SLICE = 2_000_000  # pairs of terms
+_SLICE = 2_000_000  # pairs of terms in one product, which takes a fraction of a second,
+_SLICE_BYTES = 200_000_000  # and the most that they may fill
+_SHORT = 300  # terms, up to which a quadratic loop of Sage's is the quickest way
+_LONG = 2000  # terms, from which an operation can take memory that matters
+_WIDE = 300  # generators, from which it pays to avoid what looks at each of them
+_LOW = 24  # a degree that is quickly found by differentiating
+_TERM_BYTES = 64  # of a term in Singular, beside its exponents and digits
+_PYTHON_BYTES = 500  # of a term as Python's objects
+_COPIES = 3  # of its operand, that a division holds at one time
 _FEW = 48  # generators: then Singular factors a long polynomial faster than we can inspect it
 
 
@@ -40,18 +52,38 @@ def occurring(polynomials: Iterable[Polynomial]) -> set[int]:
     return {index for polynomial in polynomials for index in support(polynomial)}
 
 
+def dictionary(polynomial: Polynomial) -> dict[Any, Any]:
+    """The coefficients by their exponents."""
+    count = polynomial.number_of_terms()
+    if count > _LONG:
+        reserve(_PYTHON_BYTES * count)
+    return polynomial.dict()
+
+
 def terms(polynomial: Polynomial) -> list[tuple[Monomial, Any]]:
-    return [(tuple(e.sparse_iter()), c) for e, c in polynomial.dict().items()]
+    return [(tuple(e.sparse_iter()), c) for e, c in dictionary(polynomial).items()]
 
 
 def degrees(polynomial: Polynomial) -> dict[int, int]:
     """The degree in each generator that occurs."""
+    if polynomial.number_of_terms() > _SHORT:
+        return {i: int(d) for i, d in enumerate(polynomial.degrees()) if d}
     found: dict[int, int] = {}
     for exponents in polynomial.dict():
         for index, exponent in exponents.sparse_iter():
             if exponent > found.get(index, 0):
                 found[index] = exponent
     return found
+
+
+def degree_in(polynomial: Polynomial, generator: Polynomial) -> int:
+    """Sage compares the generator with all the others first, which in a wide ring is the cost."""
+    if polynomial.parent().ngens() < _WIDE or polynomial.degree() > _LOW:
+        return int(polynomial.degree(generator))
+    degree = -1
+    while polynomial:
+        polynomial, degree = polynomial._derivative(generator), degree + 1
+    return degree
 
 
 def transplant(polynomial: Polynomial, ring: Any, places: Mapping[int, int] | Sequence[int]) -> Any:
@@ -125,27 +157,90 @@ def total(summands: Iterable[Any], zero: Any) -> Any:
     return level[0] if level else zero
 
 
+def _term_bytes(polynomial: Polynomial) -> int:
+    """What Singular takes for a term: two bytes for each exponent, and the coefficient."""
+    return _TERM_BYTES + 2 * polynomial.parent().ngens() + polynomial.lc().height().nbits() // 8
+
+
 def times(left: Polynomial, right: Polynomial) -> Polynomial:
     """The product. A long one is taken in slices, since Singular's cannot be interrupted."""
-    if left.number_of_terms() * right.number_of_terms() <= _SLICE:
+    pairs = left.number_of_terms() * right.number_of_terms()
+    if pairs <= _LONG:
         return left * right
+    size = _term_bytes(left) + right.lc().height().nbits() // 8
+    most = min(_SLICE, _SLICE_BYTES // size)
     short, long = sorted((left, right), key=lambda p: p.number_of_terms())
-    ring, items = short.parent(), list(short.dict().items())
-    result, step = ring.zero(), _SLICE // long.number_of_terms() + 1
-    for start in range(0, len(items), step):
+    if pairs <= most or short.number_of_terms() == 1:
+        reserve(pairs * size)
+        return left * right
+    ring, items, length = short.parent(), list(dictionary(short).items()), long.number_of_terms()
+    result, start = ring.zero(), 0
+    while start < len(items):
+        step = most // length + 1
         checkpoint()
+        reserve((result.number_of_terms() + 2 * step * length) * size)
         result += ring(dict(items[start : start + step])) * long
+        start += step
     return result
+
+
+def raised(polynomial: Polynomial, exponent: int) -> Polynomial:
+    """A power, whose products are sliced if it can be long."""
+    count = polynomial.number_of_terms()
+    if count < 2 or comb(count + exponent - 1, exponent) <= _LONG:
+        return polynomial**exponent
+    return reduce(times, [polynomial] * exponent)
+
+
+def quotient(polynomial: Polynomial, divisor: Polynomial) -> Polynomial:
+    """The quotient of a division that leaves no remainder."""
+    count = polynomial.number_of_terms()
+    if count > _LONG:
+        reserve(_COPIES * count * _term_bytes(polynomial))
+    if count > _FEW and divisor.is_monomial():  # Sage has a quadratic loop for the coefficient 1
+        return -(polynomial // -divisor)
+    return polynomial // divisor
+
+
+def divides(divisor: Polynomial, polynomial: Polynomial) -> bool:
+    count = polynomial.number_of_terms()
+    if count > _LONG:
+        reserve(_COPIES * count * _term_bytes(polynomial))
+    return bool(divisor.divides(polynomial))
 
 
 def coefficients(polynomial: Polynomial, generator: Polynomial) -> list[Polynomial]:
     """The coefficients in one generator, lowest degree first."""
+    degree = degree_in(polynomial, generator)
+    if polynomial.number_of_terms() > _SHORT:
+        return _long_coefficients(polynomial, generator, degree)
     found, power = [polynomial], generator
-    for _ in range(polynomial.degree(generator)):
+    for _ in range(degree):
         found.append(polynomial.coefficient(power))
         found[0] -= found[-1] * power
         power *= generator
     return found
+
+
+def coefficient(polynomial: Polynomial, generator: Polynomial, degree: int = 1) -> Polynomial:
+    """That of a positive power of one generator, which occurs."""
+    if polynomial.number_of_terms() > _SHORT:
+        return coefficients(polynomial, generator)[degree]
+    return polynomial.coefficient(generator**degree)
+
+
+def _long_coefficients(rest: Polynomial, generator: Polynomial, degree: int) -> list[Polynomial]:
+    """From the top: if xᵏ is the highest power left, the k-th derivative is k! times its part."""
+    reserve(_COPIES * rest.number_of_terms() * _term_bytes(rest))
+    found = []
+    for k in range(degree, 0, -1):
+        part = rest if rest.degree(generator) == k else rest.parent().zero()
+        for _ in range(k if part else 0):
+            checkpoint()
+            part = part._derivative(generator)
+        found.append(part * Rational((1, factorial(k))))
+        rest -= found[-1] * generator**k
+    return [rest, *reversed(found)]
 
 
 def content(polynomial: Polynomial) -> Any:
@@ -160,7 +255,7 @@ def content(polynomial: Polynomial) -> Any:
 
 def monomial_content(polynomial: Polynomial) -> Monomial:
     """The greatest monomial that divides every term."""
-    first, *others = polynomial.dict()
+    first, *others = dictionary(polynomial)
     for exponents in others:
         if first.is_constant():
             break
@@ -172,11 +267,24 @@ def irreducible_factors(
     polynomial: Polynomial, generators: Sequence[Polynomial]
 ) -> list[tuple[Polynomial, int]]:
     """The nonconstant factors over QQ, with their multiplicities."""
+    if polynomial.number_of_terms() > _LONG and polynomial.degree() > 1:
+        # Most are irreducible, and then nothing need come back.
+        def proper() -> list[tuple[Polynomial, int]]:
+            found = _factors(polynomial, generators)
+            return found if sum(multiplicity for _, multiplicity in found) > 1 else []
+
+        return in_child(proper) or [(polynomial, 1)]
+    return _factors(polynomial, generators)
+
+
+def _factors(
+    polynomial: Polynomial, generators: Sequence[Polynomial]
+) -> list[tuple[Polynomial, int]]:
     found = []
     if polynomial.degree() > 1:
         for index, exponent in monomial_content(polynomial):
             found.append((generators[index], exponent))
-            polynomial //= generators[index] ** exponent
+            polynomial = quotient(polynomial, generators[index] ** exponent)
     if polynomial.degree() <= 1:
         return found + [(polynomial, 1)] * (polynomial.degree() == 1)
     if len(generators) <= _FEW < polynomial.number_of_terms():
@@ -185,14 +293,17 @@ def irreducible_factors(
     present = sorted(found_degrees)
     linear = [generators[i] for i in present if found_degrees[i] == 1]
     if linear:  # a x + b is gcd(a, b) times an irreducible polynomial
-        slopes = ((polynomial.coefficient(x), x) for x in linear)
+        slopes = ((polynomial._derivative(x), x) for x in linear)
         slope, x = min(slopes, key=lambda pair: pair[0].number_of_terms())
         if slope.number_of_terms() == 1:
             return [*found, (polynomial, 1)]
         common = slope.gcd(polynomial - slope * x)
-        return [*found, (polynomial // common, 1), *irreducible_factors(common, generators)]
+        return [*found, (quotient(polynomial, common), 1), *_factors(common, generators)]
     small = Subring([polynomial])
-    return found + _sorted([(small.lift(f), m) for f, m in small.down(polynomial).factor()])
+    factors = small.down(polynomial).factor()
+    if len(factors) == 1 and factors[0][1] == 1:
+        return [*found, (polynomial, 1)]
+    return found + _sorted([(small.lift(f), m) for f, m in factors])
 
 
 def _sorted(factors: Any) -> list[tuple[Polynomial, int]]:

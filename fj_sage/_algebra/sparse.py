@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from .._runtime.budget import checkpoint
 from .fractions import Fraction, FractionField
-from .polynomials import content
+from .polynomials import content, divides, quotient
 from .surface import Surface
 
 Vector = dict[int, Fraction]  # a missing entry is zero
@@ -94,8 +94,8 @@ def primitive(vector: Vector, field: FractionField) -> Vector:
         1
     ].items():
         for _ in range(exponent):
-            if all(factor.polynomial.divides(entry) for entry in entries):
-                entries = [entry // factor.polynomial for entry in entries]
+            if all(divides(factor.polynomial, entry) for entry in entries):
+                entries = [quotient(entry, factor.polynomial) for entry in entries]
     scale = content(entries[0])
     sign = scale.sign()
     for entry in entries:

@@ -7,16 +7,23 @@ polynomial therefore vanishes on it exactly when the bindings, applied from the 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import combinations
 
+from .._runtime.budget import checkpoint
 from .._types import Polynomial
 from .bindings import Binding, Relation
 from .fractions import Fraction, FractionField
+from .kummer import WIDE, Characters, are_independent, is_root, roots_and_ground
 from .lazy import Lazy
 from .modular import Point
 from .polynomials import support
 
-_ATTEMPTS = 48  # points tried before exact algebra takes over
+# The points that are tried before exact algebra takes over. The first suffice unless many roots
+# must exist at once. Then the wide ones follow, which have them with no luck but are slower.
+_FIRST = range(6)
+_WIDE = range(-1, -13, -1)
+_LATER = range(len(_FIRST), 48)
 
 
 class Surface:
@@ -34,10 +41,11 @@ class Surface:
         # attempt -> a point, the bindings that it satisfies, and the generators in those
         self._progress: dict[int, tuple[Point | None, int, frozenset[int]]] = {}
         self._zeros: set[Polynomial] = set()
+        self._characters: dict[tuple[tuple[Binding, ...], int], Characters] = {}
 
     def extended(self, bindings: Sequence[Binding], equations: Sequence[Polynomial]) -> Surface:
         surface = Surface(self.field, (*self.tower, *bindings), (*self.equations, *equations))
-        surface._progress = dict(self._progress)
+        surface._progress, surface._characters = dict(self._progress), self._characters
         return surface
 
     def as_floor(self) -> Surface:
@@ -65,6 +73,7 @@ class Surface:
         if point is not None and done < len(self.tower):
             point, seen = point.clone(), set(used)
             for binding in self.tower[done:]:
+                checkpoint()
                 if not binding.place(point, sorted(binding.support - seen - set(binding.bound))):
                     point = None
                     break
@@ -76,7 +85,7 @@ class Surface:
     @cached_property
     def point(self) -> Point | None:
         """A smooth point modulo a prime, if one turns up."""
-        points = (self._attempt(attempt) for attempt in range(_ATTEMPTS))
+        points = (self._attempt(attempt) for attempt in (*_FIRST, *_WIDE, *_LATER))
         return next((point for point in points if point is not None), None)
 
     def keeps_irreducible(self, binding: Relation) -> bool:
@@ -88,14 +97,41 @@ class Surface:
             return True
         if all(s.degree == 1 for s in self.tower) and binding.support.isdisjoint(self.heights):
             return True
+        if self._is_irreducible_at(binding, _FIRST):
+            return True
+        are_scarce = 2 * sum(self._attempt(attempt) is None for attempt in _FIRST) > len(_FIRST)
+        if are_scarce and (self._is_independent_nested(binding) or self._is_independent(binding)):
+            return True
+        return self._is_irreducible_at(binding, (*_LATER, *(_WIDE if are_scarce else ())))
+
+    def _is_irreducible_at(self, binding: Relation, attempts: Iterable[int]) -> bool:
         free = sorted(binding.support - self.support - {binding.index})
-        for attempt in range(_ATTEMPTS):
-            point = self._attempt(attempt)
-            if point is not None and any(
-                image.is_irreducible() for image in binding.images(point.clone(), free)
-            ):
-                return True
-        return False
+        points = (point for point in map(self._attempt, attempts) if point is not None)
+        return any(any(map(p.is_irreducible, binding.images(p.clone(), free))) for p in points)
+
+    def _characters_over(self, ground: tuple[Binding, ...], modulus: int) -> Characters:
+        if (ground, modulus) not in self._characters:
+            locate = Surface(self.field, ground)._attempt
+            self._characters[ground, modulus] = Characters(locate, modulus)
+        return self._characters[ground, modulus]
+
+    def _is_independent(self, binding: Relation) -> bool:
+        """Whether Kummer theory proves a root independent of the others."""
+        if not is_root(binding):
+            return False
+        roots, ground = roots_and_ground((*self.tower, binding))
+        return are_independent(roots, partial(self._characters_over, ground))
+
+    def _is_independent_nested(self, binding: Relation) -> bool:
+        """For a square root of roots, over the field of all that are not such."""
+
+        def is_nested(root: Relation) -> bool:
+            return root.degree == 2 and any(i in self.heights for i in root.support - {root.index})
+
+        if not is_nested(binding):
+            return False
+        roots, ground = roots_and_ground((*self.tower, binding), is_nested)
+        return self._characters_over(ground, WIDE).are_independent(roots)
 
     def reduce(self, polynomial: Polynomial) -> Fraction:
         """An equal fraction whose numerator is reduced, and so zero if the polynomial vanishes."""
@@ -120,9 +156,15 @@ class Surface:
         return polynomials
 
     def normal_form(self, fraction: Fraction) -> Fraction:
-        """The fraction with both its parts reduced. ZeroDivisionError if it has a pole here."""
+        """The fraction with both its parts reduced. ZeroDivisionError if it has a pole here.
+
+        A vast sum is reduced term by term.
+        """
         if not self.tower:
             return fraction
+        if fraction.is_vast() and self._is_nonzero_at_point(fraction):  # so no part has a pole here
+            return fraction.termwise(self.normal_form)
+        fraction = fraction.together()
         if not fraction.denominator and self.vanishes(fraction):
             return self.field.zero
         algebraic = {binding.bound[0] for binding in self.tower if binding.degree > 1}
@@ -147,6 +189,8 @@ class Surface:
 
     def vanishes(self, fraction: Fraction) -> bool:
         """Whether the numerator is zero on the surface."""
+        if fraction.is_apart and (not self.tower or self._is_nonzero_at_point(fraction)):
+            return False
         polynomial = fraction.numerator
         if not polynomial or not self.tower or polynomial.is_constant():
             return not polynomial
@@ -156,6 +200,16 @@ class Surface:
         if monic not in self._zeros and not self.reduce(monic):
             self._zeros.add(monic)
         return monic in self._zeros
+
+    def _is_nonzero_at_point(self, fraction: Fraction) -> bool:
+        return self.point is not None and bool(self.point.fraction(fraction))
+
+    def may_be_equal(self, fractions: Sequence[Fraction]) -> list[tuple[int, int]]:
+        """The pairs of places at which the point does not prove two fractions different."""
+        point = self.point if len(fractions) > 1 else None
+        values = [None if point is None else point.fraction(f) for f in fractions]
+        pairs = combinations(enumerate(values), 2)
+        return [(i, j) for (i, a), (j, b) in pairs if a is None or b is None or not a - b]
 
     def is_plainly_nonzero(self, value: Lazy) -> bool:
         if value.number is not None:

@@ -20,7 +20,7 @@ from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import Fraction
-from .._algebra.growth import add, multiply
+from .._algebra.growth import counted, multiply
 from .._types import Expression
 from ..errors import LimitError, UnsupportedError
 from .atoms import Arbitrary, Arcsine, Arctangent
@@ -85,13 +85,13 @@ class Converter:
             return self._constant(expression)
         operands = expression.operands()
         if head is add_vararg:
-            return add(map(self.walk, operands), ring)
+            return ring.gathered(counted(map(self.walk, operands), ring), is_limited=True)
         if head is mul_vararg:
             result = self.walk(operands[0])
             for operand in operands[1:]:
                 result = multiply(result, self.walk(operand))
             return result
-        arguments = tuple(self.walk(operand) for operand in operands)
+        arguments = tuple(self.walk(operand).together() for operand in operands)
         if head is operator.pow:
             return self._power(*arguments)
         if isinstance(head, FDerivativeOperator) and isinstance(head.function(), SymbolicFunction):

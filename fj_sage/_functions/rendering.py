@@ -6,7 +6,7 @@ from sage.functions.trig import cos, sin
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import Fraction, FractionField, Powers
-from .._algebra.polynomials import Monomial, content, monomial_content, terms
+from .._algebra.polynomials import Monomial, content, monomial_content, quotient, terms
 from .._types import Expression, Polynomial
 from .atoms import Circular, Generator, Sine
 from .harmonics import Wave, harmonics
@@ -55,13 +55,15 @@ class Renderer:
         if found is None:
             common, rest = monomial_content(polynomial), polynomial
             for index, exponent in common:
-                rest //= self._field.gens[index] ** exponent
+                rest = quotient(rest, self._field.gens[index] ** exponent)
             found = self._polynomials[polynomial] = self._sum(rest) * self._monomial(common)
         return found
 
     def __call__(self, fraction: Fraction, *, factored: bool = False) -> Expression:
         if not fraction:
             return SR.zero()
+        if fraction.is_apart and (not factored or fraction.is_vast()):
+            return SR.zero().add(*(self(part, factored=factored) for part in fraction.parts))
         powers: Powers
         if factored:
             scale, powers = fraction.powers()

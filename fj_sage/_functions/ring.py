@@ -7,18 +7,23 @@ is decidable, and the chain rule through the atoms gives its derivatives.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from .._algebra.bindings import Relation
 from .._algebra.fractions import PARAMETER, VARIABLE, Factor, Fraction, FractionField, Powers
+from .._algebra.growth import add
 from .._algebra.polynomials import degrees, support, terms
+from .._algebra.sums import split_sum
+from .._runtime.budget import checkpoint
 from .._types import Expression, Polynomial
 from ..errors import LimitError
 from .atoms import Atom, Constant, Cosine, Generator, Radical, Symbol
 from .rendering import Renderer
 
 _Kind = TypeVar("_Kind", bound=Atom)
+
+_MANY_POLES = 6  # a common denominator of this many factors reads badly, whatever they are
 
 
 class RingIsFull(LimitError):
@@ -86,6 +91,23 @@ class ExactRing(FractionField):
             found |= self.generators[index].symbols
         return found
 
+    def _is_awkward(self, pole: Factor) -> bool:
+        """Whether it varies, and is a sum or a root."""
+        is_root = isinstance(self.generators[max(pole.support)], Radical)
+        return pole.level == VARIABLE and (is_root or not pole.polynomial.is_monomial())
+
+    def gathered(self, summands: Iterable[Fraction], *, is_limited: bool = False) -> Fraction:
+        """A sum as a Lagrangian has it: with its terms apart, if they have different poles.
+
+        If it ``is_limited``, it refuses a common denominator that is too long.
+        """
+        listed = list(summands)
+        poles = {factor for summand in listed for factor in summand.denominator}
+        is_apart = len(poles) >= _MANY_POLES or sum(map(self._is_awkward, poles)) > 1
+        if is_apart:
+            return split_sum(listed, self)
+        return add(listed, self) if is_limited else self.sum(listed)
+
     def _partial(self, atom: Atom, symbol: int) -> Fraction:
         if symbol not in atom.partials:
             inner = [self.derivative(argument, symbol) for argument in atom.arguments]
@@ -97,9 +119,12 @@ class ExactRing(FractionField):
         if symbol not in self._dependents:
             return bare
         outer = [(polynomial._derivative(self.gens[a.index]), a) for a in self._dependents[symbol]]
-        return self.sum([bare, *(self(d) * self._partial(a, symbol) for d, a in outer if d)])
+        return self.gathered([bare, *(self(d) * self._partial(a, symbol) for d, a in outer if d)])
 
     def derivative(self, fraction: Fraction, symbol: int) -> Fraction:
+        if fraction.is_apart:
+            holders = (part for part in fraction.parts if symbol in self.symbols_of(part))
+            return split_sum([self.derivative(part, symbol) for part in holders], self)
         result = self._differentiate(fraction.numerator, symbol)
         if fraction.denominator:
             result = fraction.with_numerator(result)
@@ -135,6 +160,7 @@ class ExactRing(FractionField):
         """The fraction with no square of a sine, and no whole power of a root, on either side."""
         if not self.relations:
             return fraction
+        fraction = fraction.together()
         result = self._canonical(fraction.numerator)
         groups: dict[int, Powers] = defaultdict(dict)  # by the last generator
         for factor, exponent in fraction.denominator.items():
@@ -154,6 +180,9 @@ class ExactRing(FractionField):
         """A short equal fraction, using the relations of the atoms."""
         if not self.relations:
             return fraction
+        if fraction.is_apart:
+            return fraction.termwise(self.tidy)
+        checkpoint()
         best = self.canonical(fraction)
         if best == fraction and fraction.numerator.number_of_terms() == 1:
             return fraction

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from .._algebra.fractions import Fraction
-from .._algebra.polynomials import coefficients, support
+from .._algebra.polynomials import coefficient, coefficients, occurring, support
 from .._algebra.sparse import Vector, primitive
 from .._mechanics.jet_space import JetSpace
 from .._runtime.budget import checkpoint
@@ -50,6 +50,11 @@ def cleared(jets: JetSpace, operator: Vector) -> Vector:
     for _ in range(2 if jets.space.base.tower else 1):
         operator = primitive(jets.tidied(operator), jets.ring)
     return operator
+
+
+def _terms(function: Fraction) -> Sequence[Fraction]:
+    """Fractions with one numerator each, whose sum this is."""
+    return function.parts if function.is_vast() else [function.together()]
 
 
 class IdentitySearch:
@@ -128,12 +133,13 @@ class IdentitySearch:
     def _keep(self, row: Row, order: int) -> None:
         level = self._levels[order]
         reduced = self._substituted(row, [level])
-        pivot = self._pivot(reduced.function, order)
+        term = self._highest_term(reduced.function, order)
+        pivot = self._pivot(term, order)
         if pivot is None:
             level.unsolved.append(row)
         else:
-            slope = reduced.function.numerator.coefficient(self._ring.gens[pivot])
-            below = self._ring.product(reduced.function.denominator)
+            slope = coefficient(term.numerator, self._ring.gens[pivot])
+            below = self._ring.product(term.denominator)
             level.solved[pivot] = self._scaled(reduced, below / self._ring(slope))
         self._pass_on(row, order)
 
@@ -160,13 +166,19 @@ class IdentitySearch:
         jets = self._jets
         return Row(jets.derivative(row.function), jets.prolonged(row.operator), row.ineffective)
 
+    def _highest_term(self, function: Fraction, order: int) -> Fraction:
+        """The one term that holds the jets of this order, or else the whole function."""
+        terms = _terms(function)
+        highest = [term for term in terms if self._jets.order(term) == order]
+        return highest[0] if len(highest) == 1 else function.together()
+
     def _pivot(self, function: Fraction, order: int) -> int | None:
         """The jet of this order that the function is best solved for, if it is linear in one."""
         ring, polynomial = self._ring, function.numerator
         present = support(polynomial)
         inside = {j for i in present if i >= ring.symbol_count for j in ring.generators[i].symbols}
         slopes = {
-            i: ring(polynomial.coefficient(ring.gens[i]))
+            i: ring(coefficient(polynomial, ring.gens[i]))
             for i in present
             if i in self._jets.jets and i // self._jets.width == order
             if i not in inside and polynomial.degree(ring.gens[i]) == 1
@@ -201,17 +213,23 @@ class IdentitySearch:
     def _substituted(self, row: Row, levels: Sequence[_Level]) -> Row:
         """The row with the solved jets replaced by their values, the highest first."""
         ring, function = self._ring, row.function
-        summands, present = [(ring.one, row.operator)], set(support(function.numerator))
+        summands, present = (
+            [(ring.one, row.operator)],
+            occurring(t.numerator for t in _terms(function)),
+        )
         for index, solved in (pair for level in reversed(levels) for pair in level.solved.items()):
             if index in present:
                 checkpoint()
-                jet = ring.gen(index)
-                value, quotient, rest = jet - solved.function, ring.zero, ring.zero
-                for coefficient in reversed(coefficients(function.numerator, jet.numerator)):
-                    quotient, rest = quotient * jet + rest, rest * value + ring(coefficient)
-                summands.append((function.with_numerator(-quotient), solved.operator))
-                function = function.with_numerator(rest)
-                present = set(support(function.numerator))
+                jet, rests = ring.gen(index), []
+                value = jet - solved.function
+                for term in _terms(function):
+                    quotient, rest = ring.zero, ring.zero
+                    for part in reversed(coefficients(term.numerator, jet.numerator)):
+                        quotient, rest = quotient * jet + rest, rest * value + ring(part)
+                    summands.append((term.with_numerator(-quotient), solved.operator))
+                    rests.append(term.with_numerator(rest))
+                function = ring.gathered(rests)
+                present = occurring(term.numerator for term in _terms(function))
         if len(summands) == 1:
             return row
         if row.operator:  # a relation among the atoms must stay as it is written

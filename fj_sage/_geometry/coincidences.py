@@ -242,7 +242,9 @@ class Coincidences:
     def _values(self) -> None:
         """Equal arguments give equal values of roots, inverse angles and arbitrary functions."""
         ring = self._ring
-        for a, b in combinations(self._each(Radical), 2):
+        radicals = self._each(Radical)
+        radicands = self._surface.may_be_equal([atom.argument for atom in radicals])
+        for a, b in ((radicals[i], radicals[j]) for i, j in radicands):
             if a.is_same_function(b) and self._same(a.arguments, b.arguments):
                 self.equations += a.where_equal(b)
         for kind in (Arcsine, Arctangent):

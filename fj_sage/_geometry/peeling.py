@@ -16,7 +16,7 @@ from .._algebra.bindings import Binding, LinearBlock, Relation
 from .._algebra.elimination import Elimination, postponed
 from .._algebra.fractions import Factor, Fraction
 from .._algebra.lazy import Lazy
-from .._algebra.polynomials import degrees, support, total
+from .._algebra.polynomials import coefficient, degrees, support, total
 from .._algebra.sparse import Vector, inner
 from .._algebra.surface import Surface
 from .._functions.atoms import Radical, Symbol
@@ -42,7 +42,7 @@ def best_relation(
         for index in (i for i in support(equation) if i not in held):
             degree = equation.degree(ring.gens[index])
             if degree == 1 or index in nonlinear:
-                price = cost(equation, index, equation.coefficient(ring.gens[index] ** degree))
+                price = cost(equation, index, coefficient(equation, ring.gens[index], degree))
                 choices += [] if price is None else [(price, place, index)]
     if not choices:
         return None
@@ -111,7 +111,7 @@ class Equation:
         """The coefficients of the unknowns in which the equation is linear."""
         gens = self._unknowns.ring.gens
         linear = sorted(i for i, degree in self.degrees.items() if degree == 1)
-        return {i: self.polynomial.coefficient(gens[i]) for i in linear}
+        return {i: coefficient(self.polynomial, gens[i]) for i in linear}
 
     @cached_property
     def solvable(self) -> list[int]:

@@ -12,6 +12,7 @@ from .._algebra.bindings import Relation
 from .._algebra.fractions import VARIABLE
 from .._algebra.polynomials import support, terms
 from .._algebra.surface import Surface
+from .._functions.atoms import Sine
 from .._functions.ring import ExactRing
 from .._types import Polynomial
 
@@ -58,9 +59,12 @@ def _has_no_real_root(ring: ExactRing, binding: Relation, below: Surface) -> boo
 
 def unreal_equation(ring: ExactRing, surface: Surface) -> Polynomial | None:
     """An equation of the surface that plainly has no simple real solution, if there is one."""
+    circles = {r for r in ring.relations if isinstance(ring.generators[r.index], Sine)}
     for height, binding in enumerate(surface.tower):
         if isinstance(binding, Relation) and ring.levels[binding.index] == VARIABLE:
             linked = [s for s in surface.tower[:height] if not binding.support.isdisjoint(s.bound)]
+            if not linked and binding in circles:
+                continue
             below = Surface(ring, surface.tower[:height] if linked else ())
             if _has_no_real_root(ring, binding, below):
                 return binding.polynomial

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from .._algebra.bindings import Relation
 from .._algebra.fractions import CONSTANT, PARAMETER, VARIABLE, Fraction
 from .._algebra.sparse import Vector, primitive, reduced_echelon
 from .._algebra.surface import Surface
@@ -20,6 +21,10 @@ from .coincidences import Coincidences, may_be_zero
 from .decomposition import Decomposer, maximal
 from .given import GivenFunctions
 from .peeling import Unknowns
+
+# Peeling solves for the inner root of a nested pair, and leaves a quartic. For fewer pairs than
+# this, a point still proves those independent.
+_MANY_NESTED = 5
 
 
 class OnAPole(InputError):
@@ -58,7 +63,11 @@ class Space:
         if any(self.floor.vanishes(ring(p.polynomial)) for p in ring.poles):
             raise OnAPole("an expression is undefined under the relations among the parameters")
         self.unknowns = Unknowns(ring, VARIABLE, self.floor, ring.poles)
-        found = self.components(Decomposer(self.unknowns, thorough=True), self._own(VARIABLE))
+        plain = self._nested_roots() or self._free_circles()
+        others = [
+            r.polynomial for r in self._own_relations(VARIABLE) if r.index not in plain.heights
+        ]
+        found = self.components(Decomposer(self.unknowns, thorough=True), others, plain)
         if not found:
             raise OnAPole("an expression is undefined everywhere: it divides by zero")
         if len(found) > 1:
@@ -74,9 +83,36 @@ class Space:
         symbols = {repr(s): s for e in (*expressions, *relations) for s in e.variables()}
         return cls(expressions, [], [symbols[name] for name in sorted(symbols)], relations)
 
+    def _own_relations(self, level: int) -> list[Relation]:
+        return [r for r in self.ring.relations if self.ring.levels[r.index] == level]
+
     def _own(self, level: int) -> list[Polynomial]:
-        ring = self.ring
-        return [r.polynomial for r in ring.relations if ring.levels[r.index] == level]
+        return [relation.polynomial for relation in self._own_relations(level)]
+
+    def _free_circles(self) -> Surface:
+        """The floor with the circles that no root involves. Those are irreducible over anything."""
+        relations, generators = self._own_relations(VARIABLE), self.ring.generators
+        circles = [r for r in relations if isinstance(generators[r.index], Sine)]
+        held = {
+            i for r in relations if not isinstance(generators[r.index], Sine) for i in r.support
+        }
+        free = [circle for circle in circles if circle.support.isdisjoint(held)]
+        return self.floor.as_floor().extended(free, [circle.polynomial for circle in free])
+
+    def _nested_roots(self) -> Surface | None:
+        """All the atoms' own relations as a tower, if many roots are nested and all independent."""
+        relations, depths = self._own_relations(VARIABLE), dict[int, int]()
+        for relation in relations:
+            depths[relation.index] = 1 + max(depths.get(i, 0) for i in relation.support)
+        roots = set(self.ring.atoms(Radical))
+        if sum(len(roots & r.support & depths.keys()) > 1 for r in relations) < _MANY_NESTED:
+            return None
+        surface = self.floor.as_floor()
+        for relation in sorted(relations, key=lambda r: depths[r.index]):
+            if not surface.keeps_irreducible(relation):
+                return None
+            surface = surface.extended([relation], [relation.polynomial])
+        return surface
 
     def _related_roots(self) -> UnsupportedError:
         roots = ", ".join(str(self.ring.generators[i].expression) for i in self.ring.atoms(Radical))
@@ -185,11 +221,18 @@ class Space:
 
     def tidy(self, fraction: Fraction) -> Fraction:
         """A short form that is valid everywhere."""
+        if fraction.is_apart:
+            return self._tidy_sum(fraction)
         fraction = self.ring.tidy(fraction)
         if self.relations or self.dependent:
             reduced = (self.base if self.dependent else self.floor).normal_form(fraction)
             return min(self.ring.tidy(reduced), fraction, key=Fraction.size)
         return fraction
+
+    def _tidy_sum(self, fraction: Fraction) -> Fraction:
+        """Term by term. Only the whole can show that the relations make it zero."""
+        fraction = fraction.termwise(self.tidy)
+        return self.ring.zero if fraction.is_apart and self.base.vanishes(fraction) else fraction
 
     def normal_basis(self, vectors: Sequence[Vector], surface: Surface) -> list[Vector]:
         """The reduced echelon basis, each vector made polynomial and primitive."""

@@ -13,7 +13,7 @@ from math import comb
 from typing import Any
 
 from .._algebra.elimination import Elimination
-from .._algebra.polynomials import Subring
+from .._algebra.polynomials import Subring, quotient
 from .._algebra.sparse import Vector, blocks, restricted
 from .._algebra.surface import Surface
 from .._geometry.ideals import Ideal, holds, largest, needed, remainder
@@ -94,7 +94,7 @@ def _nonzero_minor(rows: Dense, size: int, prime: Ideal) -> Polynomial | None:
             if row[j]:
                 row = [remainder(a * top[j] - b * row[j], prime) for a, b in zip(row, top)]
                 common: Any = reduce(lambda a, b: a.gcd(b), row)
-                left[k] = [entry // common for entry in row] if common else row
+                left[k] = [quotient(entry, common) for entry in row] if common else row
     return _minors([[rows[i][j] for _, j in chosen] for i, _ in chosen], size)[0]
 
 

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from .._algebra.fractions import CONSTANT
+from .._algebra.polynomials import quotient
 from .._geometry.space import Space
 from .._runtime.budget import checkpoint
 from .._types import Expression
@@ -128,7 +129,7 @@ def section(equations: Sequence[Expression], window: Window, samples: int) -> Se
     common = reduce(lambda a, b: a.gcd(b), numerators)
     factors = [f.polynomial for f in ring.factor(common)[1] if f.level > CONSTANT]
     sheets = [ring.symbolic(ring(factor)) for factor in factors]
-    rest = [ring(numerator // common) for numerator in numerators]
+    rest = [ring(quotient(numerator, common)) for numerator in numerators]
     points = []
     if all(equation.level() > CONSTANT for equation in rest):
         points += _zeros([ring.symbolic(equation) for equation in rest], window)

@@ -55,7 +55,7 @@ class Lowering:
         return all(self.ring.symbols_of(f).isdisjoint(self.moved) for f in fractions)
 
     def _contract(self, vector: Vector) -> Fraction:
-        return self.ring.sum(entry * self.ring.gen(i) for i, entry in vector.items())
+        return self.ring.gathered(entry * self.ring.gen(i) for i, entry in vector.items())
 
     @property
     def needs_momenta(self) -> bool:
@@ -102,7 +102,8 @@ class Lowering:
         }
         independent = [names[self.moved[i]] for i in chosen]
         momenta.update((self.moved[i], self._symbol(p)) for i, p in zip(chosen, independent))
-        potential += inner(shifted, velocities, ring).scaled("1/2")
+        energies = ((shifted[i] * v).scaled("1/2") for i, v in velocities.items())
+        potential = ring.gathered([potential, *energies])
         return Lowered(independent, momenta, potential, inverse.pivots)
 
     def _general(self, names: dict[str, str]) -> Lowered | None:

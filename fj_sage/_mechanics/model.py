@@ -125,8 +125,9 @@ class Model(FirstOrderSystem):
         unknowns = [*places, *(name for name in highest if name in jets)]
         others = sorted(names_in(*extra) - {*unknowns, *names.values(), *clock})
         parameters = [symbol(name) for name in (*sorted({*self.parameters, *others}), *clock)]
+        is_squared = lagrangian.has(symbol(highest[0]) ** 2)  # then spare a reading as affine
         for momenta in ([], list(names.values())):  # an affine Lagrangian needs no room for them
-            if not momenta and not names_in(*extra).isdisjoint(names.values()):
+            if not momenta and (is_squared or names_in(*extra) & {*names.values()}):
                 continue
             variables = [symbol(name) for name in (*unknowns, *momenta)]
             space = Space(

@@ -52,13 +52,14 @@ class _Constraints:
         """What multiplies the coordinates that have no velocity, and in which L is affine."""
         ring, lagrangian = self._ring, self._lagrangian
         below = {i for factor in lagrangian.denominator for i in factor.support}
-        linear = {i for i, degree in degrees(lagrangian.numerator).items() if degree == 1} - below
+        powers = [pair for part in lagrangian.parts for pair in degrees(part.numerator).items()]
+        linear = {i for i, _ in powers} - {i for i, degree in powers if degree > 1} - below
         linear = {i for i in linear & self._auxiliary if not ring.is_inside_atom(i)}
         slopes = ring.gradient(lagrangian, linear)
 
         def is_second(index: int) -> bool:
             """In λ(ż − yẋ), the multiplier is λ, and y is not."""
-            monomials = map(support, slopes[index].numerator.monomials())
+            monomials = (support(m) for p in slopes[index].parts for m in p.numerator.monomials())
             return not any(map(linear.isdisjoint, monomials))
 
         if not any(map(self._velocities, slopes.values())):
@@ -205,8 +206,6 @@ class _Constraints:
 
 def is_vakonomic(model: Model) -> bool:
     # Where L is affine, a constrained velocity must occur in a second term. This is seldom so.
-    if model.is_affine and all(
-        p.numerator.number_of_terms() == 1 for p in model.momenta.values() if p
-    ):
+    if model.is_affine and all(p.length() == 1 for p in model.momenta.values() if p):
         return False
     return not _Constraints(model).are_integrable()

@@ -43,7 +43,8 @@ class _Table:
     def __init__(self, fractions: Sequence[Fraction]) -> None:
         slots: dict[Polynomial, int] = {}
         quotients = []
-        for fraction in fractions:
+        self._sums = np.array([k for k, f in enumerate(fractions) for _ in f.parts], dtype=int)
+        for fraction in (part for whole in fractions for part in whole.parts):
             below = ((factor.polynomial, -e) for factor, e in fraction.denominator.items())
             parts = [(fraction.numerator, 1), *below]
             quotients.append([(slots.setdefault(p, len(slots)), e) for p, e in parts])
@@ -61,7 +62,7 @@ class _Table:
         sums = np.bincount(self._owners, summands)
         if noise:
             sums[abs(sums) < noise * np.bincount(self._owners, abs(summands))] = 0.0
-        return self._quotients(sums)
+        return np.bincount(self._sums, self._quotients(sums))
 
 
 class Compiled:

@@ -75,7 +75,7 @@ def _shortest(chain: Chain, velocity: Fraction, other: Fraction) -> Fraction:
         forms.append(chain.space.tidy(other))
     best = min(forms, key=Fraction.size)
     has_poles = any(factor.level == VARIABLE for factor in best.denominator)
-    if has_poles and chain.constraints and best.size() <= _SHORT:
+    if has_poles and chain.constraints and best.size() <= _SHORT and not best.is_vast():
         best = min(best, chain.space.tidy(_remainder(chain, best)), key=Fraction.size)
     return best
 

@@ -36,7 +36,7 @@ class Output:
     ) -> None:
         self.space = space
         self._user_ring, self._names, self._values = user_ring, names, values or {}
-        self._cache: dict[tuple[Fraction, bool], Any] = {}
+        self._cache: dict[tuple[tuple[Fraction, ...], bool], Any] = {}
 
     @cached_property
     def _images(self) -> list[Any] | None:
@@ -93,7 +93,7 @@ class Output:
         return total(summands, self._polynomials.zero())
 
     def scalar(self, fraction: Fraction, *, factored: bool = False) -> Any:
-        key = fraction, factored
+        key = fraction.parts, factored
         if key not in self._cache:
             checkpoint()
             fraction, ring, images = self.space.tidy(fraction), self.space.ring, self._images

@@ -167,7 +167,7 @@ def test_sums_of_angles_come_back_whole():
         "log(10^60*x + 10^60)",
         "sqrt(1 + " * 30 + "x" + ")" * 30,
         "1/((x + a + b + 1)^60 - 1)",
-        " + ".join(f"1/(x + a{i})" for i in range(40)),
+        "sin(" + " + ".join(f"1/(x + a{i})" for i in range(40)) + ")",
         " + ".join(f"a{i}" for i in range(6001)),
     ],
     ids=lambda terms: terms[:24],

@@ -5,11 +5,13 @@ import os
 import signal
 import sys
 import threading
+from decimal import Decimal
 
 import pytest
 from sage.rings.ideal import Cyclic
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
 
 from benchmarks import systems
 from fj_sage import FJError, InputError, LagrangianSystem, LimitError, catalog
@@ -56,10 +58,23 @@ def test_an_inner_limit_cannot_outlast_an_outer_one():
     checkpoint()
 
 
-@pytest.mark.parametrize("timeout", [-1, "3", True, float("nan"), []])
+@pytest.mark.parametrize(
+    "timeout",
+    [-1, "3", b"3", True, float("nan"), [], 1j, SR("x"), SR("I"), -(10**5000), Decimal("sNaN")],
+    ids=lambda timeout: type(timeout).__name__,
+)
 def test_a_bad_timeout(timeout):
     with pytest.raises(InputError, match="timeout"):
         catalog.benchmark_1().reduce(timeout=timeout)
+
+
+@pytest.mark.parametrize(
+    "timeout",
+    [10**400, QQ(10) ** 400, 1e300, 10**8 - 1, float("inf"), SR("pi") * 100],
+    ids=lambda timeout: type(timeout).__name__,
+)
+def test_a_timeout_can_be_huge(timeout):
+    assert catalog.benchmark_1().reduce(timeout=timeout).status() == "regular"
 
 
 def test_a_child_that_fails_or_dies():
@@ -86,6 +101,7 @@ def test_progress_shows_on_a_terminal_alone(monkeypatch, is_terminal):
 def test_a_long_product_is_right_and_can_be_stopped(monkeypatch):
     x, y = PolynomialRing(QQ, "x, y").gens()
     left, right = (x + y + 1) ** 5, (x - 2 * y + 3) ** 4
+    monkeypatch.setattr(polynomials, "_LONG", 10)
     monkeypatch.setattr(polynomials, "_SLICE", 50)
     assert polynomials.times(left, right) == left * right
     with pytest.raises(LimitError), budget("a product", 0):

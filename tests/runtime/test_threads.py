@@ -67,7 +67,7 @@ print(outcomes.count("refused"))
 
 
 def test_every_public_method_works_or_is_refused():
-    assert int(run(EVERY_METHOD, "-X", "faulthandler")) > 50
+    assert int(run(EVERY_METHOD)) > 50
 
 
 def test_systems_and_reductions_pass_through_a_process_pool():

@@ -11,14 +11,14 @@ ENVIRONMENT = {**os.environ, "PYTHONPATH": os.pathsep.join([str(ROOT), *sys.path
 PATIENCE = 300  # seconds, after which a script is taken to hang
 
 
-def command(script, *options):
-    return [sys.executable, *options, "-c", "import fj_sage as fj\n" + textwrap.dedent(script)]
+def command(script):
+    return [sys.executable, "-c", "import fj_sage as fj\n" + textwrap.dedent(script)]
 
 
-def run(script, *options):
+def run(script):
     """What it prints. It must end with status 0."""
     done = subprocess.run(
-        command(script, *options), env=ENVIRONMENT, capture_output=True, text=True, timeout=PATIENCE
+        command(script), env=ENVIRONMENT, capture_output=True, text=True, timeout=PATIENCE
     )
     assert done.returncode == 0, done.stdout[-1000:] + done.stderr[-3000:]
     return done.stdout
