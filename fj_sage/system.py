@@ -29,6 +29,7 @@ from ._results.output import Output
 from ._results.summary import reality_warning
 from ._runtime.budget import budget
 from ._strata.strata import Strata
+from ._strata.systems import strata_of
 from .errors import InputError
 from .reduction import Reduction
 
@@ -388,7 +389,7 @@ class LagrangianSystem(Saved):
             Stratum (a + b = 0): regular, 0 degrees of freedom, 3 constraints
         """
         with budget("finding the strata", timeout):
-            return Strata(self._model, parameters, Reduction)
+            return strata_of(self._model, parameters, Reduction)
 
 
 def _load(text: str) -> LagrangianSystem:

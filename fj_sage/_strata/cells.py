@@ -16,7 +16,7 @@ from .._algebra.fractions import CONSTANT, PARAMETER, VARIABLE, Factor
 from .._algebra.polynomials import content, support
 from .._algebra.sparse import Vector
 from .._algebra.surface import Surface
-from .._functions.atoms import Arbitrary, Atom, Exponential, Logarithm
+from .._functions.atoms import Arbitrary, Exponential, Logarithm
 from .._functions.rewriting import NotInRing
 from .._geometry.decomposition import Decomposer, polynomials_of
 from .._geometry.peeling import Equation, Unknowns
@@ -131,12 +131,13 @@ class _Coordinates(Unknowns):
 
 
 class ParameterSpace:
-    """That of a model with no relations. The parameters outside ``split`` are generic."""
+    """The ``atoms`` are made of parameters. Those outside ``split`` are generic."""
 
-    def __init__(self, model: Model, split: Collection[str]) -> None:
+    def __init__(
+        self, atoms: Sequence[Expression], parameters: Sequence[str], split: Collection[str]
+    ) -> None:
         self.split = frozenset(split)
-        atoms = [a.expression for a in model.ring.each(Atom) if is_coordinate(model, a.index)]
-        self.space = Space(atoms, [], [symbol(name) for name in model.parameters])
+        self.space = Space(atoms, [], [symbol(name) for name in parameters])
         ring = self.ring = self.space.ring
         own = {ring.indices[name] for name in split}
         self._live = {i for i, generator in enumerate(ring.generators) if generator.symbols & own}

@@ -12,13 +12,18 @@ from .._reading.symbols import symbol
 from .._types import Expression
 from .partition import KEPT_GENERIC, Case, Partition
 
-_HEADER = ("condition", "status", "constraints", "degrees of freedom")
+_HEADER = ("condition", "status", "constraints", "degrees of freedom", "gauge functions")
 _EVERYWHERE = "no condition"
 
 
-def _cells(case: Case) -> list[str]:
-    status, freedom, constraints = (*case.signature, "-", "-")[:3]
-    return [status, str(constraints), str(freedom)]
+def _header(cases: Sequence[Case]) -> tuple[str, ...]:
+    """A field theory's signature has the number of gauge functions too."""
+    return _HEADER[: 1 + max(3, *(len(case.signature) for case in cases))]
+
+
+def _cells(case: Case, header: Sequence[str]) -> list[str]:
+    status, freedom, constraints, *more = (*case.signature, "-", "-", "-")[: len(header) - 1]
+    return [status, *map(str, (constraints, freedom, *more))]
 
 
 def _group(members: Sequence[Expression]) -> Any:
@@ -57,8 +62,11 @@ def row_html(case: Case) -> str:
 
 
 def _html_rows(cases: Sequence[Case]) -> str:
-    shown = [[markup.html_latex(_condition_latex(c)), *_cells(c)] for c in cases[:MAX_ROWS]]
-    return markup.html_table(shown, _HEADER, len(cases))
+    shown = [
+        [markup.html_latex(_condition_latex(c)), *_cells(c, _header(cases))]
+        for c in cases[:MAX_ROWS]
+    ]
+    return markup.html_table(shown, _header(cases), len(cases))
 
 
 def _notes(partition: Partition) -> Iterator[Phrase]:
@@ -73,7 +81,8 @@ def _notes(partition: Partition) -> Iterator[Phrase]:
 
 
 def table_text(partition: Partition) -> str:
-    lines = [_HEADER, *((_condition_text(case), *_cells(case)) for case in partition.cases)]
+    header = _header(partition.cases)
+    lines = [header, *((_condition_text(case), *_cells(case, header)) for case in partition.cases)]
     widths = [max(map(len, column)) for column in zip(*lines)]
     lines.insert(1, tuple("-" * width for width in widths))
     table = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
@@ -81,8 +90,13 @@ def table_text(partition: Partition) -> str:
 
 
 def table_latex(partition: Partition) -> str:
-    rows = [[_condition_latex(case), *map(latex_text, _cells(case))] for case in partition.cases]
-    table = latex_array([list(map(latex_text, _HEADER)), *rows], "llrr", rule=1)
+    header = _header(partition.cases)
+    rows = [
+        [_condition_latex(case), *map(latex_text, _cells(case, header))] for case in partition.cases
+    ]
+    table = latex_array(
+        [list(map(latex_text, header)), *rows], "ll".ljust(len(header), "r"), rule=1
+    )
     notes = [[markup.latex_phrase(note)] for note in _notes(partition)]
     return latex_array([[table], *notes], "l") if notes else table
 

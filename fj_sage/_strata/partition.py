@@ -9,36 +9,24 @@ holds it beside a variable, or depends on it through a surface, or degenerates o
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
-from operator import methodcaller
-from typing import Any
+from typing import Any, Protocol
 
 from .._algebra.polynomials import content
 from .._completeness import COMPLETE, Completeness
-from .._functions.atoms import Atom
-from .._functions.rewriting import NotInRing
 from .._geometry.decomposition import outermost
-from .._iteration.branching import branches, general_lowering
-from .._iteration.chain import INCONSISTENT, Chain
-from .._iteration.search import Search
-from .._mechanics.model import Model, names_in
+from .._mechanics.model import names_in
 from .._runtime.budget import checkpoint
 from .._types import Expression
 from ..errors import InputError, UnsupportedError
-from .agreement import signature, specialize
 from .cells import (
     Cell,
     Closed,
     NotAlgebraic,
     ParameterSpace,
-    conditions,
-    is_coordinate,
-    parameters_in,
 )
-from .exceptional import ExceptionalSet
 
 KEPT_GENERIC = "kept generic: "
 
@@ -49,7 +37,7 @@ class Case:
 
     equations: list[Expression]
     inequations: list[list[Expression]]
-    chain: Chain
+    chain: Any
     signature: tuple[Any, ...]
     assumes_signs: bool  # of roots and logarithms
 
@@ -60,6 +48,20 @@ class Partition:
     generic: list[str]  # the parameters that were not split on
     poles: list[list[Expression]]  # the Lagrangian is undefined where all in one list vanish
     completeness: Completeness
+
+
+Exceptions = list[list[Expression]]
+
+
+@dataclass
+class Outcome:
+    """The best branch, which is all that a ``signature`` compares, and what its family keeps."""
+
+    chain: Any
+    signature: tuple[Any, ...]
+    assumes_signs: bool  # of roots and logarithms
+    completeness: Completeness
+    details: Any = None
 
 
 class _Queue:
@@ -82,31 +84,43 @@ class _Queue:
             yield heappop(self._heap)[-1]
 
 
-def _all_chains(model: Model) -> list[Chain]:
-    found = branches(model)
-    return found if found[0].completeness else branches(model, thorough=True)
+class Family(Protocol):
+    """The reductions of one Lagrangian, each under some relations among its ``parameters``.
 
+    An outcome has a ``completeness``. Each exception stands for the common zeros of its members.
+    """
 
-def _other_lowering(model: Model, found: Chain) -> list[Chain]:
-    """The outcome of the other lowering, where both were tried: at special values it may win."""
-    other = general_lowering(found) if found.model is model else model
-    if other is None or not model.divisors:
-        return []
-    search = Search(other, thorough=True)
-    chains = [Chain(search, node) for node in search.finish()]
-    chains.sort(key=lambda chain: -chain.degrees_of_freedom)
-    return chains or [Chain(search, search.dead_ends[0])]
+    parameters: list[str]
+
+    def atoms(self) -> list[Expression]:
+        """Those that are numbers once the parameters are."""
+
+    def hidden(self) -> Iterator[NotAlgebraic]:
+        """The parameters that other atoms hold."""
+
+    def poles(self) -> list[list[Expression]]: ...
+
+    def prepare(self, relations: list[Expression]) -> Any:
+        """The first-order form under the relations."""
+
+    def reduce(self, prepared: Any) -> Outcome: ...
+
+    def exceptions(self, outcome: Outcome, split: Collection[str]) -> Exceptions:
+        """The values off which an outcome is proved to specialize."""
+
+    def agreement(
+        self, general: Outcome, special: Outcome, split: Collection[str]
+    ) -> Exceptions | None:
+        """None unless the general outcome describes the special one; else where it may not."""
 
 
 class _Partitioner:
-    def __init__(self, model: Model, split: set[str]) -> None:
-        self._model, self._space = model, ParameterSpace(model, split)
-        self._chains: dict[Cell, list[Chain]] = {}
-        self._models: dict[Cell, Model] = {}
+    def __init__(self, family: Family, split: set[str]) -> None:
+        self._family, self._space = family, ParameterSpace(family.atoms(), family.parameters, split)
+        self._outcomes: dict[Cell, Outcome] = {}
         self._suspects: dict[Cell, list[Cell]] = {}
         self._removed: dict[Cell, list[Cell]] = {}  # from the cell of each case so far
-        self._completeness = COMPLETE  # of all the searches for branches
-        poles = (self._space.read(conditions(model, [p.polynomial])) for p in model.ring.poles)
+        poles = map(self._space.read, family.poles())
         self._poles = [pole for pole in dict.fromkeys(poles) if self._space.outlines(pole)]
 
     def run(self) -> Partition:
@@ -123,15 +137,18 @@ class _Partitioner:
                 continue
             self._removed[cell] = self._failures(cell, self._overlaps(cell))
             pending.add(self._removed[cell])
-        generic = [name for name in self._model.parameters if name not in space.split]
+        generic = [name for name in self._family.parameters if name not in space.split]
         cases, poles = list(map(self._case, self._removed)), list(map(space.show, self._poles))
-        completeness = self._completeness.unless(generic, KEPT_GENERIC + ", ".join(generic))
+        completeness = COMPLETE
+        for outcome in self._outcomes.values():
+            completeness &= outcome.completeness
+        completeness = completeness.unless(generic, KEPT_GENERIC + ", ".join(generic))
         return Partition(cases, generic, poles, completeness)
 
     def _case(self, cell: Cell) -> Case:
-        chain, inequations = self._chains[cell][0], map(self._space.show, self._inequations(cell))
+        found, inequations = self._outcomes[cell], map(self._space.show, self._inequations(cell))
         equations = self._space.relations(cell)
-        return Case(equations, list(inequations), chain, signature(chain), bool(chain.positive))
+        return Case(equations, list(inequations), found.chain, found.signature, found.assumes_signs)
 
     def _is_undefined(self, cell: Cell) -> bool:
         return any(map(cell.satisfies, self._poles))
@@ -140,41 +157,35 @@ class _Partitioner:
         """Whether a case holds the generic point of a cell."""
         return cell.lies_in(case) and not any(map(cell.lies_in, self._removed[case]))
 
-    def _under(self, relations: list[Expression]) -> Model:
+    def _under(self, relations: list[Expression]) -> Any:
         try:
-            return Model(self._model.reading, relations) if relations else self._model
+            return self._family.prepare(relations)
         except (InputError, UnsupportedError):
             # The relations put an atom at a branch point or a pole, or leave a root's sign open.
             if names := self._space.inside_atoms() & names_in(*relations):
                 raise NotAlgebraic(names, relations[0]) from None
             raise
 
-    def _branches(self, cell: Cell) -> list[Chain]:
-        if cell not in self._chains:
-            checkpoint(f"{len(self._removed)} strata so far, {len(self._chains)} cases reduced")
+    def _outcome(self, cell: Cell) -> Outcome:
+        if cell not in self._outcomes:
+            checkpoint(f"{len(self._removed)} strata so far, {len(self._outcomes)} cases reduced")
             relations = self._space.relations(cell)
             try:
-                self._models[cell] = self._under(relations)
-                self._chains[cell] = _all_chains(self._models[cell])
+                self._outcomes[cell] = self._family.reduce(self._under(relations))
             except (InputError, UnsupportedError) as error:
                 if not relations:
                     raise
                 where = ", ".join(f"{relation} = 0" for relation in relations)
                 raise UnsupportedError(f"cannot reduce the system where {where}: {error}") from None
-            self._completeness &= self._chains[cell][0].coverage
-        return self._chains[cell]
+        return self._outcomes[cell]
 
-    def _exceptional(
-        self, cell: Cell, chain: Chain, keep: Callable[[ExceptionalSet], None]
-    ) -> list[Cell]:
-        """The smaller cells on which what ``keep`` asks for may fail."""
-        space = self._space
-        if space.is_point(cell):
-            return []
-        exceptional = ExceptionalSet(chain, space.split)
-        keep(exceptional)
-        found = []
-        for exception in exceptional.exceptions():
+    def _split(self, cell: Cell) -> Collection[str]:
+        """The parameters that are left to split on."""
+        return () if self._space.is_point(cell) else self._space.split
+
+    def _within(self, cell: Cell, exceptions: Exceptions) -> list[Cell]:
+        space, found = self._space, []
+        for exception in exceptions:
             found += space.cut(cell, space.read(exception))
             if cell in found:  # the atoms have a relation on the cell that the chain's ring lacks
                 raise NotAlgebraic(space.inside_atoms(), exception[0])
@@ -183,34 +194,25 @@ class _Partitioner:
     def _doubts(self, cell: Cell) -> list[Cell]:
         """The cells off which the reduction of a cell is proved."""
         if cell not in self._suspects:
-            chains = self._branches(cell)
-            self._suspects[cell] = []
-            for found in filter(None, (chains, _other_lowering(self._models[cell], chains[0]))):
-                keep = methodcaller("keep_search", found)
-                self._suspects[cell] += self._exceptional(cell, found[0], keep)
-                self._completeness &= found[0].completeness
+            outcome, split = self._outcome(cell), self._split(cell)
+            exceptions = self._family.exceptions(outcome, split) if split else []
+            self._suspects[cell] = self._within(cell, exceptions)
         return self._suspects[cell]
 
     def _failures(self, cell: Cell, known: list[Cell]) -> list[Cell]:
         """Some cells that are removed anyway, and those on which the reduction fails."""
-        general, failures = self._branches(cell)[0], list(known)
+        general, failures = self._outcome(cell), list(known)
         suspects = _Queue(self._doubts(cell))
         for suspect in suspects:
             if self._is_undefined(suspect) or any(map(suspect.lies_in, failures)):
                 continue
-            chains = self._branches(suspect)
-            if signature(chains[0]) != signature(general):
+            special, exceptions = self._outcome(suspect), None
+            if special.signature == general.signature:
+                exceptions = self._family.agreement(general, special, self._split(suspect))
+            if exceptions is None:
                 failures.append(suspect)
-                continue
-            if general.status != INCONSISTENT:
-                found = None
-                with suppress(NotInRing):
-                    found = specialize(general, chains, chains[0].model.solved)
-                if found is None or not found.is_whole():
-                    failures.append(suspect)
-                    continue
-                suspects.add(self._exceptional(suspect, found.chain, found.keep))
-            suspects.add(self._doubts(suspect))
+            else:
+                suspects.add([*self._within(suspect, exceptions), *self._doubts(suspect)])
         return outermost(sorted(dict.fromkeys(failures), key=lambda cell: cell.order))
 
     def _overlaps(self, cell: Cell) -> list[Cell]:
@@ -258,9 +260,9 @@ class _Partitioner:
         return found
 
 
-def partition(model: Model, parameters: Sequence[str] | None) -> Partition:
+def partition(family: Family, parameters: Sequence[str] | None) -> Partition:
     """With no ``parameters`` named, all are split on whose special values are algebraic."""
-    split = set(model.parameters if parameters is None else parameters)
+    split = set(family.parameters if parameters is None else parameters)
 
     def give_up(reason: NotAlgebraic) -> None:
         names = ", ".join(sorted(reason.names & split))
@@ -271,12 +273,11 @@ def partition(model: Model, parameters: Sequence[str] | None) -> Partition:
             ) from None
         split.difference_update(reason.names)
 
-    for atom in model.ring.each(Atom):
-        if not is_coordinate(model, atom.index):
-            give_up(NotAlgebraic(parameters_in(model, [atom.index]), atom.expression))
+    for hidden in family.hidden():
+        give_up(hidden)
     while True:
         try:
-            return _Partitioner(model, split).run()
+            return _Partitioner(family, split).run()
         except NotAlgebraic as reason:
             if reason.names.isdisjoint(split):
                 raise UnsupportedError(f"cannot decide where {reason.culprit} vanishes") from None

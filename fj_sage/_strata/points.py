@@ -5,8 +5,9 @@ Its conditions decide, unless a value may be special in a way that they cannot s
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import Any
 
 from .._functions.rewriting import NotInRing
 from .._geometry.space import OnAPole, Space
@@ -43,7 +44,12 @@ def _is_confirmed(chain: Chain, values: Values) -> bool:
         return True
 
 
-def lies_in(values: Values, case: Case, doubtful: Collection[str]) -> bool:
+def lies_in(
+    values: Values,
+    case: Case,
+    doubtful: Collection[str],
+    is_confirmed: Callable[[Any, Values], bool] = _is_confirmed,
+) -> bool:
     """A value for a ``doubtful`` parameter is checked by reducing afresh."""
     try:
         if not all(_vanishes(equation, values) for equation in case.equations):
@@ -52,6 +58,6 @@ def lies_in(values: Values, case: Case, doubtful: Collection[str]) -> bool:
             return False
         if all(repr(name) not in doubtful and v.is_numeric() for name, v in values.items()):
             return True
-        return _is_confirmed(case.chain, values)
+        return is_confirmed(case.chain, values)
     except OnAPole:
         return False

@@ -9,18 +9,10 @@ from typing import Any
 
 from sage.symbolic.ring import SR
 
-from .._functions.atoms import Arbitrary
-from .._iteration.chain import Chain
-from .._mechanics.model import Model, require_parameters
-from .._reading.coordinates import listed
-from .._reading.reading import read_symbol, read_values
 from .._results.base import Derived
-from .._results.output import Output
 from .._runtime.budget import budget
-from .._types import Expression
 from . import display
-from .partition import Case, partition
-from .points import lies_in
+from .partition import Case, Partition
 
 
 class Stratum(Derived):
@@ -38,10 +30,14 @@ class Stratum(Derived):
     """
 
     def __init__(
-        self, case: Case, reduction: Any, doubtful: Sequence[str], convert: Callable[[Any], Any]
+        self,
+        case: Case,
+        reduction: Any,
+        holds: Callable[[Any, Case], bool],
+        convert: Callable[[Any], Any],
     ) -> None:
         self._case = case
-        self._reduction, self._doubtful = reduction, frozenset(doubtful)
+        self._reduction, self._holds = reduction, holds
         self._equations = tuple(map(convert, case.equations))
         self._inequations = tuple(
             convert(group[0]) if len(group) == 1 else SR(sum(e.abs(hold=True) for e in group))
@@ -109,11 +105,8 @@ class Stratum(Derived):
             sage: [stratum.contains({"m": 0}) for stratum in strata]
             [False, False, False]
         """
-        model = self._case.chain.model
         with budget("placing the values", timeout):
-            exact = read_values(values, model.scope)
-            require_parameters(map(repr, exact), model.parameters)
-            return lies_in(exact, self._case, self._doubtful)
+            return self._holds(values, self._case)
 
     def reduction(self) -> Any:
         r"""
@@ -147,26 +140,17 @@ class Strata(Derived, Sequence):
         (2, [m])
     """
 
-    def __init__(self, model: Model, parameters: Any, reduction: Callable[[Chain], Any]) -> None:
-        if isinstance(parameters, str):
-            parameters = parameters.replace(",", " ").split()
-        if parameters is not None:
-            symbols = (read_symbol(p, model.scope) for p in listed(parameters, "parameters"))
-            parameters = list(map(repr, symbols))
-            require_parameters(parameters, model.parameters)
-        found = self._partition = partition(model, parameters)
-        output = Output(model.space, model.reading.ring, model.names)
-
-        def convert(expression: Expression) -> Any:
-            if model.reading.ring is None:
-                return expression
-            return output.scalar(model.space.element(expression))
-
-        # The signs of roots and the values of transcendental atoms are beyond the conditions.
-        atoms = (model.ring.generators[i] for i in model.ring.atoms())
-        is_algebraic = not any(atom.symbols and not isinstance(atom, Arbitrary) for atom in atoms)
-        doubtful = found.generic if is_algebraic else model.parameters
-        self._strata = tuple(Stratum(c, reduction(c.chain), doubtful, convert) for c in found.cases)
+    def __init__(
+        self,
+        partition: Partition,
+        reduction: Callable[[Any], Any],
+        holds: Callable[[Any, Case], bool],
+        convert: Callable[[Any], Any] = lambda expression: expression,
+    ) -> None:
+        self._partition = partition
+        self._strata = tuple(
+            Stratum(c, reduction(c.chain), holds, convert) for c in partition.cases
+        )
 
     def __len__(self) -> int:
         return len(self._strata)
