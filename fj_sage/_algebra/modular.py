@@ -22,6 +22,8 @@ from .fractions import Fraction
 from .polynomials import dictionary
 from .residues import quadratic_roots, residue
 
+Residues = dict[int, int]  # a sparse vector modulo the prime
+
 _MASK = (1 << 64) - 1
 _HIGHEST_ORDER = 256  # of the roots that every integer has at a wide point
 
@@ -145,3 +147,32 @@ class Point(dict[int, int]):
             return sorted(map(int, roots))
         pairs = sorted([int(root.polynomial()[k]) for k in (0, 1)] for root in roots)
         return [residue(real, imag, self.prime) for real, imag in pairs]
+
+
+class Span:
+    """A growing space of vectors modulo a prime."""
+
+    def __init__(self, prime: int) -> None:
+        self._prime = prime
+        self._basis: dict[int, Residues] = {}  # by pivot; each is zero at the pivots before it
+
+    def _remainder(self, vector: Residues) -> Residues:
+        rest = dict(vector)
+        for pivot, row in self._basis.items():
+            weight = rest.get(pivot)
+            if weight:
+                for i, entry in row.items():
+                    rest[i] = (rest.get(i, 0) - weight * entry) % self._prime
+        return {i: entry for i, entry in rest.items() if entry}
+
+    def __contains__(self, vector: Residues) -> bool:
+        return not self._remainder(vector)
+
+    def add(self, vector: Residues) -> bool:
+        """Whether the vector makes the space larger."""
+        rest = self._remainder(vector)
+        if rest:
+            pivot = max(rest)
+            scale = pow(rest[pivot], -1, self._prime)
+            self._basis[pivot] = {i: entry * scale % self._prime for i, entry in rest.items()}
+        return bool(rest)

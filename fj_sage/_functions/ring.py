@@ -7,7 +7,7 @@ is decidable, and the chain rule through the atoms gives its derivatives.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from .._algebra.bindings import Relation
@@ -69,6 +69,13 @@ class ExactRing(FractionField):
             self.relations.append(Relation(self, relation, atom.index))
         return atom.element
 
+    def rename(self, index: int, symbol: Expression, level: int) -> None:
+        """Put a symbol in the place of one that nothing holds."""
+        generator = self.generators[index]
+        del self.indices[generator.label]
+        generator.label, generator.expression = repr(symbol), symbol
+        self.indices[generator.label], self.levels[index] = index, level
+
     def each(self, kind: type[_Kind]) -> list[_Kind]:
         """The atoms of one kind."""
         return [atom for atom in self.generators[self.symbol_count :] if isinstance(atom, kind)]
@@ -121,18 +128,22 @@ class ExactRing(FractionField):
         outer = [(polynomial._derivative(self.gens[a.index]), a) for a in self._dependents[symbol]]
         return self.gathered([bare, *(self(d) * self._partial(a, symbol) for d, a in outer if d)])
 
+    def _quotient_rule(
+        self, fraction: Fraction, change: Callable[[Polynomial], Fraction]
+    ) -> Fraction:
+        """A derivation, given its effect on polynomials."""
+        result = fraction.with_numerator(change(fraction.numerator))
+        for factor, exponent in fraction.denominator.items():
+            slope = change(factor.polynomial)
+            if slope:
+                result -= fraction * (slope * self.product({factor: -1})).scaled(exponent)
+        return result
+
     def derivative(self, fraction: Fraction, symbol: int) -> Fraction:
         if fraction.is_apart:
             holders = (part for part in fraction.parts if symbol in self.symbols_of(part))
             return split_sum([self.derivative(part, symbol) for part in holders], self)
-        result = self._differentiate(fraction.numerator, symbol)
-        if fraction.denominator:
-            result = fraction.with_numerator(result)
-            for factor, exponent in fraction.denominator.items():
-                change = self._differentiate(factor.polynomial, symbol)
-                if change:
-                    result -= fraction * (change * self.product({factor: -1})).scaled(exponent)
-        return self.tidy(result)
+        return self.tidy(self._quotient_rule(fraction, lambda p: self._differentiate(p, symbol)))
 
     def gradient(self, fraction: Fraction, symbols: Container[int]) -> dict[int, Fraction]:
         """The nonzero derivatives by the given symbols."""
@@ -144,8 +155,15 @@ class ExactRing(FractionField):
         self, fraction: Fraction, rates: Mapping[int, Fraction], clock: int | None = None
     ) -> Fraction:
         """The total derivative Σ (∂F/∂xᵢ) ẋᵢ, given the rates; that of the ``clock`` is 1."""
-        summands = [slope * rates[i] for i, slope in self.gradient(fraction, rates).items()]
-        return self.sum(summands + ([] if clock is None else [self.derivative(fraction, clock)]))
+        rates = rates if clock is None else {**rates, clock: self.one}
+        if fraction.is_apart:
+            return fraction.termwise(lambda part: self.along(part, rates))
+
+        def change(polynomial: Polynomial) -> Fraction:
+            moved = (i for i in self.symbols_of(self(polynomial)) if i in rates)
+            return self.sum(self._differentiate(polynomial, i) * rates[i] for i in sorted(moved))
+
+        return self.tidy(self._quotient_rule(fraction, change))
 
     def _canonical(self, polynomial: Polynomial) -> Fraction:
         result = self(polynomial)

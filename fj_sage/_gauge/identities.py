@@ -13,13 +13,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from .._algebra.fractions import Fraction
+from .._algebra.modular import Span
 from .._algebra.polynomials import coefficient, coefficients, occurring, support
 from .._algebra.sparse import Vector, primitive
 from .._mechanics.jet_space import JetSpace
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
 from .cofactors import local_cofactors, plain_cofactors
-from .solution import Solution, Span
+from .solution import Solution
 
 _MAX_INEFFECTIVE = 6  # rows of one line that are kept although they bring no new derivative
 _MAX_GROWTH = 12  # terms of such a row, the first apart, at which its line is given up

@@ -8,7 +8,7 @@ from __future__ import annotations
 from math import comb
 
 from .._algebra.fractions import Fraction
-from .._algebra.modular import Point
+from .._algebra.modular import Point, Residues
 from .._algebra.sparse import Vector, combination, inner
 from .._functions.jets import jet_name
 from .._functions.rewriting import NotInRing
@@ -16,8 +16,6 @@ from .._iteration.chain import Chain
 from .._mechanics.jet_space import JetSpace
 from .._runtime.budget import checkpoint
 from ..errors import UnsupportedError
-
-Residues = dict[int, int]  # a sparse vector modulo the prime
 
 
 def _undecided() -> UnsupportedError:
@@ -92,32 +90,3 @@ class Solution(Point):
     def residues(self, vector: Vector) -> Residues:
         values = ((i, self.value(entry)) for i, entry in vector.items())
         return {i: value for i, value in values if value}
-
-
-class Span:
-    """A growing space of vectors modulo a prime."""
-
-    def __init__(self, prime: int) -> None:
-        self._prime = prime
-        self._basis: dict[int, Residues] = {}  # by pivot; each is zero at the pivots before it
-
-    def _remainder(self, vector: Residues) -> Residues:
-        rest = dict(vector)
-        for pivot, row in self._basis.items():
-            weight = rest.get(pivot)
-            if weight:
-                for i, entry in row.items():
-                    rest[i] = (rest.get(i, 0) - weight * entry) % self._prime
-        return {i: entry for i, entry in rest.items() if entry}
-
-    def __contains__(self, vector: Residues) -> bool:
-        return not self._remainder(vector)
-
-    def add(self, vector: Residues) -> bool:
-        """Whether the vector makes the space larger."""
-        rest = self._remainder(vector)
-        if rest:
-            pivot = max(rest)
-            scale = pow(rest[pivot], -1, self._prime)
-            self._basis[pivot] = {i: entry * scale % self._prime for i, entry in rest.items()}
-        return bool(rest)

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, permutations
 
 from .._algebra.fractions import Fraction
+from .._algebra.modular import Span
 from .._algebra.sparse import Vector
 from .._functions.jets import Jet
 from .._iteration.chain import Chain
@@ -16,7 +17,7 @@ from .._mechanics.jet_space import JetSpace, TooShallow
 from .._runtime.budget import checkpoint
 from ..errors import LimitError, UnsupportedError
 from .identities import IdentitySearch, cleared
-from .solution import Solution, Span
+from .solution import Solution
 
 _SPARE_ORDERS = (1, 3, 8, 20)  # beyond those of the Euler-Lagrange expressions, tried in turn
 

@@ -46,7 +46,7 @@ def substituted(expression: Expression, values: Mapping[Expression, Expression])
     raise OnAPole(f"the expression has a pole at {where}")
 
 
-def _solve(relations: Sequence[Expression]) -> dict[Expression, Expression]:
+def solved_parameters(relations: Sequence[Expression]) -> dict[Expression, Expression]:
     """The parameters that the relations give rationally in terms of the others."""
     space = Space.of_parameters([], relations)
     ring = space.ring
@@ -96,7 +96,7 @@ class Model(FirstOrderSystem):
         if strangers:
             raise _stranger(strangers[0], reading)
         steady = [r for r in relations if names_in(r).isdisjoint(clock)]
-        self.solved = _solve(steady) if steady else {}
+        self.solved = solved_parameters(steady) if steady else {}
         lagrangian = substituted(reading.lagrangian, self.solved)
         if self.solved:
             jets &= names_in(lagrangian)

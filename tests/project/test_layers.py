@@ -13,8 +13,9 @@ from fj_sage import catalog
 PACKAGE = Path(fj_sage.__file__).parent
 LAYERS = """
     _bootstrap _types errors _completeness _runtime _algebra _functions _geometry _reading
-    _mechanics _iteration _display _results _brackets _gauge _loci _strata _motion _equilibria
-    _bifurcations bordered reduction system catalog _command __main__ __init__
+    _mechanics _operators _iteration _display _results _brackets _gauge _loci _strata _motion
+    _equilibria _bifurcations _fields bordered reduction system field_reduction field_theory
+    _field_catalog catalog _command __main__ __init__
 """.split()  # noqa: SIM905
 
 

@@ -1,0 +1,1 @@
+"""Differential algebra: jets, operators with varying coefficients, and differential surfaces."""
