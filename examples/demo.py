@@ -1,4 +1,4 @@
-"""Reduce the four systems of the article, and print what comes out."""
+"""Reduce the four systems of the article and Maxwell's theory, and print what comes out."""
 
 from __future__ import annotations
 
@@ -20,6 +20,15 @@ def report(name: str) -> None:
     print()
 
 
+def maxwell() -> None:
+    """Print the constraint, the symmetry and the Coulomb-gauge brackets of Maxwell's theory."""
+    reduction = catalog.maxwell().reduce()
+    print("maxwell", "=======", reduction, reduction.gauge_transformations(), "", sep="\n")
+    coulomb = reduction.fix_gauge(r"\partial_i A_i = 0")
+    print(coulomb, coulomb.bracket("A_i", "p_{A_j}"), sep="\n")
+
+
 if __name__ == "__main__":
     for model in ("benchmark_1", "benchmark_2", "benchmark_3", "rods_gauge"):
         report(model)
+    maxwell()

@@ -28,12 +28,14 @@ from . import catalog
 from ._reading.symbols import dot
 from .bordered import BorderedMatrix
 from .errors import DegenerateError, FJError, InputError, LimitError, UnsupportedError
+from .field_theory import FieldTheory
 from .system import LagrangianSystem
 
 __all__ = [
     "BorderedMatrix",
     "DegenerateError",
     "FJError",
+    "FieldTheory",
     "InputError",
     "LagrangianSystem",
     "LimitError",

@@ -1,9 +1,9 @@
 r"""
 Classic singular Lagrangians, by name.
 
-Each function returns a :class:`~fj_sage.LagrangianSystem` with symbolic parameters. "The article"
-is Chan-López et al., *Matrix bordering structure of the Faddeev-Jackiw algorithm: kernel reduction
-and symbolic automation*, arXiv:2602.12114.
+Each function returns a :class:`~fj_sage.LagrangianSystem` or a :class:`~fj_sage.FieldTheory`, with
+symbolic parameters. "The article" is Chan-López et al., *Matrix bordering structure of the
+Faddeev-Jackiw algorithm: kernel reduction and symbolic automation*, arXiv:2602.12114.
 
 EXAMPLES::
 
@@ -14,6 +14,8 @@ EXAMPLES::
 
 from __future__ import annotations
 
+from . import _field_catalog
+from ._field_catalog import *  # noqa: F403
 from .errors import InputError
 from .system import LagrangianSystem
 
@@ -41,12 +43,12 @@ _SOURCES = {
     "su2_mechanics": _TEXTBOOK,
 }
 
-__all__ = ["names", "source", *_SOURCES]
+__all__ = ["field_names", "names", "source", *_SOURCES, *_field_catalog.__all__]
 
 
 def names() -> list[str]:
     r"""
-    Return the names of the models, the article's first. Each is a function of this module.
+    Return the names of the mechanical models, the article's first. Each is a function here.
 
     EXAMPLES::
 
@@ -57,13 +59,26 @@ def names() -> list[str]:
     return list(_SOURCES)
 
 
+def field_names() -> list[str]:
+    r"""
+    Return the names of the field theories. Each is a function here.
+
+    EXAMPLES::
+
+        sage: from fj_sage import catalog
+        sage: catalog.field_names()[:2]
+        ['maxwell', 'proca']
+    """
+    return list(_field_catalog.__all__)
+
+
 def source(name: str) -> str:
     r"""
     Return where the Lagrangian of a model comes from.
 
     INPUT:
 
-    - ``name`` -- one of :func:`names`
+    - ``name`` -- one of :func:`names` or of :func:`field_names`
 
     EXAMPLES::
 
@@ -78,9 +93,10 @@ def source(name: str) -> str:
         ...
         InputError: the catalog has no model 'kepler'; it has benchmark_1, ...
     """
-    if name not in names():
-        raise InputError(f"the catalog has no model {name!r}; it has {', '.join(names())}")
-    return _SOURCES[name]
+    known = [*names(), *field_names()]
+    if name not in known:
+        raise InputError(f"the catalog has no model {name!r}; it has {', '.join(known)}")
+    return _SOURCES.get(name, _TEXTBOOK)
 
 
 def _rods(springs: str) -> LagrangianSystem:

@@ -5,10 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .._algebra.sparse import Vector
-from .._display.markup import (
-    html_equations,
-    latex_equations,
-)
+from .._display.markup import html_equations, latex_equations
 from .._iteration.lemma import Factorization
 from .._results.base import Derived
 from .._results.output import Output

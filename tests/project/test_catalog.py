@@ -17,7 +17,13 @@ CASE_NAMES = {
 
 def test_every_model_is_listed():
     functions = {name for name, _ in inspect.getmembers(catalog, inspect.isfunction)}
-    assert {name for name in functions if name[0] != "_"} == {*catalog.names(), "names", "source"}
+    assert {name for name in functions if name[0] != "_"} == {
+        *catalog.names(),
+        *catalog.field_names(),
+        "names",
+        "field_names",
+        "source",
+    }
 
 
 @pytest.mark.parametrize("name", catalog.names())

@@ -39,7 +39,7 @@ from .expressions import from_plain, to_plain
 from .notation import notation_from_data, notation_to_data
 from .shapes import items_of, of_type, well_formed
 
-VERSION = 1
+VERSION = 2  # the latest. Field theories need it; a system is still written in the first.
 _ORDERS = ("degrevlex", "deglex", "lex", "invlex")
 
 
@@ -82,7 +82,7 @@ def _ring(data: Any) -> Any:
 def to_text(reading: Reading, **more: Any) -> str:
     data = {
         "format": "fj_sage",
-        "version": VERSION,
+        "version": 1,
         "lagrangian": to_plain(reading.lagrangian),
         "coordinates": [repr(q) for q in reading.coordinates],
         "time": None if reading.time is None else repr(reading.time),
@@ -93,8 +93,8 @@ def to_text(reading: Reading, **more: Any) -> str:
     return json.dumps({**data, **more}, separators=(",", ":"))
 
 
-def from_text(text: str) -> tuple[Reading, dict[str, Any]]:
-    """The system, and all of the data."""
+def saved_data(text: str) -> dict[str, Any]:
+    """The data of a format that is known."""
     with well_formed():
         data = of_type(json.loads(text), dict)
         if data["format"] != "fj_sage" or of_type(data["version"], int) < 1:
@@ -104,6 +104,13 @@ def from_text(text: str) -> tuple[Reading, dict[str, Any]]:
                 f"this was saved in format {data['version']} by a later fj_sage, and this one "
                 f"reads formats up to {VERSION}: upgrade fj_sage"
             )
+        return data
+
+
+def from_text(text: str) -> tuple[Reading, dict[str, Any]]:
+    """The system, and all of the data."""
+    with well_formed():
+        data = saved_data(text)
         coordinates = [symbol(check_name(name)) for name in items_of(data["coordinates"], str)]
         time = None if data["time"] is None else symbol(check_name(of_type(data["time"], str)))
         lagrangian = SR(from_plain(data["lagrangian"]))

@@ -1,0 +1,1 @@
+"""Field theories: the Faddeev-Jackiw iteration with operators for entries, and its results."""

@@ -1,0 +1,1 @@
+"""The objects that users of a field theory hold, and how they show themselves."""
