@@ -12,11 +12,11 @@ as the motion has arbitrary functions. For a linear theory it always does.
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
-from itertools import combinations_with_replacement, count, groupby, product
+from itertools import combinations_with_replacement, groupby, product
 from operator import mul
 from typing import Any, NamedTuple
 
@@ -24,9 +24,12 @@ from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction
 from .._algebra.polynomials import Monomial, support
 from .._algebra.sparse import Vector
+from .._functions.jets import Jet
 from .._geometry.specialization import collect
+from .._mechanics.model import names_in
 from .._operators import calculus
 from .._operators.calculus import Row
+from .._operators.completion import Completion
 from .._operators.jet_ring import Order, OutOfJets, raised
 from .._runtime.budget import checkpoint
 from ..errors import DegenerateError, UnsupportedError
@@ -68,15 +71,20 @@ class _Identities:
 
     def __init__(self, density: Density) -> None:
         self.density, self.jets, self.ring = density, density.jets, density.ring
-        self.equations = field_equations(density)
+        (self._given,) = Completion(self.jets, (), (), False).start(density.given)
+        self.equations = list(map(self._plain, field_equations(density)))
         self._derived = {(i, self.jets.no_derivative): e for i, e in enumerate(self.equations)}
         self._keys: dict[int, int] = {}
+
+    def _plain(self, function: Fraction) -> Fraction:
+        """With the assumed relations among the sources put in."""
+        return self._given.normal_form(function) if self._given.rules else function
 
     def derivative(self, i: int, order: Order) -> Fraction:
         if (i, order) not in self._derived:
             axis = max(axis for axis, k in enumerate(order) if k)
             parent = self.derivative(i, raised(order, axis, -1))
-            self._derived[i, order] = self.jets.derivative(parent, axis)
+            self._derived[i, order] = self._plain(self.jets.derivative(parent, axis))
         return self._derived[i, order]
 
     def _varying(self) -> list[int]:
@@ -119,7 +127,7 @@ class _Identities:
         """The terms of some multiples over one denominator, with coefficients in the parameters."""
         ring = self.ring
         functions = [self.monomial(factors) * self.derivative(i, a) for factors, i, a in bases]
-        polynomials = self.density.space.base.reduce_together(functions)
+        polynomials = self._given.algebraic.reduce_together(functions)
         held = {i for polynomial in polynomials for i in support(polynomial)}
         moving = {i for i in held if self.jets.moving(ring.gen(i))}
         found = []
@@ -168,7 +176,7 @@ class _Identities:
 
     def holds(self, identity: Row) -> bool:
         terms = (c * self.derivative(i, a) for i, op in identity.items() for a, c in op.items())
-        return self.density.space.base.vanishes(self.ring.sum(terms))
+        return self._given.vanishes(self.ring.sum(terms))
 
 
 def _pruned(keys: list[Any]) -> list[int]:
@@ -289,6 +297,16 @@ class _Collector:
         return row if leading.numerator.lc() > 0 else calculus.negated(row)
 
 
+def _levels(chain: FieldChain) -> Iterable[tuple[int, int]]:
+    """In a linear theory, Cramer's rule bounds the order by that of a minor of the wave operator."""
+    if not chain.density.is_linear:
+        return _LEVELS
+    reading = chain.density.reading
+    jets = map(Jet.named, names_in(reading.lagrangian))
+    order = 2 * max((jet.order + sum(jet.space) for jet in jets), default=0)
+    return ((weight, 0) for weight in range(order * len(reading.components) + 1))
+
+
 def symmetries(chain: FieldChain) -> Symmetries:
     """Verified transformations. Their rank falls short only if the search was exhausted."""
     problem = chain.density.problem
@@ -296,8 +314,7 @@ def symmetries(chain: FieldChain) -> Symmetries:
         density = Density(problem, over_time=True)
         try:
             collector = _Collector(chain, density)
-            is_linear = chain.density.is_linear
-            for weight, degree in ((w, 0) for w in count()) if is_linear else _LEVELS:
+            for weight, degree in _levels(chain):
                 if collector.rank < chain.gauge_count:
                     collector.collect(weight, degree)
                 else:
