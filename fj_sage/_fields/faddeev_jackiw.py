@@ -11,7 +11,7 @@ The constraints are as many as the rank of D_Ω. A condition that does not raise
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -68,7 +68,7 @@ def border(density: Density, node: Node, surface: DifferentialSurface) -> Node:
     """The node on one component of its candidates' zeros."""
     old = [constraint for stage in node.stages for constraint in stage]
     forms = (f for c in node.candidates for f in _forms(density, node.surface, c, surface))
-    new = _distinct(list(forms), node.conditions)
+    new = _distinct([_monic(surface, form) for form in forms], node.conditions)
     ranks, wanted = Ranks(surface, density.symbols), surface.codimension
     for spare in ([], _distinct(surface.generators(), [*node.conditions, *new])):
         pool = [*old, *new, *(c for c in node.conditions if c not in old), *spare]
@@ -93,12 +93,17 @@ def border(density: Density, node: Node, surface: DifferentialSurface) -> Node:
 
 
 def iterate(
-    density: Density, completion: Completion, nodes: Sequence[Node]
+    density: Density,
+    completion: Completion,
+    nodes: Sequence[Node],
+    is_wanted: Callable[[Node], bool],
 ) -> tuple[list[Node], list[Node]]:
     """The nodes at which no candidate is left, and those whose candidates have no zero."""
     pending, ended, dead = list(nodes), [], []
     while pending:
         node = pending.pop(0)
+        if not node.candidates and not is_wanted(node):
+            continue
         if not node.candidates:
             node = _settled(density, node)
         if node.candidates:
@@ -141,6 +146,16 @@ def _distinct(functions: Sequence[Fraction], known: Sequence[Fraction]) -> list[
             seen[key] = None
             found.append(function)
     return found
+
+
+def _monic(surface: DifferentialSurface, function: Fraction) -> Fraction:
+    """Scaled by its leader, so that the components of one tensor equation look alike."""
+    ring = surface.ring
+    leader = ring.gens[max(surface.jets.moving(function), key=surface.ranking.key)]
+    slope = function.numerator.derivative(leader)
+    if not slope:
+        return function
+    return function.scaled(~slope.lc() if ring(slope).level() < VARIABLE else slope.lc().sign())
 
 
 def _forms(

@@ -15,7 +15,7 @@ from ..errors import InputError
 from .chain import FieldChain
 from .linear import LinearChain
 from .phase_space import in_variables
-from .search import Holder, Request, branches, describing
+from .search import Holder, LosesFreedom, Request, branches, describing
 
 
 def _fault(free: FieldChain, fixed: FieldChain, size: int) -> str | None:
@@ -40,7 +40,13 @@ def fix(chain: FieldChain, conditions: Sequence[Expression]) -> FieldChain:
     prepared = tuple(in_variables(density, condition, chain) for condition in conditions)
     refusal = f"the gauge {', '.join(f'{show(c)} = 0' for c in conditions)} is not admissible"
     request = replace(Request.of(chain), gauge=(*chain.gauge, prepared))
-    found, description = branches(density, request), describing(chain)
+    freedom, description = chain.degrees_of_freedom, describing(chain)
+    try:
+        found = branches(density, replace(request, least_freedom=freedom))
+    except LosesFreedom:
+        raise InputError(
+            f"{refusal}: it removes physical freedom, leaving fewer than {freedom} degrees"
+        ) from None
     if found[0].obstruction is not None:
         demand = found[0].jets.external(found[0].ring.symbolic(found[0].obstruction, factored=True))
         raise InputError(

@@ -298,7 +298,7 @@ class _Collector:
 
 
 def _levels(chain: FieldChain) -> Iterable[tuple[int, int]]:
-    """In a linear theory, Cramer's rule bounds the order by that of a minor of the wave operator."""
+    """In a linear theory, the order is at most that of a minor of the wave operator (Cramer)."""
     if not chain.density.is_linear:
         return _LEVELS
     reading = chain.density.reading

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .._algebra.fractions import VARIABLE, Fraction
 from .._completeness import COMPLETE
@@ -35,15 +35,23 @@ MASSLESS = "solutions where the momenta do not give the velocities were not sear
 
 @dataclass(frozen=True)
 class Request:
-    """What was asked of a density: the branches with some ``nonzero`` functions, in a ``gauge``."""
+    """What was asked of a density: the branches with some ``nonzero`` functions, in a ``gauge``.
+
+    A branch with less than the ``least_freedom`` is not followed.
+    """
 
     nonzero: tuple[Expression, ...] = ()
     gauge: tuple[tuple[Expression, ...], ...] = ()
     is_thorough: bool = False
+    least_freedom: Any = 0
 
     @staticmethod
     def of(chain: FieldChain) -> Request:
         return Request(chain.nonzero, chain.gauge, chain.is_thorough)
+
+
+class LosesFreedom(Exception):
+    """Every consistent branch has fewer degrees of freedom than were asked for."""
 
 
 class _Search:
@@ -56,7 +64,7 @@ class _Search:
         avoided = [factor for factor in dict.fromkeys(factors) if factor.level == VARIABLE]
         self._completion = Completion(density.jets, density.variables, avoided, request.is_thorough)
         self._gauge = [list(map(self._element, group)) for group in request.gauge]
-        self._has_doubts = False
+        self._has_doubts = self._has_left = False
 
     def _element(self, expression: Expression) -> Fraction:
         return self._density.jets.element(in_variables(self._density, expression))
@@ -112,11 +120,21 @@ class _Search:
                 for n in nodes
             )
             self._completion.demands.clear()
-            nodes, dead = iterate(density, self._completion, list(imposed))
+            self._has_left = False
+            nodes, dead = iterate(density, self._completion, list(imposed), self._is_wanted)
+            if not nodes and self._has_left:
+                raise LosesFreedom
             if not nodes:
                 return [DifferentialChain(density, dead[0], self._obstruction(dead[0]))]
         chains = [DifferentialChain(density, node) for node in self._outermost(nodes)]
         return sorted(chains, key=lambda c: (-c.degrees_of_freedom, c.status != REGULAR))
+
+    def _is_wanted(self, node: Node) -> bool:
+        """Further constraints can only lower the degrees of freedom."""
+        least = self._request.least_freedom
+        is_poor = least and DifferentialChain(self._density, node).degrees_of_freedom < least
+        self._has_left |= bool(is_poor)
+        return not is_poor
 
     def _obstruction(self, node: Node) -> Fraction:
         """A condition on the parameters or the sources if there is one, and else a candidate."""

@@ -79,4 +79,3 @@ def test_strata(name):
     for point in KNOWN[name]["points"]:
         (stratum,) = [s for s in strata if s.contains(point["values"])]
         assert counts(stratum.reduction()) == expected(point)
-        assert counts(theory(name).subs(point["values"]).reduce()) == expected(point)

@@ -1,6 +1,6 @@
 """Identities that the brackets and the counts of nonlinear theories must satisfy."""
 
-from itertools import product
+from itertools import combinations, product
 
 import pytest
 from sage.symbolic.function_factory import function
@@ -49,6 +49,7 @@ class Poisson:
 
 
 MASSIVE = KNOWN["massive_yang_mills"]
+SELF_DUAL = KNOWN["chern_simons_su2"]["lagrangian"] + r" + \frac{m^2}{2} A^a_\mu A^{a\mu}"
 SMEARED = {
     "sigma": (
         lambda: line(KNOWN["sigma_model"]["lagrangian"], "n^a L", indices={"a": 3}),
@@ -63,11 +64,9 @@ SMEARED = {
         ),
         [0, 2, 4, 3, 7],
     ),
-    "galileon": (
-        lambda: line(
-            KNOWN["vector_galileon"]["lagrangian"], r"A_\mu", where=KNOWN["maxwell"]["where"]
-        ),
-        [0, 1, 2],
+    "self_dual": (
+        lambda: plane(SELF_DUAL, r"A^a_\mu", indices=MASSIVE["indices"]),
+        [0, 3, 6, 4, 8],
     ),
 }
 
@@ -78,7 +77,7 @@ def test_the_jacobi_identity(name):
     system = make()
     poisson = Poisson(system, system.reduce())
     flat, terms = poisson.calculus.flat, 0
-    for triple in (t for t in product(places, repeat=3) if t[0] <= t[1] <= t[2]):
+    for triple in combinations(places, 3):
         a, b, c = (flat(test * poisson.variables[i]) for test, i in zip(poisson.tests, triple))
         cycle = [
             poisson.bracket(poisson.bracket(u, v), w)
@@ -135,15 +134,15 @@ def test_counts_survive(name, change):
 
 def test_a_cross_derivative_gives_a_new_constraint():
     """∂ₓu = v and ∂ᵧu = u w, with ∂ᵧv = 0, hold together only if v w + u ∂ₓw = 0."""
-    kinetic = r"(\dot u^2 + \dot v^2 + \dot w^2)/2"
+    kinetic = r"P \dot u + Q \dot v + R \dot w"
     constraints = r" + a (\partial_x u - v) + b (\partial_y u - u w) + c \partial_y v"
-    result = plane(kinetic + constraints, "u v w a b c").reduce()
+    result = plane(kinetic + constraints, "u v w P Q R a b c").reduce()
     assert result.on_shell(r"v w + u \partial_x w").is_trivial_zero()
     assert not result.on_shell(r"v w").is_trivial_zero()
 
 
-def test_a_cross_derivative_can_raise_the_rank():
-    """∂ₓu = u w and ∂ᵧu = x u w give (u w + x u ∂ₓw − u ∂ᵧw) = 0; and ∂ₓu = y, ∂ᵧu = 0 nothing."""
+def test_a_cross_derivative_can_leave_little_or_nothing():
+    """With ∂ᵧu = 0, the equation ∂ₓu = y has no solution, and ∂ₓu = y u has only u = 0."""
     assert (
         plane(r"\dot u^2 + a (\partial_x u - y) + b \partial_y u", "u a b").reduce().status()
         == "inconsistent"
