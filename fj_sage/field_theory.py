@@ -4,8 +4,8 @@ Field theories.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ._fields.density import Density, Problem
@@ -13,8 +13,8 @@ from ._fields.noether import field_equations
 from ._fields.saved import theory_from_text, theory_to_text
 from ._fields.search import Request, branches
 from ._fields.strata import strata_of
+from ._fields.values import read_single, specialized
 from ._functions.jets import Jet
-from ._mechanics.model import require_parameters, substituted
 from ._operators.jet_ring import OutOfJets
 from ._reading.coordinates import listed
 from ._reading.fields import (
@@ -28,8 +28,6 @@ from ._results.base import Immutable
 from ._runtime.budget import budget
 from ._strata.strata import Strata
 from ._strata.systems import parameter_names
-from ._types import Expression
-from .errors import InputError
 from .field_reduction import FieldReduction
 
 __all__ = ["FieldTheory"]
@@ -207,35 +205,21 @@ class FieldTheory(Immutable):
             values = list(map(self._density.jets.external, components))
         return values if keys[0] else values[0]
 
-    def _single(self, given: Any) -> Expression:
-        (key, value), *_ = read_field_expressions(given, self._density.reading)
-        if key:
-            raise InputError(f"{given} has a free index, but one expression is needed")
-        return value
-
-    def _values(self, values: Any) -> dict[Expression, Expression]:
-        if not isinstance(values, Mapping):
-            raise InputError(
-                f"the values must be a dictionary such as {{'m': 1}}, not {type(values).__name__}"
-            )
-        found = {self._single(key): self._single(value) for key, value in values.items()}
-        require_parameters(map(repr, found), self._density.parameters)
-        return found
-
     def subs(self, values: Any) -> FieldTheory:
         r"""
-        Return the theory with values, or expressions, in place of some parameters.
+        Return the theory with values, or expressions, in place of parameters and functions.
 
         EXAMPLES::
 
-            sage: from fj_sage import catalog
+            sage: from fj_sage import FieldTheory, catalog
             sage: catalog.proca().subs({"m": 0}).reduce().status()
             'gauge'
+            sage: T = FieldTheory(r"\dot\phi^2 - V(\phi)", r"\phi", spacetime="t x")
+            sage: T.subs({"V(u)": "u^4"}).lagrangian()
+            -phi(t, x)^4 + diff(phi(t, x), t)^2
         """
-        reading, exact = self._density.reading, self._values(values)
-        return self._from_reading(
-            reading.with_values(substituted(reading.lagrangian, exact), exact)
-        )
+        with budget("reading the values"):
+            return self._from_reading(specialized(self._density.reading, values))
 
     def reduce(
         self, *, assuming: Any = (), nonzero: Any = (), timeout: float | None = None
@@ -288,8 +272,10 @@ class FieldTheory(Immutable):
             m = 0      gauge    1            2                   1
         """
         with budget("finding the strata", timeout):
-            names = parameter_names(parameters, self._single, self._density.parameters)
-            return strata_of(self._density, names, FieldReduction, self._values)
+            density = self._density
+            read = partial(read_single, reading=density.reading)
+            names = parameter_names(parameters, read, density.parameters)
+            return strata_of(density, names, FieldReduction)
 
 
 def _load(text: str) -> FieldTheory:

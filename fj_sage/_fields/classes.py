@@ -30,6 +30,8 @@ from .brackets import shortest
 from .chain import FieldChain
 from .phase_space import in_variables
 
+_ROUNDS = 3  # a bracket can hold the square of a constraint, most of whose terms cancel
+
 
 @dataclass(frozen=True)
 class Classes:
@@ -200,7 +202,9 @@ def _cofactors(
                 pool[k, raised(order, axis)] = jets.derivative(pool[k, order], axis)
         for count in dict.fromkeys((size, len(constraints))):
             keys = [key for key in pool if key[0] < count and held & {*jets.field_jets(pool[key])}]
-            weights = plain_cofactors(target.numerator, [pool[key].numerator for key in keys], ring)
+            weights = plain_cofactors(
+                target.numerator, [pool[key].numerator for key in keys], ring, _ROUNDS
+            )
             if weights is not None:
                 break
         else:

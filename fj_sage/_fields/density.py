@@ -16,7 +16,7 @@ from .._mechanics.lowering import positions
 from .._mechanics.model import names_in, solved_parameters, substituted
 from .._operators import calculus
 from .._operators.calculus import Row
-from .._operators.jet_ring import JetRing, OutOfJets, called
+from .._operators.jet_ring import JetRing, OutOfJets, functions_in
 from .._operators.symbols import Symbols
 from .._reading.symbols import symbol
 from .._types import Expression
@@ -56,20 +56,15 @@ def _guess(reading: FieldReading) -> int:
     return min(_LEAST_ROOM + len(reading.lagrangian.variables()), _MAX_ROOM)
 
 
-def parameters_of(reading: FieldReading) -> list[str]:
-    held = names_in(reading.lagrangian) - set(reading.spacetime)
-    return sorted(name for name in held if Jet.named(name).base not in reading.components)
-
-
 class Density:
     """Rows of operators have a column for each of the ``variables``."""
 
     def __init__(self, problem: Problem, *, over_time: bool = False) -> None:
         self.problem, reading = problem, problem.reading
-        self.reading, self.parameters = reading, parameters_of(reading)
+        self.reading, self.parameters = reading, list(reading.parameters)
         functions = {f.name() for f in reading.functions}
-        given = [e for e in problem.assumed if called(e) & functions]
-        self.relations = [e for e in problem.assumed if not called(e) & functions]
+        given = [e for e in problem.assumed if functions_in(e).keys() & functions]
+        self.relations = [e for e in problem.assumed if not functions_in(e).keys() & functions]
         self._check_assumed(given)
         self.solved = solved_parameters(self.relations) if self.relations else {}
         lagrangian = substituted(reading.lagrangian, self.solved)
@@ -85,7 +80,7 @@ class Density:
             [*reading.components, *self.momentum_names.values()],
             [lagrangian, *later, *map(symbol, self.parameters)],
             relations=self.relations,
-            related=set().union(*map(called, given)),
+            related=set().union(*map(functions_in, given)),
             room=problem.room or _guess(reading),
             has_calls=bool(functions or problem.extra),
             over_time=over_time,

@@ -28,6 +28,7 @@ from .._types import Expression
 from .chain import FieldChain
 from .density import Density, Problem
 from .search import Holder, Request, branches
+from .values import parameter_values
 
 Values = Mapping[Expression, Expression]
 
@@ -147,13 +148,12 @@ def strata_of(
     density: Density,
     parameters: list[str] | None,
     reduction: Callable[[FieldChain], Any],
-    read: Callable[[Any], Values],
 ) -> Strata:
     found = partition(Theories(density), parameters)
     is_algebraic = all(not a.symbols or isinstance(a, Arbitrary) for a in density.ring.each(Atom))
     doubtful = found.generic if is_algebraic else density.parameters
 
     def holds(values: Any, case: Case) -> bool:
-        return lies_in(read(values), case, doubtful, _is_confirmed)
+        return lies_in(parameter_values(density.reading, values), case, doubtful, _is_confirmed)
 
     return Strata(found, reduction, holds)

@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import FractionField
-from .._algebra.polynomials import support
 from .._algebra.sparse import Vector
 from .._algebra.surface import Surface
 from .._geometry.ideals import syzygies
@@ -24,23 +23,41 @@ _EXTRA_DEGREE = 4  # above that of the polynomials, so that Singular does not ru
 
 
 def plain_cofactors(
-    target: Polynomial, generators: Sequence[Polynomial], field: FractionField
+    target: Polynomial, generators: Sequence[Polynomial], field: FractionField, rounds: int = 1
 ) -> Vector | None:
     """Polynomials c with target = Σ cᵢgᵢ, whose terms divide the target's by those of the gᵢ.
 
-    This is linear algebra over QQ. It can miss a combination, but what it finds is short.
+    This is linear algebra over QQ. It can miss a combination, but what it finds is short. In each
+    of the further ``rounds``, the terms of the multiples so far count as the target's.
     """
-    wanted, present = target.exponents(), set(support(target))
-    if len(wanted) * sum(g.number_of_terms() for g in generators) > _MAX_PAIRS:
-        return None
-    multiples = []
-    for i, generator in enumerate(generators):
-        checkpoint()
-        divisors = [e for e in generator.exponents() if present.issuperset(e.nonzero_positions())]
-        quotients = (a.esub(b) for b in divisors for a in wanted if a.emin(b) == b)
-        multiples += [(i, field.polynomials({e: 1})) for e in dict.fromkeys(quotients)]
-    if len(multiples) > _MAX_MULTIPLES:
-        return None
+    wanted = target.exponents()
+    for _ in range(rounds):
+        if len(wanted) * sum(g.number_of_terms() for g in generators) > _MAX_PAIRS:
+            return None
+        present, multiples = {i for e in wanted for i in e.nonzero_positions()}, []
+        for i, generator in enumerate(generators):
+            checkpoint()
+            divisors = [
+                e for e in generator.exponents() if present.issuperset(e.nonzero_positions())
+            ]
+            quotients = (a.esub(b) for b in divisors for a in wanted if a.emin(b) == b)
+            multiples += [(i, field.polynomials({e: 1})) for e in dict.fromkeys(quotients)]
+        if len(multiples) > _MAX_MULTIPLES:
+            return None
+        found = _combination(target, generators, multiples, field)
+        if found is not None:
+            return found
+        products = (monomial * generators[i] for i, monomial in multiples)
+        wanted = list(dict.fromkeys(e for p in (target, *products) for e in p.exponents()))
+    return None
+
+
+def _combination(
+    target: Polynomial,
+    generators: Sequence[Polynomial],
+    multiples: list[tuple[int, Polynomial]],
+    field: FractionField,
+) -> Vector | None:
     multiples.sort(key=lambda pair: pair[1].degree())
     columns: dict[object, int] = {}
     rows = [

@@ -68,9 +68,9 @@ def _head(call: Expression) -> tuple[Any, list[int]]:
     return operator, []
 
 
-def called(expression: Expression) -> set[str]:
-    """The names of the arbitrary functions in an expression."""
-    return {_head(call)[0].name() for call in _calls(expression)}
+def functions_in(expression: Expression) -> dict[str, Any]:
+    """The arbitrary functions in an expression, by name."""
+    return {function.name(): function for function, _ in map(_head, _calls(expression))}
 
 
 class JetRing:

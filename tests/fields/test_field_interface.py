@@ -52,6 +52,17 @@ def test_a_massive_field_takes_any_current():
     assert counts(coupled(r" + \frac{m^2}{2} A_\mu A^\mu").reduce()) == ("regular", 3, 0)
 
 
+def test_functions_can_be_defined():
+    system = coupled()
+    assert system.subs({r"J^\mu": 0}).reduce().status() == "gauge"
+    wave = system.subs({"J^0": r"\sin(x - t)", "J^1": r"\sin(x - t)", "J^2": 0, "J^3": "x"})
+    assert wave.reduce().status() == "gauge"
+    slope = FieldTheory(r"\dot u^2 - w V'(u + \partial_x u)", "u w", spacetime="t x")
+    assert slope.subs({"V(q)": "k q^2"}).reduce().on_shell("u") == 0
+    with pytest.raises(InputError, match="not one of its arguments"):
+        slope.subs({"V(q)": "q u"})
+
+
 def test_a_static_source_need_not_vanish():
     system = FieldTheory(MAXWELL + r" - \rho A_0", r"A_\mu", where=STRENGTH, functions=[r"\rho"])
     result = system.reduce(assuming=r"\partial_t \rho = 0")

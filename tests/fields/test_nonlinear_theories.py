@@ -167,24 +167,31 @@ def test_a_branch_is_chosen_by_what_is_nonzero():
         system.reduce(nonzero=["u", "v"])
 
 
-def test_the_algebra_of_yang_mills():
-    analysis = reduction("yang_mills").dirac()
+@pytest.mark.parametrize("name", ["yang_mills", "dilaton_gravity_2d", "nambu_goto"])
+def test_the_algebra_of_the_first_class(name):
+    analysis = reduction(name).dirac()
     algebra, first = analysis.algebra(), analysis.first_class()
-    system = theory("yang_mills")
+    system = theory(name)
     axes = system.fields()[0].operands()
-    momenta, tests = list(system.momenta()), [function(name)(*axes) for name in "fw"]
+    momenta, tests = list(system.momenta()), [function(letter)(*axes) for letter in "fw"]
     calculus = Calculus([*system.fields(), *momenta, *tests])
     pairs = [(str(q.operator()), str(p.operator())) for q, p in zip(system.fields(), momenta)]
-    values = dict(zip(algebra.constraints(), first))
+    values = dict(zip(algebra.constraints(), first + analysis.second_class()))
+
+    def put_in(expression):
+        for named, value in values.items():
+            expression = expression.substitute_function(named.operator(), value.function(*axes))
+        return expression
+
     for a, b in product(range(len(first)), repeat=2):
         left, right = (calculus.flat(test * first[k]) for test, k in zip(tests, (a, b)))
         euler = calculus.euler
         direct = sum(
             euler(left, q) * euler(right, p) - euler(left, p) * euler(right, q) for q, p in pairs
         )
-        claimed = calculus.act(algebra[a, b].subs(values), calculus.flat(tests[1]))
+        claimed = calculus.act(put_in(algebra[a, b]), calculus.flat(tests[1]))
         assert (euler(direct, "f") - claimed).expand().is_trivial_zero()
-    assert sum(not entry.is_trivial_zero() for entry in algebra.matrix().list()) == 6
+    assert not all(entry.is_trivial_zero() for entry in algebra.matrix().list())
 
 
 def test_the_faddeev_popov_operator_is_named():

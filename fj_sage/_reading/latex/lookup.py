@@ -180,7 +180,9 @@ def _fillers(context: Context, slots: Sequence[Slot], own: list[list[Item]]) -> 
     for wholes in product((False, True), repeat=min(len(own), _MAX_SCRIPTS)):
         parts = [fillers(found, whole=whole) for found, whole in zip_longest(own, wholes)]
         given = [filler for part in parts for filler in part or ()]
-        if None not in parts and len(given) == len(slots):
+        long = (f.value for f in given if f.range is None and len(str(f.value)) > 1)
+        fits = all(any(value in slot.range.values for slot in slots) for value in long)
+        if None not in parts and len(given) == len(slots) and fits:
             readings.append(given)
     ups = sum(slot.up for slot in slots)
     return min(readings, key=lambda given: sum(f.up for f in given) != ups, default=None)
