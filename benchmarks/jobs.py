@@ -15,6 +15,8 @@ from typing import Any
 import peers
 import systems
 
+import theories
+
 # What is asked of a finished reduction, where only that is timed.
 QUESTIONS = {
     "table": lambda reduction: reduction.bracket_table().matrix(),
@@ -69,6 +71,8 @@ def prepare(task: str, name: str = "", size: str | None = None) -> peers.Job:
         return lambda: importlib.import_module(
             "sage.all" if whole else "sage.all__sagemath_symbolics"
         )
+    if task in ("field", "field_equations"):
+        return getattr(theories, task)(name)
     if hasattr(peers, task):
         return getattr(peers, task)(*getattr(systems, name)(int(size)))
     return ours(task, name, None if size is None else int(size))

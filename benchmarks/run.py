@@ -1,7 +1,7 @@
 """Time fj_sage beside its peers, and print Markdown tables: ``python run.py [SECTION ...]``.
 
-The sections are ``peers``, ``growth``, ``reading``, ``instant`` and ``cliffs``. The exit status
-is 1 if a target is missed.
+The sections are ``peers``, ``growth``, ``reading``, ``instant``, ``fields`` and ``cliffs``. The
+exit status is 1 if a target is missed.
 """
 
 from __future__ import annotations
@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import systems
+
+import theories
 
 CAP = 12  # seconds after which a run is stopped; its time is then a lower bound
 START_UP = 8
@@ -44,6 +46,7 @@ INSTANT = [
     ("summary", "pendulum", 12),
     ("summary", "maxwell", 16),
 ]
+FIELD_RACES = [("fierz_pauli_massive", 1), ("yang_mills", 10), ("sigma_model", 10)]
 CLIFFS = [  # a task and a system, at a size that is quick and at one that is not
     ("inverse", "pendulum", 2, 4),
     ("momenta", "pendulum", 4, 6),
@@ -122,6 +125,27 @@ def instant() -> Iterator[Row]:
         yield [f"{task} `{name}({''.join(map(str, size))})`", str(timing)], holds
 
 
+def fields() -> Iterator[Row]:
+    for name, least in FIELD_RACES:
+        ours, peer = median("field", name), once("field_equations", name)
+        lead = peer.seconds / ours.seconds
+        target = (
+            f"DifferentialAlgebra: {peer}, {'over ' * peer.stopped}{lead:.0f}× (at least {least}×)"
+        )
+        yield [f"`{name}`", str(ours), f"{ours.megabytes:.0f} MB", target], lead >= least
+    limit, linear = (
+        median("import"),
+        [n for n, c in theories.known().items() if c["kind"] == "linear"],
+    )
+    slowest, name = max((once("field", name), name) for name in linear)
+    cells = [f"the slowest of {len(linear)} linear theories, `{name}`", str(slowest)]
+    yield [*cells, f"{slowest.megabytes:.0f} MB", f"importing Sage: {limit}"], slowest < limit
+    for name in theories.LARGE:
+        timing = once("field", name)
+        cells = [f"`{name}`", str(timing), f"{timing.megabytes:.0f} MB", "a minute and 1 GB"]
+        yield cells, timing.is_within_limits()
+
+
 def cliffs() -> Iterator[Row]:
     for task, name, *sizes in CLIFFS:
         yield [f"{task} `{name}`", *(f"n = {n}: {once(task, name, n)}" for n in sizes)], True
@@ -132,6 +156,7 @@ SECTIONS = {
     "growth": (growth, ["reduce", "small", "large", "memory", "ratio", "at most"]),
     "reading": (reading, ["system", "characters", "reading", "potential, reduction and motion"]),
     "instant": (instant, ["work", "time"]),
+    "fields": (fields, ["reduce", "time", "memory", "against"]),
     "cliffs": (cliffs, ["work", "small", "large"]),
 }
 

@@ -94,8 +94,8 @@ def test_a_bracket_of_nonlinear_functions_in_a_linear_theory():
     result, read = reduction("maxwell"), theory("maxwell").expression
     found = result.bracket(r"F_{12}^2", "p_{A_2}").symbol()
     assert is_zero(found - 2 * read("F_{12}") * SR.var("D_x"))
-    found = result.bracket(r"\sin F_{12}", r"c \, p_{A_2}").symbol()
-    assert is_zero(found - read(r"c \cos F_{12}") * SR.var("D_x"))
+    found = result.bracket(r"\exp F_{12}", r"c \, p_{A_2}").symbol()
+    assert is_zero(found - read(r"c \exp F_{12}") * SR.var("D_x"))
 
 
 def test_components_with_no_latex():

@@ -53,7 +53,12 @@ def held_by_users():
     springs, rotor = catalog.compound_spring(), catalog.christ_lee().reduce()
     well = fj_sage.LagrangianSystem("x_dot^2 - a*x^2 - x^4", "x").reduce()
     reduction, strata, equilibria = springs.reduce(), springs.strata(), well.equilibria({"a": 1})
+    photon = catalog.maxwell().reduce()
+    symmetries, classes = photon.gauge_transformations(), photon.dirac()
+    brackets = photon.bracket("F_{1i}", "p_{A_j}")
     return [
+        *(catalog.maxwell(), photon, symmetries, symmetries[0], classes, classes.algebra()),
+        *(brackets, brackets[0, 0]),
         *(springs, reduction, strata, strata[0], fj_sage.BorderedMatrix([[0]], [[1]])),
         *(reduction.check_lemma(), reduction.check_kernel_hessian(), reduction.bracket_table()),
         *(reduction.parameter_locus(), rotor.dirac(), rotor.gauge_transformations()[0]),

@@ -10,7 +10,7 @@ from sage.symbolic.ring import SR
 
 from fj_sage import InputError, LagrangianSystem, LimitError, UnsupportedError, catalog
 from fj_sage._geometry.space import OnAPole
-from fj_sage._strata import partition
+from fj_sage._strata import systems
 
 INCONSISTENT = ("inconsistent",)
 SPRINGS = "m*(x_dot + y_dot)^2/2 - a*x^2/2 - b*y^2/2"
@@ -284,14 +284,14 @@ def test_a_parameter_with_transcendental_special_values_is_kept_generic(
 
 @pytest.mark.parametrize("error", [UnsupportedError, ZeroDivisionError])
 def test_a_search_that_fails_keeps_no_parameter_generic(monkeypatch, error):
-    search = partition.branches
+    search = systems.branches
 
     def failing(model, **options):
         if model.relations:
             raise error("no search")
         return search(model, **options)
 
-    monkeypatch.setattr(partition, "branches", failing)
+    monkeypatch.setattr(systems, "branches", failing)
     with pytest.raises(error, match="no search"):
         LagrangianSystem("x_dot^2 - (sqrt(k) - b)*z^2", "x z").strata()
 
