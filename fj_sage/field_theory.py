@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from ._fields.density import Density, Problem
-from ._fields.noether import field_equations
+from ._fields.identities import field_equations
 from ._fields.saved import theory_from_text, theory_to_text
 from ._fields.search import Request, branches
 from ._fields.strata import strata_of

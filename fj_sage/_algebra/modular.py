@@ -26,6 +26,7 @@ Residues = dict[int, int]  # a sparse vector modulo the prime
 
 _MASK = (1 << 64) - 1
 _HIGHEST_ORDER = 256  # of the roots that every integer has at a wide point
+_HEIGHT = 100  # of a small rational: about one residue in 100,000 looks like one by chance
 
 
 @cache
@@ -54,6 +55,16 @@ def _scramble(seed: int) -> int:
     seed = (seed ^ seed >> 30) * 0xBF58476D1CE4E5B9 & _MASK
     seed = (seed ^ seed >> 27) * 0x94D049BB133111EB & _MASK
     return seed ^ seed >> 31
+
+
+def small_rational(value: int, prime: int) -> Any:
+    """The rational number of small height that has this residue, or None (Euclid's algorithm)."""
+    if value.imag:
+        return None
+    a, b, s, t = prime, value.real % prime, 0, 1
+    while b > _HEIGHT:
+        a, b, s, t = b, a % b, t, s - a // b * t
+    return Integer(b) / t if abs(t) <= _HEIGHT else None
 
 
 class Point(dict[int, int]):
@@ -156,7 +167,7 @@ class Span:
         self._prime = prime
         self._basis: dict[int, Residues] = {}  # by pivot; each is zero at the pivots before it
 
-    def _remainder(self, vector: Residues) -> Residues:
+    def remainder(self, vector: Residues) -> Residues:
         rest = dict(vector)
         for pivot, row in self._basis.items():
             weight = rest.get(pivot)
@@ -166,11 +177,11 @@ class Span:
         return {i: entry for i, entry in rest.items() if entry}
 
     def __contains__(self, vector: Residues) -> bool:
-        return not self._remainder(vector)
+        return not self.remainder(vector)
 
     def add(self, vector: Residues) -> bool:
         """Whether the vector makes the space larger."""
-        rest = self._remainder(vector)
+        rest = self.remainder(vector)
         if rest:
             pivot = max(rest)
             scale = pow(rest[pivot], -1, self._prime)

@@ -10,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
+from operator import add
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -20,6 +22,7 @@ from .._functions.jets import TIME
 from .._iteration.chain import GAUGE, INCONSISTENT, REGULAR
 from .._operators import calculus
 from .._operators.calculus import Operator, Row
+from .._operators.jet_ring import Order
 from .._operators.ranks import Ranks
 from .._operators.surface import DifferentialSurface
 from .._types import Expression
@@ -38,14 +41,19 @@ class Step:
 
 def contraction(density: Density, null: Row, conditions: Sequence[Fraction]) -> Fraction:
     """A null operator, acting on the right side of f⁰ξ̇ = F, D_Ω ξ̇ = −∂Ω/∂t."""
-    size = len(density.variables)
-
-    def right(i: int) -> Fraction:
-        if i < size:
-            return density.force(i)
-        return -density.jets.derivative(conditions[i - size], TIME)
-
-    return density.tidy(calculus.apply(density.jets, null, right))
+    jets, size = density.jets, len(density.variables)
+    # δV/δξ is not formed: most of what stands under one derivative cancels before that is taken.
+    groups: dict[tuple[Fraction, Order], list[Fraction]] = {}
+    for i, operator in null.items():
+        explicit = density.one_form.get(i, jets.ring.zero) if i < size else -conditions[i - size]
+        parts = [(jets.no_derivative, jets.derivative(explicit, TIME))]
+        parts += density.slopes.get(i, {}).items()
+        for (a, c), (b, slope) in product(operator.items(), parts):
+            number = c.numerator.lc()
+            group = groups.setdefault((c.scaled(~number), tuple(map(add, a, b))), [])
+            group.append(slope.scaled(-number if sum(b) % 2 else number))
+    terms = (c * jets.derivatives(jets.ring.sum(group), a) for (c, a), group in groups.items())
+    return density.tidy(jets.ring.sum(terms))
 
 
 class FieldChain:
@@ -124,7 +132,9 @@ class FieldChain:
         """Columns of operators, which act on arbitrary functions."""
         if not self.gauge_count:
             return []
-        nulls = self.ranks.null_operators(self.rows[: len(self.density.variables)])
+        nulls = self.ranks.null_operators(
+            self.rows[: len(self.density.variables)], self.gauge_count
+        )
         return [{j: calculus.adjoint(self.jets, op) for j, op in null.items()} for null in nulls]
 
     @property

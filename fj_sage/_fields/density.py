@@ -122,6 +122,7 @@ class Density:
         self.masses = list(filter(self.space.unknowns.can_vanish, self.divisors))
         self.space.unknowns = self.space.unknowns.avoiding(self.masses)
         self._force: dict[int, Fraction] = {}
+        self._linearized: dict[Fraction, Row] = {}
 
     @staticmethod
     def of(problem: Problem) -> Density:
@@ -136,7 +137,9 @@ class Density:
         return Symbols(self.jets, self.relations)
 
     def linearization(self, function: Fraction) -> Row:
-        return calculus.linearization(self.jets, function, self.columns)
+        if function not in self._linearized:
+            self._linearized[function] = calculus.linearization(self.jets, function, self.columns)
+        return self._linearized[function]
 
     @cached_property
     def presymplectic(self) -> list[Row]:

@@ -11,66 +11,86 @@ The constraints are as many as the rank of D_Ω. A condition that does not raise
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
 
-from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
+from .._algebra.fractions import Fraction
+from .._algebra.lazy import Lazy
+from .._gauge.cofactors import plain_cofactors
 from .._operators import calculus
-from .._operators.calculus import Row
+from .._operators.calculus import Operator, Row
 from .._operators.completion import Completion
-from .._operators.elimination import OperatorElimination
+from .._operators.linear_span import simplified
+from .._operators.null_space import NullSpace
+from .._operators.principal import cut_smoothly
 from .._operators.ranks import Ranks
 from .._operators.surface import DifferentialSurface
 from .._runtime.budget import checkpoint
-from .._types import Expression
 from ..errors import UnsupportedError
-from .chain import FieldChain, Step, contraction
+from .candidates import distinct, forms, frame, irredundant, shortened
+from .chain import Step, contraction
 from .density import Density
+from .preserved import unpreserved
 
-_SHORT = 400  # terms, up to which a candidate's normal form is tried as a shorter one
+_LONG = 10  # terms in a null operator of f⁰, beyond which a bordered elimination would swell
 
 
 @dataclass(frozen=True)
 class Node:
-    """Where the iteration stands on one branch. ``divisors`` is what it has divided by."""
+    """Where the iteration stands on one branch.
+
+    ``zeros`` are the contractions so far, and ``primary`` the candidates of the first step. It has
+    divided by the ``divisors``, and by the ``minors``, each given by its pivots. The last step
+    ``inverted`` some operators.
+    """
 
     surface: DifferentialSurface
     stages: list[list[Fraction]] = field(default_factory=list)
     conditions: list[Fraction] = field(default_factory=list)
     steps: tuple[Step, ...] = ()
     candidates: list[Fraction] = field(default_factory=list)
+    zeros: tuple[Fraction, ...] = ()
+    primary: Sequence[Fraction] = ()
     divisors: tuple[Fraction, ...] = ()
+    minors: tuple[list[Lazy], ...] = ()
+    inverted: Sequence[Operator] = ()
+    presymplectic_rank: int = 0
     stacked_rank: int = 0
+    is_final: bool = False
 
 
 def step(density: Density, node: Node, conditions: list[Fraction]) -> Node:
     """The node, with what the preservation of some conditions demands."""
     surface, jets = node.surface, density.jets
     checkpoint(f"stage {len(node.steps) + 1}, {surface.codimension} constraints so far")
-    rows = [*density.presymplectic, *map(density.linearization, conditions)]
-    stacked = OperatorElimination(rows, surface, witnesses=True)
+    stacked = NullSpace([*density.presymplectic, *map(density.linearization, conditions)], surface)
     nulls = [_on_surface(surface, null) for null in stacked.null_operators()]
     nulls = [calculus.cleared(jets, null) for null in nulls if null]
     contractions = (contraction(density, null, conditions) for null in nulls)
-    candidates = [value for value in contractions if not surface.vanishes(value)]
+    demanded = [value for value in contractions if not surface.vanishes(value)]
+    candidates = shortened(density, surface, demanded, conditions)
+    if not node.steps:
+        node = replace(node, primary=candidates, presymplectic_rank=stacked.rank)
     return replace(
         node,
         steps=(*node.steps, Step(conditions, nulls)),
         candidates=candidates,
+        zeros=(*node.zeros, *demanded),
         divisors=(*node.divisors, *stacked.divisors, *candidates),
+        minors=(*node.minors, *stacked.minors),
+        inverted=stacked.inverted(),
         stacked_rank=stacked.rank,
     )
 
 
 def border(density: Density, node: Node, surface: DifferentialSurface) -> Node:
     """The node on one component of its candidates' zeros."""
+    surface.remember_zeros(node.zeros)
     old = [constraint for stage in node.stages for constraint in stage]
-    forms = (f for c in node.candidates for f in _forms(density, node.surface, c, surface))
-    new = _distinct([_monic(surface, form) for form in forms], node.conditions)
+    found = (f for c in node.candidates for f in forms(density, c, surface))
+    new = distinct(list(found), node.conditions)
     ranks, wanted = Ranks(surface, density.symbols), surface.codimension
-    for spare in ([], _distinct(surface.generators(), [*node.conditions, *new])):
+    for spare in ([], distinct(surface.generators(), [*node.conditions, *new])):
         pool = [*old, *new, *(c for c in node.conditions if c not in old), *spare]
         rows = ranks.independent(list(map(density.linearization, pool)), wanted)
         if len(rows) == wanted:
@@ -89,6 +109,7 @@ def border(density: Density, node: Node, surface: DifferentialSurface) -> Node:
         conditions=list(dict.fromkeys([*node.conditions, *new, *kept])),
         steps=(*node.steps[:-1], replace(node.steps[-1], kept=kept)) if node.steps else (),
         candidates=[],
+        is_final=False,
     )
 
 
@@ -107,133 +128,88 @@ def iterate(
         if not node.candidates:
             node = _settled(density, node)
         if node.candidates:
+            node = _generic(density, completion, node)
             known = [*density.given, *node.conditions]
             surfaces = completion.cut(node.surface, known, node.candidates)
             dead += [] if surfaces else [node]
         else:
-            ended.append(node)
+            ended.append(replace(node, is_final=True))
             surfaces = completion.special_cases(node.surface, node.conditions)
         pending += [border(density, node, surface) for surface in surfaces]
     return ended, dead
 
 
+def _generic(density: Density, completion: Completion, node: Node) -> Node:
+    """With simpler candidates, which have the same zeros for a generic frame."""
+    held = set() if completion.thorough else frame(density, node.candidates, completion.nonzero)
+    found = simplified(density.jets, node.candidates, held) if held else None
+    if found is None:
+        return node
+    completion.is_complete = False
+    candidates = irredundant(density, found.functions)
+    return replace(node, candidates=candidates, minors=(*node.minors, found.pivots))
+
+
 def _settled(density: Density, node: Node) -> Node:
     """One step. The last must preserve all of the surface's ideal, not only its constraints."""
-    found = step(density, node, node.conditions)
+    found = _last_step(density, node) or step(density, node, node.conditions)
     if found.candidates:
         return found
-    ranks = Ranks(node.surface, density.symbols)
-    rows = list(map(density.linearization, node.conditions))
-    others = _distinct(node.surface.generators(), node.conditions)
+    others = distinct(node.surface.generators(), node.conditions)
     others = [f for f in others if density.jets.field_jets(f)]
-    if not others or ranks.generate(rows, list(map(density.linearization, others))):
+    if not others or _generate(density, node, others):
         return found
     wider = step(density, node, [*node.conditions, *others])
     return wider if wider.candidates else found
 
 
+def _last_step(density: Density, node: Node) -> Node | None:
+    """The second step, if the Noether identities show it to be the last, with f⁰ not eliminated.
+
+    The conditions that they leave must be independent on the kernel of f⁰. Then the null
+    operators are those of the first step, and their contractions vanish already.
+    """
+    nulls = node.steps[0].null_operators if len(node.steps) == 1 else []
+    if all(c.size() <= _LONG for c in calculus.coefficients(nulls)):
+        return None
+    jets, surface, rank = density.jets, node.surface, node.presymplectic_rank
+    ranks, form = Ranks(surface, density.symbols), density.presymplectic
+    if any(map(calculus.row_order, form)) or len(ranks.plainly_independent(form, rank)) < rank:
+        return None
+    if len(ranks.plainly_independent(nulls)) < len(form) - rank:
+        return None
+    conditions = unpreserved(density, surface, node.conditions)
+    rows = [
+        {k: entry for k, null in enumerate(nulls) if (entry := calculus.pairing(jets, row, null))}
+        for row in map(density.linearization, conditions)
+    ]
+    if len(ranks.plainly_independent(rows)) < len(rows):
+        return None
+    on_kernel = NullSpace(rows, surface)
+    return replace(
+        node,
+        steps=(*node.steps, Step(conditions, nulls)),
+        divisors=(*node.divisors, *on_kernel.divisors),
+        minors=(*node.minors, *on_kernel.minors),
+        inverted=on_kernel.inverted(),
+        stacked_rank=rank + len(conditions),
+    )
+
+
+def _generate(density: Density, node: Node, others: Sequence[Fraction]) -> bool:
+    """Whether the linearizations of the conditions give those of the surface's other equations."""
+    jets, surface, conditions = density.jets, node.surface, node.conditions
+    if cut_smoothly(conditions, surface):
+        return True
+    derived = (jets.derivative(c, axis) for c in conditions for axis in jets.space_axes)
+    pool = [function.numerator for function in (*conditions, *derived)]
+    given = distinct(list(map(jets.ring, filter(None, surface.given))), conditions)
+    implied = [f for f in given if plain_cofactors(f.numerator, pool, jets.ring) is not None]
+    if cut_smoothly([*conditions, *implied], surface):
+        return True
+    rows = list(map(density.linearization, conditions))
+    return Ranks(surface, density.symbols).generate(rows, list(map(density.linearization, others)))
+
+
 def _on_surface(surface: DifferentialSurface, row: Row) -> Row:
     return calculus.mapped(row, lambda c: surface.ring.zero if surface.vanishes(c) else c)
-
-
-def _distinct(functions: Sequence[Fraction], known: Sequence[Fraction]) -> list[Fraction]:
-    """Those that are no numerical multiples of earlier or known ones."""
-    seen = {f.numerator * ~f.numerator.lc(): None for f in known}
-    found = []
-    for function in functions:
-        key = function.numerator * ~function.numerator.lc()
-        if key not in seen:
-            seen[key] = None
-            found.append(function)
-    return found
-
-
-def _monic(surface: DifferentialSurface, function: Fraction) -> Fraction:
-    """Scaled by its leader, so that the components of one tensor equation look alike."""
-    ring = surface.ring
-    leader = ring.gens[max(surface.jets.moving(function), key=surface.ranking.key)]
-    slope = function.numerator.derivative(leader)
-    if not slope:
-        return function
-    return function.scaled(~slope.lc() if ring(slope).level() < VARIABLE else slope.lc().sign())
-
-
-def _forms(
-    density: Density, before: DifferentialSurface, candidate: Fraction, after: DifferentialSurface
-) -> Iterator[Fraction]:
-    """The factors of a candidate that vanish on a component, with its parameter factors kept."""
-    ring, can_vanish = density.ring, density.space.unknowns.can_vanish
-    if before.rules and candidate.size() <= _SHORT:
-        shorter = before.normal_form(candidate)
-        if shorter.size() < candidate.size() and not any(map(can_vanish, shorter.denominator)):
-            candidate = shorter
-    powers = candidate.powers()[1]
-    live = [factor for factor, e in powers.items() if e > 0 and can_vanish(factor)]
-    lower = {factor: e for factor, e in powers.items() if factor.level < VARIABLE}
-    for factor in live:
-        if len(live) == 1 and powers[factor] == 1:
-            yield ring.product(powers)
-        elif after.vanishes(ring(factor.polynomial)):
-            yield ring.product({**lower, factor: 1})
-
-
-class DifferentialChain(FieldChain):
-    """A chain with varying coefficients, whose ranks are those on its surface."""
-
-    def __init__(self, density: Density, node: Node, obstruction: Fraction | None = None) -> None:
-        super().__init__(density, node.stages, node.conditions, node.steps, obstruction)
-        self.node, self.ranks = node, Ranks(node.surface, density.symbols)
-
-    @property
-    def surface(self) -> DifferentialSurface:
-        return self.node.surface
-
-    @cached_property
-    def elimination(self) -> OperatorElimination:
-        checkpoint("the rank of the extended matrix")
-        return OperatorElimination(self.rows, self.surface)
-
-    @property
-    def rank(self) -> int:
-        return self.elimination.rank
-
-    @property
-    def gauge_count(self) -> int:
-        return len(self.density.variables) - self.node.stacked_rank
-
-    def _factors(self) -> list[Factor]:
-        functions = [*self.node.divisors, *([self.obstruction] if self.obstruction else [])]
-        if self.obstruction is None:
-            functions += self.elimination.divisors
-        factors = [*self.ring.poles, *self.density.divisors, *self.surface.divisors]
-        factors += (f for function in dict.fromkeys(functions) for f in function.powers()[1])
-        live = (factor for factor in dict.fromkeys(factors) if factor.level > CONSTANT)
-        return [factor for factor in live if not self.vanishes(self.ring(factor.polynomial))]
-
-    def assumptions(self) -> list[Expression]:
-        ring, never_zero = self.ring, self.ring.never_zero()
-        found: dict[Factor, None] = {}
-        for factor in self._factors():
-            value = ring(factor.polynomial)
-            if (
-                self.obstruction is not None
-                and factor.level == VARIABLE
-                and factor not in ring.poles
-            ):
-                continue
-            if factor.level == VARIABLE and value.size() <= _SHORT:
-                value = min(value, self.on_shell(value), key=lambda v: v.level() == VARIABLE)
-            found.update(dict.fromkeys(value.powers()[1]))
-        live = (f.polynomial for f in found if f.level > CONSTANT)
-        shown = [ring.symbolic(ring(p)) for p in live if p not in never_zero]
-        inverted = [] if self.obstruction is not None else self.elimination.inverted()
-        return shown + [self.density.symbols.written(operator) for operator in inverted]
-
-    def divisors(self) -> list[tuple[Any, Fraction]]:
-        ring = self.ring
-        functions = [self.on_shell(ring(factor.polynomial)) for factor in self._factors()]
-        # A constraint can fall apart where it loses a term, as x y = a does.
-        for equation in self.surface.generators():
-            held = self.jets.field_jets(equation)
-            functions += [rest] if (rest := self.jets.without(equation, held)) else []
-        return [(self.density.space, function) for function in functions]

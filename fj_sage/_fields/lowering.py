@@ -17,6 +17,7 @@ from .._algebra.fractions import VARIABLE, Factor, Fraction
 from .._algebra.lazy import minor
 from .._algebra.sparse import Vector, inner
 from .._functions.jets import Jet, jet_name
+from .._functions.ring import ExactRing
 from .._mechanics.lowering import positions
 from .._operators.calculus import Row, linearization, variational
 from .._operators.jet_ring import JetRing
@@ -25,6 +26,12 @@ from .._operators.jet_ring import JetRing
 def momentum_name(position: str) -> str:
     """That of a velocity ends in an underscore, or it would be the velocity of a momentum."""
     return f"p_{position}" + "_" * bool(Jet.named(position).order)
+
+
+def tangles(ring: ExactRing, function: Fraction) -> list[Fraction]:
+    """Its atoms and its poles: in any jet outside them it is a polynomial."""
+    atoms = (ring.gen(i) for i in function.support() if i >= ring.symbol_count)
+    return [*atoms, *(ring(factor.polynomial) for factor in function.denominator)]
 
 
 @dataclass
@@ -47,10 +54,7 @@ class _Velocities:
         slopes = linearization(jets, density, columns)
         self.momenta = {i: variational(jets, operator) for i, operator in slopes.items()}
         self.hessian = {i: linearization(jets, p, columns) for i, p in self.momenta.items()}
-        ring = jets.ring
-        atoms = (ring.gen(i) for i in density.support() if i >= ring.symbol_count)
-        poles = (ring(factor.polynomial) for factor in density.denominator)
-        inside = (jets.jets[i][0] for f in (*atoms, *poles) for i in jets.field_jets(f))
+        inside = (jets.jets[i][0] for f in tangles(jets.ring, density) for i in jets.field_jets(f))
         self.tangled = {columns[name] for name in inside if name in columns}
 
     def jets_of(self, columns: Collection[int]) -> set[int]:

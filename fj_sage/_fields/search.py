@@ -22,7 +22,8 @@ from .._types import Expression
 from ..errors import DegenerateError, InputError, UnsupportedError
 from .chain import FieldChain
 from .density import Density, Problem
-from .faddeev_jackiw import DifferentialChain, Node, iterate
+from .differential import DifferentialChain
+from .faddeev_jackiw import Node, iterate
 from .linear import LinearChain, LinearIteration
 from .phase_space import in_variables
 
@@ -91,7 +92,7 @@ class _Search:
             chains = self._differential(floor)
         chains = self._qualifying(chains)
         is_partial = not self._completion.is_complete
-        completeness = COMPLETE.unless(is_partial and not self._request.is_thorough, UNSEARCHED)
+        completeness = COMPLETE.unless(is_partial and not self._completion.thorough, UNSEARCHED)
         completeness = completeness.unless(self._has_doubts, SINGULAR)
         for chain in chains:
             chain.nonzero, chain.gauge = self._request.nonzero, self._request.gauge
@@ -121,9 +122,13 @@ class _Search:
             )
             self._completion.demands.clear()
             self._has_left = False
-            nodes, dead = iterate(density, self._completion, list(imposed), self._is_wanted)
+            is_wanted = self._is_wanted if group else lambda node: True
+            nodes, dead = iterate(density, self._completion, list(imposed), is_wanted)
             if not nodes and self._has_left:
                 raise LosesFreedom
+            if not nodes and not self._completion.is_complete and not self._completion.thorough:
+                self._completion.thorough = True  # only a complete search proves an inconsistency
+                return self._differential(self._floor())
             if not nodes:
                 return [DifferentialChain(density, dead[0], self._obstruction(dead[0]))]
         chains = [DifferentialChain(density, node) for node in self._outermost(nodes)]
@@ -132,7 +137,7 @@ class _Search:
     def _is_wanted(self, node: Node) -> bool:
         """Further constraints can only lower the degrees of freedom."""
         least = self._request.least_freedom
-        is_poor = least and DifferentialChain(self._density, node).degrees_of_freedom < least
+        is_poor = least and not DifferentialChain(self._density, node).has_freedom(least)
         self._has_left |= bool(is_poor)
         return not is_poor
 

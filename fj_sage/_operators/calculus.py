@@ -17,6 +17,14 @@ Operator = dict[Order, Fraction]  # a missing coefficient is zero
 Row = dict[int, Operator]  # by column
 
 
+def order_of(operator: Operator) -> int:
+    return max(map(sum, operator))
+
+
+def row_order(row: Row) -> int:
+    return max(map(order_of, row.values()), default=0)
+
+
 def total(jets: JetRing, summands: Iterable[Operator]) -> Operator:
     parts: dict[Order, list[Fraction]] = {}
     for operator in summands:

@@ -32,7 +32,7 @@ class Completion:
     def __init__(
         self, jets: JetRing, order: Sequence[str], nonzero: Sequence[Factor], thorough: bool
     ) -> None:
-        self._jets, self._order, self._nonzero, self.thorough = jets, order, nonzero, thorough
+        self._jets, self._order, self.nonzero, self.thorough = jets, order, nonzero, thorough
         self.is_complete = True
         self.demands: list[Fraction] = []
         self._given: DifferentialSurface | None = None
@@ -48,7 +48,7 @@ class Completion:
         self, surface: DifferentialSurface, old: Sequence[Fraction], new: Sequence[Fraction]
     ) -> list[DifferentialSurface]:
         """The components of the zeros of ``new`` on a surface, which the ``old`` ones gave."""
-        ranking = Ranking(self._jets, [*old, *new], self._order)
+        ranking = Ranking(self._jets, [*old, *new], self._order, self.nonzero)
         reduced = [surface.reduced(function).numerator for function in new]
         raw = [function.numerator for function in (*old, *new)]
         return self._continue(ranking, surface, reduced, raw, ())
@@ -58,7 +58,7 @@ class Completion:
     ) -> list[DifferentialSurface]:
         """The components of the zeros of some functions on which a surface's rules fail."""
         if not self.thorough:
-            self.is_complete &= not self.open_divisors(surface)
+            self.is_complete &= all(f in self.nonzero for f in surface.divisors())
             return []
         raw = [function.numerator for function in functions]
         return self._special(surface.ranking, surface, raw, ())
@@ -83,7 +83,8 @@ class Completion:
     def open_divisors(
         self, surface: DifferentialSurface, avoided: Sequence[Factor] = ()
     ) -> list[Factor]:
-        return [f for f in surface.divisors if f not in avoided and f not in self._nonzero]
+        found = dict.fromkeys(surface.divisors())
+        return [f for f in found if f not in avoided and f not in self.nonzero]
 
     def _continue(
         self,
@@ -105,13 +106,13 @@ class Completion:
     ) -> list[DifferentialSurface]:
         checkpoint()
         ring, found = self._jets.ring, []
-        decomposer = Decomposer(ranking.unknowns([*self._nonzero, *avoided]), self.thorough)
+        decomposer = Decomposer(ranking.unknowns([*self.nonzero, *avoided]), self.thorough)
         components = self._jets.space.components(decomposer, list(dict.fromkeys(equations)))
         if not components and decomposer.obstruction is not None:
             self.demands.append(ring(decomposer.obstruction))
         self.is_complete &= decomposer.is_complete
         for component in components:
-            surface = DifferentialSurface(ranking, component)
+            surface = DifferentialSurface(ranking, component, equations)
             missing = surface.incoherences()
             if missing:
                 found += self._continue(ranking, surface, missing, (), avoided)
@@ -121,7 +122,7 @@ class Completion:
 
     def _is_admissible(self, surface: DifferentialSurface, avoided: Sequence[Factor]) -> bool:
         ring, given = self._jets.ring, self._given
-        poles = (*self._jets.space.unknowns.poles, *self._nonzero, *avoided)
+        poles = (*self._jets.space.unknowns.poles, *self.nonzero, *avoided)
         if any(surface.vanishes(ring(factor.polynomial)) for factor in poles):
             return False
         own = (surface.rules[leader].equation for leader in surface.given_leaders)

@@ -15,24 +15,20 @@ from typing import Any
 
 from .._algebra.fractions import VARIABLE, Fraction
 from .._runtime.budget import checkpoint
-from .calculus import Operator, Row, after, coefficients, mapped, row_total
+from .calculus import Operator, Row, after, coefficients, mapped, order_of, row_order, row_total
 from .jet_ring import Order, divides
 from .surface import DifferentialSurface
 
 Lead = tuple[int, int, Order]  # the total order, the column and the derivative
 
 
-def _active(row: Row) -> Row:
+def active(row: Row) -> Row:
     """Without the negative columns, which only record what was done."""
     return {j: operator for j, operator in row.items() if j >= 0}
 
 
-def _order(operator: Operator) -> int:
-    return max(map(sum, operator))
-
-
 def _lead(row: Row) -> Lead:
-    return max((sum(a), j, a) for j, operator in _active(row).items() for a in operator)
+    return max((sum(a), j, a) for j, operator in active(row).items() for a in operator)
 
 
 def witness(row: Row) -> Row:
@@ -42,7 +38,7 @@ def witness(row: Row) -> Row:
 
 class OperatorElimination:
     """With ``witnesses``, column ~i records row i. If ``local``, it stops after the pivots.
-    Without either, or ``whole``, it stops as soon as the rank is known.
+    With a ``bound``, it stops when the rank reaches that.
 
     ``solved`` lists the pivots' columns, each with its row, which has 1 there. ``rest`` is what is
     left, ``null`` has the rows that became zero, and ``divisors`` what was divided by.
@@ -55,7 +51,7 @@ class OperatorElimination:
         *,
         witnesses: bool = False,
         local: bool = False,
-        whole: bool = False,
+        bound: int | None = None,
     ) -> None:
         self._surface, self._jets = surface, surface.jets
         self._zero = self._jets.no_derivative
@@ -65,11 +61,13 @@ class OperatorElimination:
         self.divisors: list[Fraction] = []
         one = {self._zero: self._jets.ring.one}
         given = [{**row, ~i: one} if witnesses else row for i, row in enumerate(rows)]
-        pending = self._pivot(list(map(self._restricted, given)))
+        self._bound = bound
+        pending = self._pivot(list(map(self._restricted, given)), constant=True)
+        pending = self._pivot(self._prepared(pending))
         if local:
             self.rest = pending
         else:
-            self._complete(pending, None if witnesses or whole else len(rows))
+            self._complete(pending)
 
     @property
     def rank(self) -> int:
@@ -82,16 +80,22 @@ class OperatorElimination:
         """The leading entries of what had no pivot of order 0."""
         return [row[_lead(row)[1]] for row in self.rest]
 
+    def _prepared(self, rows: list[Row]) -> list[Row]:
+        """The rows to go on with, once the constant pivots are used up."""
+        return rows
+
     def _restricted(self, row: Row) -> Row:
         """Without the coefficients that vanish on the surface; a witness may keep them."""
         zero, tidy, vanishes = self._jets.ring.zero, self._jets.space.tidy, self._surface.vanishes
-        return {**mapped(_active(row), lambda c: zero if vanishes(c) else tidy(c))} | {
+        return {**mapped(active(row), lambda c: zero if vanishes(c) else tidy(c))} | {
             j: operator for j, operator in row.items() if j < 0
         }
 
     def _minus(self, row: Row, operator: Operator, other: Row) -> Row:
         negative = {a: -c for a, c in operator.items()}
-        return self._restricted(row_total(self._jets, [row, after(self._jets, negative, other)]))
+        change = after(self._jets, negative, other)
+        touched = row_total(self._jets, [{j: row[j] for j in change if j in row}, change])
+        return {j: entry for j, entry in row.items() if j not in change} | self._restricted(touched)
 
     def _normalized(self, row: Row, coefficient: Fraction) -> Row:
         self.divisors.append(coefficient)
@@ -110,33 +114,35 @@ class OperatorElimination:
         """What is left of a row modulo the given ones: no column, if they generate it."""
         return self._reduced(self.substituted(row))
 
-    def _choose(self, rows: Sequence[Row]) -> tuple[int, int] | None:
+    def _choose(self, rows: Sequence[Row], constant: bool) -> tuple[int, int] | None:
         """A pivot of order 0. One that holds fields is not taken if it would be differentiated."""
         uses = Counter(j for row in rows for j in row)
-        derived = {j for row in rows for j, op in _active(row).items() if _order(op)}
+        derived = {j for row in rows for j, op in active(row).items() if order_of(op)}
         best: tuple[Any, ...] | None = None
-        for i, row in enumerate(map(_active, rows)):
-            order = max(map(_order, row.values()))
+        for i, row in enumerate(map(active, rows)):
+            order = row_order(row)
             for j, operator in row.items():
                 if len(operator) == 1 and self._zero in operator:
                     entry = operator[self._zero]
                     varies = not entry.numerator.is_constant() and entry.level() == VARIABLE
-                    if not (varies and order and j in derived):
+                    if not (varies and (constant or (order and j in derived))):
                         fill = (uses[j] - 1) * (len(row) - 1)
                         cost = varies, varies and order, entry.size(), order, fill, i, j
                         best = cost if best is None else min(best, cost)
         return None if best is None else best[-2:]
 
     def _live(self, rows: Sequence[Row]) -> list[Row]:
-        self.null += (row for row in rows if not _active(row))
-        return [row for row in rows if _active(row)]
+        self.null += (row for row in rows if not active(row))
+        return [row for row in rows if active(row)]
 
-    def _pivot(self, rows: list[Row]) -> list[Row]:
-        while (choice := self._choose(rows := self._live(rows))) is not None:
+    def _pivot(self, rows: list[Row], constant: bool = False) -> list[Row]:
+        while (choice := self._choose(rows := self._live(rows), constant)) is not None:
             checkpoint()
             row, column = rows.pop(choice[0]), choice[1]
             pivot = self._normalized(row, row[column][self._zero])
             self.solved.append((column, pivot))
+            if len(self.solved) == self._bound:
+                return []
             rows = [self._minus(r, r[column], pivot) if column in r else r for r in rows]
         return rows
 
@@ -145,7 +151,7 @@ class OperatorElimination:
 
     def _reduced(self, row: Row) -> Row:
         """The row with a leading derivative that is none of a basis row's."""
-        while _active(row):
+        while active(row):
             checkpoint()
             _, column, order = _lead(row)
             for other in self.rest:
@@ -157,16 +163,17 @@ class OperatorElimination:
                 break
         return row
 
-    def _complete(self, pending: list[Row], bound: int | None) -> None:
-        """Buchberger's algorithm. With a ``bound`` on the rank, it stops on reaching that."""
+    def _complete(self, pending: list[Row]) -> None:
+        """Buchberger's algorithm."""
         jets, one = self._jets, self._jets.ring.one
-        while pending and self.rank != bound:
+        while pending and self.rank != self._bound:
             pending.sort(key=lambda r: (_lead(r)[0], sum(c.size() for c in coefficients([r]))))
             row = self._reduced(pending.pop(0))
             if not self._live([row]):
                 continue
             if not _lead(row)[0] or self._has_constant_pivot(row):
-                pending, self.rest = self._pivot([row, *self.rest, *pending]), []
+                pending, self.rest = [row, *self.rest, *pending], []
+                pending = self._pivot(pending)
                 continue
             _, column, order = _lead(row)
             row, kept = self._normalized(row, row[column][order]), []
@@ -184,5 +191,5 @@ class OperatorElimination:
             self.rest = [*kept, row]
 
     def _has_constant_pivot(self, row: Row) -> bool:
-        plain = (op for op in _active(row).values() if list(op) == [self._zero])
+        plain = (op for op in active(row).values() if list(op) == [self._zero])
         return any(operator[self._zero].level() < VARIABLE for operator in plain)

@@ -3,6 +3,7 @@
 The highest jet of an equation is its leader. Any ranking gives the same surface, but a good one
 solves for few and simple leaders, so that few cross-derivatives arise. Ours gives each variable the
 weight that brings its highest derivative in the equations to level 0, as Douglis and Nirenberg do.
+Among variables of one kind the direction decides first: leaders along one axis never cross.
 """
 
 from __future__ import annotations
@@ -17,9 +18,18 @@ from .jet_ring import JetRing
 
 
 class Ranking:
-    """Fields stand above sources. Within a level, a variable is high if it is easily solved for."""
+    """Fields stand above sources. Within a level, a variable is high if it is easily solved for.
 
-    def __init__(self, jets: JetRing, equations: Sequence[Fraction], order: Sequence[str]) -> None:
+    Those in the ``nonzero`` factors are low: they are rather divided by than solved for.
+    """
+
+    def __init__(
+        self,
+        jets: JetRing,
+        equations: Sequence[Fraction],
+        order: Sequence[str],
+        nonzero: Sequence[Factor] = (),
+    ) -> None:
         self.jets, ring = jets, jets.ring
         held = [[i for i in ring.symbols_of(e) if i in jets.jets] for e in equations]
         self._depth: dict[str, int] = {}
@@ -33,10 +43,12 @@ class Ranking:
             if not self._level(i) and self._has_constant_slope(equation, i)
         }
         places = {variable: place for place, variable in enumerate(order)}
-        self._priority = {
-            v: (v in plain, -depth if v in plain else 0, -uses[v], -depth, places.get(v, -1))
-            for v, depth in self._depth.items()
+        low = {jets.jets[i][0] for f in nonzero for i in jets.field_jets(ring(f.polynomial))}
+        self._kinds = {
+            v: (v in plain, v in plain or v not in low, -d, v not in low)
+            for v, d in self._depth.items()
         }
+        self._priority = {v: (-uses[v], places.get(v, -1)) for v in self._depth}
 
     def _has_constant_slope(self, equation: Fraction, index: int) -> bool:
         ring = self.jets.ring
@@ -52,8 +64,8 @@ class Ranking:
         if self.jets.ring.levels[index] < VARIABLE or index not in self.jets.jets:
             return (-1, index)
         variable, order = self.jets.jets[index]
-        priority = self._priority.get(variable, ())
-        return self.jets.is_field(index), self._level(index), priority, variable, order
+        kind, priority = self._kinds.get(variable, ()), self._priority.get(variable, ())
+        return self.jets.is_field(index), self._level(index), kind, order, priority, variable
 
     def unknowns(self, avoided: Iterable[Factor]) -> Unknowns:
         """For the algebraic decomposition, which then solves for leaders where it can."""

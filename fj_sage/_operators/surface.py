@@ -12,13 +12,16 @@ theorem, Rosenfeld's lemma). The variables without a leader are the arbitrary fu
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations
+from operator import sub
 from typing import NamedTuple
 
 from .._algebra.bindings import Relation, substitute
+from .._algebra.elimination import LazyVector, postponed
 from .._algebra.fractions import VARIABLE, Factor, Fraction
+from .._algebra.lazy import Lazy
 from .._algebra.modular import Point
 from .._algebra.polynomials import support
 from .._algebra.sparse import Vector
@@ -30,12 +33,20 @@ from ..errors import UnsupportedError
 from .jet_ring import Order, divides, raised
 from .ranking import Ranking
 
+# Eliminating a leader multiplies rules together. Up to so many pairs of terms that is done at once;
+# beyond, only if the rule is ever differentiated.
+_CHEAP = 1000
+
 
 class Rule(NamedTuple):
     """A ``differential`` that vanishes on the surface; if it is that of one, the ``equation``."""
 
-    differential: Vector
+    differential: LazyVector
     equation: Polynomial | None
+
+
+def _monic(function: Fraction) -> Fraction:
+    return function.field(function.numerator * ~function.numerator.lc())
 
 
 class _NoValue(Exception):
@@ -43,12 +54,12 @@ class _NoValue(Exception):
 
 
 class DifferentialSurface:
-    """``divisors`` are what its rules divide by. Only a coherent surface can test for zero."""
+    """A component of some ``given`` equations. Only a coherent surface can test for zero."""
 
-    def __init__(self, ranking: Ranking, component: Component) -> None:
+    def __init__(self, ranking: Ranking, component: Component, given: Sequence[Polynomial]) -> None:
         self.ranking, self.jets, self.ring = ranking, ranking.jets, ranking.jets.ring
         self.algebraic, space = component.surface, self.jets.space
-        self.equations = self.algebraic.equations
+        self.equations, self.given = self.algebraic.equations, given
         self.rules: dict[int, Rule] = {}  # by leader
         self._values: dict[tuple[str, Order, Order], Fraction] = {}
         self._zeros: dict[Fraction, bool] = {}
@@ -98,7 +109,8 @@ class DifferentialSurface:
             relation = self._linear(equation, top)
             if relation is None or not surface.satisfies([relation.coefficients[1]]):
                 slopes = ring.gradient(ring(equation), self.jets.moving(ring(equation)))
-                return Rule({i: c for i, c in slopes.items() if not surface.vanishes(c)}, equation)
+                live = {i: c for i, c in slopes.items() if not surface.vanishes(c)}
+                return Rule(postponed(live), equation)
             self._insert(self._rule(relation.coefficients[1]))
             equation = relation.reductum()
         return Rule({}, None)
@@ -114,12 +126,15 @@ class DifferentialSurface:
         return Relation(self.ring, equation, index) if self._is_bare(equation, index) else None
 
     def _insert(self, rule: Rule) -> None:
-        """Eliminate known leaders: from the equation itself where that is linear algebra."""
+        """Eliminate known leaders: from the equation itself where that is cheap linear algebra."""
         while rule.differential:
             checkpoint()
             leader = max(rule.differential, key=self.ranking.key)
             if self.ring.levels[leader] < VARIABLE:
                 return
+            if self.algebraic.is_zero(rule.differential[leader]):
+                del rule.differential[leader]
+                continue
             known = self.rules.get(leader)
             if known is None:
                 self.rules[leader] = rule
@@ -127,14 +142,33 @@ class DifferentialSurface:
             if self._linear(rule.equation, leader) and not self._linear(known.equation, leader):
                 self.rules[leader], rule, known = rule, known, rule
             relation = self._linear(known.equation, leader)
-            if relation and rule.equation is not None and self._is_bare(rule.equation, leader):
+            if relation and rule.equation is not None and self._is_cheap(relation, rule.equation):
                 rule = self._rule(relation.reduce(rule.equation).numerator)
-                continue
-            mine, theirs, zero = rule.differential, known.differential, self.ring.zero
-            scale = mine[leader] / theirs[leader]
-            rest = {i: mine.get(i, zero) - scale * theirs.get(i, zero) for i in {*mine, *theirs}}
-            live = ((i, c) for i, c in sorted(rest.items()) if not self.algebraic.vanishes(c))
-            rule = Rule({i: self.ring.tidy(c) for i, c in live}, None)
+            else:
+                rule = Rule(self._without(rule.differential, known.differential, leader), None)
+
+    def _is_cheap(self, relation: Relation, equation: Polynomial) -> bool:
+        pairs = relation.polynomial.number_of_terms() * equation.number_of_terms()
+        is_plain = self.ring(relation.coefficients[1]).level() < VARIABLE
+        return self._is_bare(equation, relation.index) and (is_plain or pairs <= _CHEAP)
+
+    def _without(self, mine: LazyVector, theirs: LazyVector, leader: int) -> LazyVector:
+        """One differential, less the multiple of another that has the same entry for a leader."""
+        scale, rest = -mine[leader] * ~theirs[leader], dict(mine)
+        for i, entry in theirs.items():
+            rest[i] = rest[i] + scale * entry if i in rest else scale * entry
+        del rest[leader]
+        short = {i: self._exact(entry) for i, entry in rest.items() if entry.size <= _CHEAP}
+        return {i: entry for i, entry in rest.items() if i not in short} | postponed(short)
+
+    def _exact(self, entry: Lazy) -> Fraction:
+        value = self.ring.tidy(entry.value(self.ring))
+        return self.ring.zero if self.algebraic.vanishes(value) else value
+
+    def _slopes(self, leader: int) -> Vector:
+        """The differential of a rule, worked out."""
+        entries = sorted(self.rules[leader].differential.items())
+        return {i: value for i, entry in entries if (value := self._exact(entry))}
 
     def _prefer_own_tower(self) -> None:
         """If each rule is an equation that is solved for its leader, normal forms follow them."""
@@ -153,11 +187,11 @@ class DifferentialSurface:
             tower.inherit_zeros(self.algebraic)
             self.algebraic = tower
 
-    @cached_property
-    def divisors(self) -> list[Factor]:
+    def divisors(self) -> Iterator[Factor]:
+        """What the rules divide by, with repeats. The longest are worked out last."""
         slopes = (rule.differential[leader] for leader, rule in self.rules.items())
-        factors = dict.fromkeys(f for slope in slopes for f in slope.powers()[1])
-        return list(filter(self.jets.space.unknowns.can_vanish, factors))
+        for slope in sorted(slopes, key=lambda slope: slope.size > _CHEAP):
+            yield from filter(self.jets.space.unknowns.can_vanish, self._exact(slope).powers()[1])
 
     @property
     def codimension(self) -> int:
@@ -181,8 +215,11 @@ class DifferentialSurface:
         variable, order = self.jets.jets.get(index, ("", ()))
         return [o for o in self._leaders.get(variable, ()) if o != order and divides(o, order)]
 
-    def _is_principal(self, index: int) -> bool:
+    def is_principal(self, index: int) -> bool:
         return index not in self.rules and bool(self._origins(index))
+
+    def has_principal(self, function: Fraction) -> bool:
+        return any(map(self.is_principal, function.support()))
 
     def _differential(self, leader: int) -> Vector:
         """That of a rule, with no jet in its coefficients that a derivative would bring back."""
@@ -192,7 +229,7 @@ class DifferentialSurface:
         def is_low(c: Fraction) -> bool:
             return all(key(i)[:2] <= bound for i in jets.moving(c) if key(i)[0] >= 0)
 
-        found = self.rules[leader].differential
+        found = self._slopes(leader)
         found = {i: c if is_low(c) else self.algebraic.normal_form(c) for i, c in found.items()}
         if not all(map(is_low, found.values())):
             shown = self.ring.generators[leader].expression
@@ -215,20 +252,25 @@ class DifferentialSurface:
             self._values[variable, order, origin] = value
         return self._values[variable, order, origin]
 
-    def value(self, index: int) -> Fraction | None:
-        """What a principal jet equals; None for any other."""
-        if not self._is_principal(index):
-            return None
-        return self._derived(*self.jets.jets[index], self._origins(index)[-1])
+    def image(self, index: int, point: Point) -> int | None:
+        """The value of a principal jet at a point. A first derivative needs no exact rule."""
+        (variable, order), origin = self.jets.jets[index], self._origins(index)[-1]
+        if sum(order) > sum(origin) + 1:
+            return point.fraction(self._derived(variable, order, origin))
+        axis, leader = list(map(sub, order, origin)).index(1), self.jets.jet(variable, origin)
+        slopes, change = self.rules[leader].differential, Lazy.of(self.ring.zero)
+        for i in (i for i in slopes if i != leader):
+            change += slopes[i] * Lazy.of(self.jets.rate(i, axis))
+        return (-change * ~slopes[leader]).at(point)
 
     def reduced(self, function: Fraction) -> Fraction:
         """An equal function with no principal jet in its numerator, but inside atoms."""
         while self._leaders:
-            principal = list(filter(self._is_principal, support(function.numerator)))
+            principal = list(filter(self.is_principal, support(function.numerator)))
             if not principal:
                 break
             index = max(principal, key=self.ranking.key)
-            value = self.value(index) or self.ring.zero
+            value = self._derived(*self.jets.jets[index], self._origins(index)[-1])
             function = function.with_numerator(substitute(function.numerator, index, value))
         return function
 
@@ -244,7 +286,7 @@ class DifferentialSurface:
     def _conditions(self) -> Iterator[Fraction]:
         jets, ring = self.jets, self.ring
         held = set(self.algebraic.support).union(*(atom.symbols for atom in ring.each(Atom)))
-        missing = [index for index in sorted(held) if self._is_principal(index)]
+        missing = [index for index in sorted(held) if self.is_principal(index)]
         for index in missing:
             yield ring.gen(index) - self.reduced(ring.gen(index))
         if missing:  # they become leaders, and change the rules
@@ -252,10 +294,10 @@ class DifferentialSurface:
         for variable, orders in self._leaders.items():
             everywhere = jets.axes_of(variable)
             for origin in orders:  # a source may not depend on all that its equation holds
-                differential = self.rules[jets.jet(variable, origin)].differential
                 for axis in range(len(origin)) if variable in jets.sources else ():
                     if axis not in everywhere:
-                        rates = (c * jets.rate(i, axis) for i, c in differential.items())
+                        slopes = self._slopes(jets.jet(variable, origin))
+                        rates = (c * jets.rate(i, axis) for i, c in slopes.items())
                         yield self.reduced(ring.sum(rates))
             for pair in combinations(orders, 2):
                 common = tuple(map(max, *pair))
@@ -280,12 +322,16 @@ class DifferentialSurface:
         except _NoValue:
             return None
 
+    def remember_zeros(self, functions: Iterable[Fraction]) -> None:
+        """Take note of functions that vanish by construction, to spare their proof."""
+        self._zeros.update((_monic(function), True) for function in functions if function)
+
     def vanishes(self, function: Fraction) -> bool:
         if not function or function.numerator.is_constant():
             return not function
         if not self._leaders:
             return self.algebraic.vanishes(function)
-        function = self.ring(function.numerator)
+        function = _monic(function)
         if function not in self._zeros:
             is_zero = not self.residue(function) and self._is_zero(function)
             self._zeros[function] = is_zero
@@ -298,7 +344,7 @@ class DifferentialSurface:
         """The function in the jets that are free. ZeroDivisionError if it has a pole here."""
         if self.vanishes(function):
             return self.ring.zero
-        while any(map(self._is_principal, function.support())):
+        while self.has_principal(function):
             result = self.reduced(self.ring(function.numerator))
             for factor, exponent in function.denominator.items():
                 result /= self.reduced(self.ring(factor.polynomial)) ** exponent
@@ -314,8 +360,8 @@ class _Solution(Point):
         self._surface, self._start = surface, start
 
     def __missing__(self, index: int) -> int:
-        rule = self._surface.value(index)
-        value = self._start[index] if rule is None else self.fraction(rule)
+        surface = self._surface
+        value = surface.image(index, self) if surface.is_principal(index) else self._start[index]
         if value is None:
             raise _NoValue
         self[index] = value

@@ -1,0 +1,116 @@
+"""A finished chain with varying coefficients, and the rank of its extended matrix.
+
+Let there be n variables, k constraints and g gauge directions, and let f⁰ have corank κ. On the
+quotient by ker f⁰ the form is symplectic, and k − κ + g of the constraints live there. They leave
+at most as many null directions, so rank f ≥ n + κ − 2g.
+
+The contraction of a gauge direction v is of the first class, as its flow is the commutator of v
+with the motion (Dirac). If the first step's candidates have rank m, at least g − κ + m of these are
+independent, so rank f ≤ n + κ − 2g + (k − m). A chain of one stage thus needs no elimination.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
+from .._algebra.lazy import minor
+from .._operators import calculus
+from .._operators.elimination import OperatorElimination
+from .._operators.ranks import Ranks
+from .._operators.surface import DifferentialSurface
+from .._runtime.budget import checkpoint
+from .._types import Expression
+from .chain import FieldChain
+from .density import Density
+from .faddeev_jackiw import Node
+
+_SHORT = 400  # terms, up to which an assumption's normal form is tried as a simpler one
+
+
+class DifferentialChain(FieldChain):
+    """A chain with varying coefficients, whose ranks are those on its surface."""
+
+    def __init__(self, density: Density, node: Node, obstruction: Fraction | None = None) -> None:
+        super().__init__(density, node.stages, node.conditions, node.steps, obstruction)
+        self.node, self.ranks = node, Ranks(node.surface, density.symbols)
+
+    @property
+    def surface(self) -> DifferentialSurface:
+        return self.node.surface
+
+    @cached_property
+    def _bounds(self) -> tuple[int, int]:
+        """On the rank of f, from below and from above."""
+        if not self.node.is_final:
+            return 0, len(self.rows)
+        density, node, independent = self.density, self.node, self.ranks.plainly_independent
+        form, generic = density.presymplectic, node.presymplectic_rank
+        is_constant = calculus.is_constant(self.jets, form)
+        least = generic if is_constant else len(independent(form, generic))
+        count = len(self.constraints)
+        primary = [density.linearization(candidate) for candidate in node.primary]
+        later = count - len(independent(primary, min(count, len(primary))))
+        twice = 2 * node.stacked_rank
+        return twice - generic, min(twice - least + later, node.stacked_rank + count)
+
+    @cached_property
+    def _elimination(self) -> OperatorElimination | None:
+        """That of f, unless the bounds agree."""
+        checkpoint("the rank of the extended matrix")
+        lower, upper = self._bounds
+        return None if lower == upper else OperatorElimination(self.rows, self.surface, bound=upper)
+
+    @property
+    def rank(self) -> int:
+        return self._bounds[0] if self._elimination is None else self._elimination.rank
+
+    def has_freedom(self, least: Any) -> bool:
+        """Whether the degrees of freedom are at least so many. The chain may be unfinished."""
+        wanted = int(2 * least) + 2 * len(self.constraints)
+        return self.ranks.rank(self.rows, wanted) == wanted
+
+    @property
+    def gauge_count(self) -> int:
+        return len(self.density.variables) - self.node.stacked_rank
+
+    def _factors(self) -> list[Factor]:
+        functions = [*self.node.divisors, *([self.obstruction] if self.obstruction else [])]
+        if self.obstruction is None and self._elimination is not None:
+            functions += self._elimination.divisors
+        factors = [*self.ring.poles, *self.density.divisors, *self.surface.divisors()]
+        factors += (f for pivots in self.node.minors for f in minor(pivots, self.ring))
+        factors += (f for function in dict.fromkeys(functions) for f in function.powers()[1])
+        live = (factor for factor in dict.fromkeys(factors) if factor.level > CONSTANT)
+        return [factor for factor in live if not self.vanishes(self.ring(factor.polynomial))]
+
+    def assumptions(self) -> list[Expression]:
+        ring, never_zero = self.ring, self.ring.never_zero()
+        found: dict[Factor, None] = {}
+        for factor in self._factors():
+            value = ring(factor.polynomial)
+            if (
+                self.obstruction is not None
+                and factor.level == VARIABLE
+                and factor not in ring.poles
+            ):
+                continue
+            if factor.level == VARIABLE and value.size() <= _SHORT:
+                value = min(value, self.on_shell(value), key=lambda v: v.level() == VARIABLE)
+            found.update(dict.fromkeys(value.powers()[1]))
+        live = (f.polynomial for f in found if f.level > CONSTANT)
+        shown = [ring.symbolic(ring(p)) for p in live if p not in never_zero]
+        if self.obstruction is not None:
+            return shown
+        inverted = self.node.inverted if self._elimination is None else self._elimination.inverted()
+        return shown + [self.density.symbols.written(operator) for operator in inverted]
+
+    def divisors(self) -> list[tuple[Any, Fraction]]:
+        ring = self.ring
+        functions = [self.on_shell(ring(factor.polynomial)) for factor in self._factors()]
+        # A constraint can fall apart where it loses a term, as x y = a does.
+        for equation in self.surface.generators():
+            held = self.jets.field_jets(equation)
+            functions += [rest] if (rest := self.jets.without(equation, held)) else []
+        return [(self.density.space, function) for function in functions]
