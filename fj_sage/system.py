@@ -26,6 +26,7 @@ from ._reading.symbols import symbol
 from ._results.base import Saved
 from ._results.notebook import system_html, system_latex
 from ._results.output import Output
+from ._results.short_forms import auxiliaries
 from ._results.summary import reality_warning
 from ._runtime.budget import budget
 from ._strata.strata import Strata
@@ -269,7 +270,7 @@ class LagrangianSystem(Saved):
             sage: LagrangianSystem("m*x_dot^2/2", "x").potential()
             1/2*p_x^2/m
         """
-        return self._output.scalar(self._model.potential)
+        return self._output.energy(self._model.potential, auxiliaries(self._model))
 
     def presymplectic_matrix(self) -> Any:
         r"""

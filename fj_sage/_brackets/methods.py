@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._results.short_forms import simplified
 from .._results.state import ReductionState
 from .._runtime.budget import budget
 from .brackets import bracket, on_shell
@@ -62,6 +63,29 @@ class BracketMethods(ReductionState):
         with budget("reducing on the surface", timeout):
             chain, output, (function,) = self._read(expression)
             return output.scalar(on_shell(chain, function))
+
+    def simplify(self, expression: Any, *, timeout: float | None = None) -> Any:
+        r"""
+        Return the shortest form found that equals an expression on the constraint surface.
+
+        It has no pole that the expression lacks, but for parameters that :meth:`assumptions` takes
+        to be nonzero. Multipliers and other variables whose velocity the first-order Lagrangian
+        lacks are replaced, where the constraints give them with no such pole.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: L = "(x_dot^2 + y_dot^2)/2 - lam*(x^2 + y^2 - r^2)"
+            sage: R = LagrangianSystem(L, "x y lam").reduce()
+            sage: R.bracket("x", "p_x"), R.simplify(R.bracket("x", "p_x"))
+            (y^2/(x^2 + y^2), y^2/r^2)
+            sage: R.simplify("lam")
+            1/2*(p_x^2 + p_y^2)/r^2
+        """
+        self._chain.require_consistent("constraint surface")
+        with budget("simplifying", timeout):
+            chain, output, (function,) = self._read(expression)
+            return output.neat(simplified(chain, function))
 
     def bracket_table(self, *, timeout: float | None = None) -> BracketTable:
         r"""

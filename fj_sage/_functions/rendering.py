@@ -35,7 +35,8 @@ class Renderer:
         parts = (self(self._generators[i].arguments[0]) * m for i, m in multiples)
         return (sin if is_sine else cos)(SR.zero().add(*parts))
 
-    def _sum(self, polynomial: Polynomial) -> Expression:
+    def sum(self, polynomial: Polynomial) -> Expression:
+        """A polynomial term by term."""
         listed = terms(polynomial)
         if self.combines_angles and len(listed) > 1:
             held = (self._generators[i] for monomial, _ in listed for i, _ in monomial)
@@ -56,7 +57,7 @@ class Renderer:
             common, rest = monomial_content(polynomial), polynomial
             for index, exponent in common:
                 rest = quotient(rest, self._field.gens[index] ** exponent)
-            found = self._polynomials[polynomial] = self._sum(rest) * self._monomial(common)
+            found = self._polynomials[polynomial] = self.sum(rest) * self._monomial(common)
         return found
 
     def __call__(self, fraction: Fraction, *, factored: bool = False) -> Expression:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,11 +14,13 @@ from sage.symbolic.ring import SR
 
 from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.polynomials import terms, total
+from .._functions.arrangement import apart, neatest
 from .._functions.atoms import Symbol
 from .._geometry.space import Space
 from .._reading.objects.from_sage import scalars_and_names
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
+from .short_forms import across_roots
 
 
 class Output:
@@ -96,7 +98,8 @@ class Output:
         key = fraction.parts, factored
         if key not in self._cache:
             checkpoint()
-            fraction, ring, images = self.space.tidy(fraction), self.space.ring, self._images
+            ring, images = self.space.ring, self._images
+            fraction = self.space.tidy(fraction) if factored else across_roots(self.space, fraction)
             if images is None:
                 result = ring.symbolic(fraction, factored=factored)
             else:
@@ -105,6 +108,18 @@ class Output:
                     result /= self._polynomial(ring.product(fraction.denominator).numerator, images)
             self._cache[key] = result
         return self._cache[key]
+
+    def neat(self, fraction: Fraction) -> Any:
+        """The same function, written as briefly as can be found."""
+        if self._images is not None:
+            return self.scalar(fraction)
+        return neatest(self.space.ring, across_roots(self.space, fraction))
+
+    def energy(self, fraction: Fraction, multipliers: Collection[int] = ()) -> Any:
+        """The same function, with terms of different kinds apart."""
+        if self._images is not None:
+            return self.scalar(fraction)
+        return apart(self.space.ring, across_roots(self.space, fraction), multipliers)
 
     def vector(self, entries: Mapping[int, Fraction], length: int) -> Any:
         values = [self.scalar(entries[i]) if i in entries else 0 for i in range(length)]
