@@ -137,6 +137,14 @@ class Subring:
         return all(place >= self.boundary for place in support(polynomial))
 
 
+def coefficient_rows(rows: Sequence[Sequence[Polynomial]]) -> Any:
+    """A rational matrix with a row for each list of polynomials, and a column for each term."""
+    listed = [{(k, m): c for k, p in enumerate(row) for m, c in terms(p)} for row in rows]
+    columns = {key: j for j, key in enumerate({key: None for row in listed for key in row})}
+    entries = {(i, columns[key]): c for i, row in enumerate(listed) for key, c in row.items()}
+    return matrix(QQ, len(rows), len(columns), entries, sparse=False)
+
+
 def evaluate(polynomial: Polynomial, values: Any, one: Any) -> Any:
     """The value of a polynomial, given those of the generators that it holds, by index."""
     result = 0 * one

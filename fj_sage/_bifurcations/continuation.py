@@ -2,7 +2,7 @@
 
 Lengths are measured in units in which the swept range, and the spread of each variable, are 1.
 A step across which anything changes is shortened until the change is pinned down, so that two
-curves that merely come close are not taken for one.
+curves that merely come close are not taken for one. Every point is tested before it is kept.
 """
 
 from __future__ import annotations
@@ -12,13 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._completeness import COMPLETE, Completeness
 from .._equilibria.search import FloatLinearization
 from .._motion import numerics
-from .._motion.compiled import Compiled, with_jacobian
-from .._motion.numerics import distances, is_finite, kernel, newton, phases, row_norms, wrapped
+from .._motion.compiled import with_jacobian
+from .._motion.numerics import distances, is_finite, kernel, newton, row_norms
+from .._motion.periods import Lattice
 from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
 from .._types import Array
+
+Span = tuple[float, float]
 
 POLE, FOLD, BIFURCATION, COLLISION = "pole", "fold", "bifurcation", "collision"
 
@@ -30,6 +34,7 @@ _APPROACH = 0.7  # the part of the way to a known special point that one step ma
 _BEND = 0.1  # radians that a curve may turn in one step
 _CORRECTIONS = 12  # Newton steps; from a good prediction, three suffice
 _SAME = 1e-6  # the distance at which two corrected points are one, and the overlap of two cells
+_END = 1e-3  # how near to a singular point a curve can be followed for sure: a pixel
 _VERTICAL = 1e-9  # a slope of the parameter whose sign is that of rounding
 _FAR = 30.0  # where a curve is taken to have escaped
 _MAX_STEPS = 4000  # in one direction: eighty times across the picture
@@ -56,27 +61,40 @@ def _boundary(first: Array, second: Array, is_before: Callable[[Array], bool]) -
 
 
 class Tracer:
-    """Collects ``curves`` and ``events``. Steps shorten near the known ``special`` points."""
+    """Collects ``curves`` and ``events``. Steps shorten near the known ``special`` points.
 
-    def __init__(
-        self, system: SpecializedSystem, low: float, high: float, units: Array, special: Array
-    ) -> None:
+    A *point* is in the user's units, and a *place* is a point divided by ``units``.
+    """
+
+    def __init__(self, system: SpecializedSystem, span: Span, units: Array, special: Array) -> None:
         self._equations = with_jacobian(system, system.equilibrium_equations)
-        self._poles, self._linearization = (
-            Compiled(system, system.poles),
-            FloatLinearization(system),
-        )
-        self._range, self.units, self._special = (low, high), units, special / units
+        self._poles = with_jacobian(system, system.poles)
+        self._linearization, self._axis = FloatLinearization(system), system.axis
+        self._range, self.units, self._special = span, units, special / units
+        self._natural = units / system.units.scales
         self._lines: list[Array] = []
-        self._periods = np.zeros((0, len(units)))
+        self._cell = Lattice.of([], units)
         self.curves: list[tuple[bool | None, Array]] = []  # pieces, each of one stability
         self.events: list[tuple[str, Array]] = []
-        self.escapes = False
-        self.is_cut_short = False
+        self.escapes, self.completeness = False, COMPLETE
+
+    def give_up(self, point: Array) -> None:
+        if self.completeness:
+            reason = f"a curve could not be followed beyond {self._axis} = {point[-1]:.6g}"
+            self.completeness = Completeness((reason,))
+
+    def is_equilibrium(self, point: Array) -> bool:
+        return numerics.is_solution(*self._residuals(point / self.units), _FINE)
+
+    def _is_an_end(self, place: Array) -> bool:
+        """Whether a curve may end here: at a known special point, or at the edge of the domain."""
+        values, slopes = self._poles(place * self._natural)
+        gaps = distances(values, slopes * self._natural)
+        return np.append(gaps, np.linalg.norm(self._special - place, axis=1)).min(initial=1) < _END
 
     def _residuals(self, place: Array) -> tuple[Array, Array]:
-        residuals, jacobian = self._equations(place * self.units)
-        return residuals, jacobian * self.units
+        residuals, jacobian = self._equations(place * self._natural)
+        return residuals, jacobian * self._natural
 
     def _correct(self, guess: Array, normal: Array) -> Array | None:
         def equations(place: Array) -> tuple[Array, Array]:
@@ -96,8 +114,8 @@ class Tracer:
         return tangent / np.linalg.norm(tangent) if tangent.any() else free[-1]
 
     def _state(self, place: Array) -> _State:
-        point = place * self.units
-        poles, spectrum = tuple(self._poles(point) > 0), self._linearization.spectrum(point)
+        point = place * self._natural
+        poles, spectrum = tuple(self._poles(point)[0] > 0), self._linearization.spectrum(point)
         if spectrum is None:
             return _State(poles, 0.0, 0, None)
         sign = numerics.pfaffian(self._linearization.extended(point))[0]
@@ -106,7 +124,7 @@ class Tracer:
     def _is_inside(self, place: Array) -> bool:
         low, high = self._range
         point = place * self.units
-        return low <= point[-1] <= high and all(abs(phases(point, self._periods)) <= 1 / 2 + _SAME)
+        return low <= point[-1] <= high and all(abs(self._cell.phases(point)) <= 1 / 2 + _SAME)
 
     def _is_traced(self, place: Array) -> bool:
         """Whether a line passes through a place, and not just near it."""
@@ -124,8 +142,10 @@ class Tracer:
                     return True
         return False
 
-    def _event(self, place: Array, other: Array, before: _State, after: _State) -> Array:
-        """Record what happens between two places that are very close, and return where."""
+    def _event(
+        self, place: Array, other: Array, before: _State, after: _State
+    ) -> tuple[str, Array]:
+        """What happens between two places that are very close, and where."""
         kind = COLLISION if before.negative == after.negative and before != after else BIFURCATION
         kind = FOLD if before.orientation != after.orientation else kind
         kind = POLE if before.poles != after.poles else kind
@@ -135,8 +155,7 @@ class Tracer:
             along = other - place
             sign = self._tangent(place, along)[-1]
             where = _boundary(place, other, lambda x: self._tangent(x, along)[-1] * sign > 0)
-        self.events.append((kind, where * self.units))
-        return where
+        return kind, where
 
     def _walk(self, start: Array, tangent: Array) -> tuple[list[Array], list[bool | None], bool]:
         """The places in one direction, the stability up to each, and whether they close up."""
@@ -156,7 +175,7 @@ class Tracer:
             if other is None or is_bent or np.linalg.norm(other - guess) > _BEND * step:
                 step /= 2
                 if step < _SHORTEST:
-                    return places, verdicts, False
+                    break
                 continue
             after, is_inside = self._state(other), self._is_inside(other)
             changes = after != state or turned[-1] * tangent[-1] < -(_VERTICAL**2)
@@ -164,8 +183,11 @@ class Tracer:
                 step /= 3
                 continue
             if changes:
-                places.append(self._event(place, other, state, after))
-                verdicts.append(state.stable)
+                kind, where = self._event(place, other, state, after)
+                if self._is_inside(where):
+                    self.events.append((kind, where * self.units))
+                    places.append(where)
+                    verdicts.append(state.stable)
             if not is_inside:
                 end = _boundary(place, other, self._is_inside)
                 return [*places, end], [*verdicts, state.stable], False
@@ -179,20 +201,24 @@ class Tracer:
             if closes or abs(other[:-1]).max() > _FAR:
                 return places, verdicts, closes
             place, tangent, state, step = other, turned, after, _GROWTH * step
-        self.is_cut_short = True
+        if step >= _SHORTEST or not self._is_an_end(place):
+            self.give_up(place * self.units)
         return places, verdicts, False
 
-    def trace(self, point: Array, periods: Array) -> list[Array]:
-        """Add the curve through a point, in one cell of some periods. Returns where it leaves."""
-        self._periods, start = periods, wrapped(point, periods) / self.units
+    def trace(self, point: Array, cell: Lattice) -> list[Array]:
+        """Add the curve through a point, in the cell of a lattice. Returns where it leaves."""
+        self._cell, start = cell, cell.wrapped(point) / self.units
         if self._is_traced(start):
+            return []
+        if not self.is_equilibrium(start * self.units):
+            self.give_up(point)
             return []
         tangent = self._tangent(start, np.eye(len(start))[-1])
         ahead, verdicts, is_closed = self._walk(start, tangent)
         behind, earlier, _ = ([], [], True) if is_closed else self._walk(start, -tangent)
         places, verdicts = [*reversed(behind), start, *ahead], [*reversed(earlier), *verdicts]
         if not verdicts:
-            places, verdicts, self.is_cut_short = [start, start], [self._state(start).stable], True
+            places, verdicts = [start, start], [self._state(start).stable]
         self._lines.append(np.array(places))
         points = self._lines[-1] * self.units
         points[:, -1] = np.clip(points[:, -1], *self._range)
@@ -202,5 +228,10 @@ class Tracer:
         ]
         if is_closed and len(pieces) > 1 and verdicts[0] == verdicts[-1]:
             pieces[0] = verdicts[0], np.vstack([pieces.pop()[1], pieces[0][1][1:]])
-        self.curves += pieces
-        return [end for end in points[[0, -1]] if (2 * abs(phases(end, periods)) > 1 + _SAME).any()]
+        for stable, line in pieces:
+            is_true = np.array([*map(self.is_equilibrium, line)])
+            if not is_true.all():
+                self.give_up(line[is_true.argmin()])
+            runs = np.split(np.arange(len(line)), np.flatnonzero(np.diff(is_true)) + 1)
+            self.curves += [(stable, line[run]) for run in runs if is_true[run[0]]]
+        return [end for end in points[[0, -1]] if (2 * abs(cell.phases(end)) > 1 + _SAME).any()]

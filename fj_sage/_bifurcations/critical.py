@@ -9,7 +9,6 @@ being one more unknown.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from typing import Any
 
 from sage.matrix.constructor import matrix
@@ -20,8 +19,9 @@ from .._algebra.sparse import Vector
 from .._equilibria.exact import ExactSolver, NotAlgebraic, with_solver
 from .._equilibria.point import EquilibriumData
 from .._equilibria.real_zeros import Prime
+from .._functions.atoms import Sine, Transcendental
 from .._motion.compiled import with_jacobian
-from .._motion.numerics import ON_SURFACE, distances
+from .._motion.numerics import is_solution
 from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
 from .._types import Array, Polynomial
@@ -39,7 +39,7 @@ def _cleared(
     result = []
     for row in rows:
         numerators, _ = solver.ring.over_common_denominator(list(row.values()))
-        entries = {j: prime.reduce(solver.lowered(p)) for j, p in zip(row, numerators)}
+        entries = {j: prime.reduce(solver.subring.down(p)) for j, p in zip(row, numerators)}
         result.append([entries.get(j, solver.small.zero()) for j in range(width)])
     return result
 
@@ -58,11 +58,7 @@ def fold(solver: ExactSolver, prime: Prime) -> Polynomial:
 
 def zero_eigenvalue(solver: ExactSolver, prime: Prime) -> Polynomial:
     """The determinant of the Hessian on the tangent space."""
-    system = solver.system
-    if system.statics and not system.constraints:  # the same, but for the mass matrix's determinant
-        rows = [system.gradient(equation) for equation in system.statics]
-    else:
-        rows = _bordered_hessian(system)
+    rows = _bordered_hessian(solver.system)
     return matrix(solver.small, _cleared(solver, prime, rows, len(rows))).determinant()
 
 
@@ -85,30 +81,37 @@ def collision(solver: ExactSolver, prime: Prime) -> Polynomial:
 def _passes_near(solver: ExactSolver, prime: Prime, point: Array) -> bool:
     system, lifted = solver.system, map(solver.lifted, prime.basis)
     equations = with_jacobian(system, [e for e in lifted if not system.space.base.vanishes(e)])
-    residuals, jacobian = equations(point)
-    is_near = distances(residuals, jacobian) < SAME * (1 + abs(point).max())
-    return bool((is_near | (abs(residuals) < ON_SURFACE / 10)).all())
+    return is_solution(*equations(point), SAME * (1 + abs(point).max()))
+
+
+def _spans_the_axis(solver: ExactSolver, prime: Prime) -> bool:
+    """A component that misses a generic value of the parameter lies over a few values only."""
+    axis, atoms = solver.system.size, solver.ring.each(Transcendental)
+    own = [a.index for a in atoms if a.symbols == {axis} and not isinstance(a, Sine)]
+    return bool(prime.cut(*(solver.gen(i) - _GENERIC for i in (axis, *own) if i in solver.places)))
 
 
 def critical_points(
     system: SpecializedSystem, *conditions: Condition, near: Array | None = None
-) -> list[list[EquilibriumData]]:
-    """For each condition, the points and families that meet it, as far as they are algebraic.
+) -> list[list[EquilibriumData | None]]:
+    """For each condition, the points and families that meet it; None for any that is not algebraic.
 
     With ``near``, only the components that pass through that point are looked at.
     """
 
-    def solve(solver: ExactSolver, prime: Prime, condition: Condition) -> Iterator[EquilibriumData]:
+    def solve(solver: ExactSolver, prime: Prime, condition: Condition) -> Iterator[Any]:
         polynomial = prime.reduce(condition(solver, prime))
         if polynomial:
             parts = prime.cut(polynomial)
-        else:  # a component that misses some value of the parameter lies over a few only
-            parts = [] if prime.cut(solver.gen(system.size) - _GENERIC) else [prime]
+        else:
+            parts = [] if _spans_the_axis(solver, prime) else [prime]
         for part in parts:
-            with suppress(NotAlgebraic):
+            try:
                 yield from solver.equilibria([part], linearize=False)
+            except NotAlgebraic:
+                yield None
 
-    def work(solver: ExactSolver) -> list[list[EquilibriumData]]:
+    def work(solver: ExactSolver) -> list[list[EquilibriumData | None]]:
         primes = [p for p in solver.components() if near is None or _passes_near(solver, p, near)]
         return [[e for p in primes for e in solve(solver, p, c)] for c in conditions]
 

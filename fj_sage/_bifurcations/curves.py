@@ -6,43 +6,34 @@ one between each two of those, and the curves through them are followed.
 
 from __future__ import annotations
 
+from collections import Counter
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from sage.rings.real_mpfr import RR
 from sage.symbolic.ring import SR
 
-from .._completeness import COMPLETE, Completeness
-from .._equilibria.point import EquilibriumData
-from .._equilibria.solving import Span, coverage
+from .._completeness import Completeness
+from .._equilibria.solving import coverage
 from .._iteration.chain import Chain
 from .._motion.compiled import Observable
-from .._motion.numerics import ROUNDING, lattice, turns, wrapped
-from .._motion.specialized import Equations, SpecializedSystem, statics
-from .._motion.values import Values, at, require_signs
-from .._reading.reading import read_expression
+from .._motion.forms import keeping_velocities
+from .._motion.periods import Lattice, periods
+from .._motion.specialized import Equations, SpecializedSystem
+from .._motion.values import Values, at
 from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
 from .._types import Array, Expression
 from ..errors import DegenerateError
-from .continuation import BIFURCATION, COLLISION, FOLD, POLE, Tracer
-from .critical import SAME, collision, critical_points, fold, zero_eigenvalue
+from .continuation import Span, Tracer
+from .signs import require_signs_over
+from .special import SpecialPoint, exact_points, special_points
 from .sweep import sweep
 
 _SKEW = 0.4637  # keeps samples off the middle of a range, which is so often special
 _SLIVER = 1e-3  # of a range: about a pixel
-_DIGITS = 8  # that the tracer locates a special point to
-_SIGNS = 17  # values of the parameter at which the assumed signs are tested
-_EXITS = 20  # from the cell of the periods that are followed, beyond one for each sampled point
-
-
-class SpecialPoint(NamedTuple):
-    """In phase space with the parameter last, or in the plane of a diagram."""
-
-    kind: str
-    point: tuple[Expression, ...]
-    floats: tuple[float, ...]
-    is_exact: bool
+_EXITS = 200  # from a cell that are followed, beyond two for each sampled point: more fill the plot
 
 
 class Diagram(NamedTuple):
@@ -77,54 +68,43 @@ def _values(low: float, high: float, count: int, special: list[float]) -> list[A
     return sorted(set(values))
 
 
-def _units(points: Array, low: float, high: float) -> Array:
-    sizes = abs(points).max(axis=0)
-    units = np.where(sizes > _SLIVER**3 * sizes[:-1].max(), sizes, sizes[:-1].max() or 1.0)
-    units[-1] = high - low
-    return units
+def _units(points: Array, scales: Array, span: Span) -> Array:
+    """The spread of each variable. One that stays at zero gets the others', in natural units."""
+    sizes = abs(points[:, :-1]).max(axis=0, initial=0) / scales[:-1]
+    spreads = np.where(sizes > _SLIVER**3 * sizes.max(), sizes, sizes.max() or 1.0)
+    return np.append(spreads * scales[:-1], span[1] - span[0])
 
 
-def _in_cell(found: EquilibriumData, kind: str) -> SpecialPoint:
-    """The image of an exact point in the cell of its periods that the curves are drawn in."""
-    point = list(found.point)
-    counts = turns(np.array(found.floats), lattice(found.periods, len(point)))
-    for count, period in zip(counts, found.periods):
-        for i, shift in period.items():
-            point[i] -= int(count) * shift
-    return SpecialPoint(kind, tuple(point), tuple(map(float, point)), True)
+def _seeds(
+    system: SpecializedSystem, samples: list[Any]
+) -> tuple[list[tuple[Array, Lattice]], bool]:
+    """The sampled points with the periods that hold all along, and whether they have others."""
+    width, seeds = system.size + 1, []
+    own = periods(system, system.motion_entries, system.surface_equations, system.variables)
+    lasting = {*map(tuple, Lattice.of(own, np.ones(width)).rows.tolist())}
+    met = Counter(r for s in samples for r in {tuple(r) for _, rows in s["points"] for r in rows})
+    lasting |= {row for row, count in met.items() if count > 1}
+    cell = cache(lambda rows: Lattice(np.reshape(rows, (len(rows), width))))
+    for point, rows in (pair for sample in samples for pair in sample["points"]):
+        seeds.append((np.array(point), cell(tuple(r for r in map(tuple, rows) if r in lasting))))
+    return seeds, not lasting.issuperset(met)
 
 
-def _merged(
-    exact: list[SpecialPoint], tracer: Tracer, system: SpecializedSystem, lattices: list[Array]
-) -> list[SpecialPoint]:
-    """The exact points, and the events that are none of them. A fold outranks a bifurcation."""
-
-    def is_near(known: SpecialPoint, point: Any, radius: float = SAME) -> bool:
-        gap = np.array(known.floats) - point
-        gaps = [gap, *(wrapped(gap, rows) for rows in lattices)]
-        return any(abs(g / tracer.units).max() < radius for g in gaps)
-
-    kept: list[SpecialPoint] = []
-    for special in exact:
-        if not any(is_near(other, special.floats, 10 * ROUNDING) for other in kept):
-            kept.append(special)
-    for kind, point in sorted(tracer.events, key=lambda e: (e[0] != POLE, e[0] != FOLD)):
-        if any(is_near(other, point) for other in kept):
-            continue
-        digits = (_DIGITS - int(np.ceil(np.log10(unit))) for unit in tracer.units)
-        floats = tuple(round(float(x), count) + 0.0 for x, count in zip(point, digits))
-        special = SpecialPoint(kind, tuple(map(SR, floats)), floats, False)
-        if kind == COLLISION:
-            (found,) = critical_points(system, collision, near=point)
-            collisions = (_in_cell(e, kind) for e in found if not e.dimension)
-            special = next((known for known in collisions if is_near(known, point)), special)
-        kept.append(special._replace(kind=BIFURCATION) if kind == COLLISION else special)
-    return sorted(kept, key=lambda p: (round(p.floats[-1], _DIGITS + 1), p.floats))
+def _follow(tracer: Tracer, seeds: list[tuple[Array, Lattice]]) -> None:
+    """A curve that leaves its cell is taken up again on the other side."""
+    pending = list(seeds)
+    for done, (point, cell) in enumerate(pending):
+        checkpoint(f"following the curves, {done} of {len(pending)} points")
+        for end in tracer.trace(point, cell):
+            if len(pending) < 3 * len(seeds) + _EXITS:
+                pending.append((end, cell))
+            else:
+                tracer.give_up(end)
 
 
 def _projected(special: SpecialPoint, shown: Observable, names: list[str]) -> SpecialPoint | None:
     """The point in the plane of the diagram, unless what is drawn has a pole there."""
-    height = float(shown([special.floats])[0])
+    height = float(shown(np.array([special.floats]))[0])
     if not np.isfinite(height):
         return None
     value = (
@@ -140,50 +120,43 @@ def diagram(
     chain: Chain, x: Any, numbers: Values, axis: str, span: Span, count: int, *workers: Any
 ) -> Diagram:
     """From ``count`` samples. ``workers`` are the executor of the sweep, and its timeout."""
-    low, high = span
-    for number in np.linspace(low, high, _SIGNS).tolist() if chain.positive else ():
-        value = {axis: read_expression(number, chain.model.scope)}
-        require_signs(chain, {**value, **{name: at(v, value) for name, v in numbers.items()}})
-    shown = Observable(chain, x, numbers, axis)
-    equations = Equations.of(chain, axis, statics=statics(chain)).at(numbers)
+    chain = keeping_velocities(given := chain)
+    shown, equations = Observable(chain, x, numbers, axis), Equations.of(chain, axis).at(numbers)
     system = SpecializedSystem(equations)
-    found = zip((FOLD, BIFURCATION), critical_points(system, fold, zero_eigenvalue))
-    critical = [(e, kind) for kind, own in found for e in own if low <= e.floats[-1] <= high]
-    exact = [_in_cell(e, kind) for e, kind in critical if not e.dimension]
-    values = _values(low, high, count, [special.floats[-1] for special in exact])
-    samples = sweep(equations, values, *workers)
-    shape = (-1, system.size + 1)
-    seeds = [(np.array(p), np.reshape(rows, shape)) for s in samples for p, rows in s["points"]]
+    scales = system.calibrate([(system.ring.gen(system.size), max(map(abs, span)))]).scales
+    signs = require_signs_over(given, system, numbers, span)
+    exact, is_solved, has_single_family = exact_points(system, span)
+    samples = sweep(equations, _values(*span, count, [p.floats[-1] for p in exact]), *workers)
+    seeds, periods_vary = _seeds(system, samples)
     has_family = any(sample["has_family"] for sample in samples)
     if has_family and not seeds:
         raise DegenerateError(
             "no equilibrium is isolated, so there are no curves to draw: see equilibria() for the "
             "families, and remove the symmetry that makes them"
         )
-    known = np.reshape([special.floats for special in exact], shape)
-    points = [point for point, _ in seeds]
-    units = _units(np.vstack([*points, known, np.zeros(system.size + 1)]), low, high)
-    tracer, pending = Tracer(system, low, high, units, known), list(seeds)
-    lattices = list({periods.tobytes(): periods for _, periods in seeds if len(periods)}.values())
-    for done, (point, periods) in enumerate(pending):
-        checkpoint(f"following the curves, {done} of {len(pending)} points")
-        exits = tracer.trace(point, periods)
-        if len(pending) < 2 * len(seeds) + _EXITS:
-            pending += [(end, periods) for end in exits]
-    is_solved = all(sample["is_complete"] for sample in samples)
-    completeness = (
-        COMPLETE.unless(
-            not is_solved, "found by a numerical search, so the diagram may be incomplete"
-        )
-        .unless(has_family, "families of equilibria exist too, and are not drawn")
-        .unless(
-            len(exact) < len(critical) and not has_family,
-            "at single values there are families of equilibria, which are not drawn",
-        )
-        .unless(tracer.is_cut_short, "some curve could not be followed to its end")
-    ) & coverage(chain, numbers, axis, span)
-    merged = _merged(exact, tracer, system, lattices)
-    special = [*filter(None, (_projected(p, shown, [*system.names, axis]) for p in merged))]
-    curves = [(s, np.column_stack([line[:, -1], shown(line)])) for s, line in tracer.curves]
-    heights = shown(points if tracer.escapes else [])
-    return Diagram((symbol(axis), shown.shown), span, curves, special, heights, completeness)
+    known = np.reshape([p.floats for p in exact], (-1, len(scales)))
+    points = np.reshape([point for point, _ in seeds], (-1, len(scales)))
+    tracer = Tracer(system, span, _units(np.vstack([points, known]), scales, span), known)
+    _follow(tracer, seeds)
+    merged = special_points(exact, tracer, system, [*dict.fromkeys(c for _, c in seeds)], span)
+    doubts = {
+        "found by a numerical search, so the diagram may be incomplete": (
+            not all(sample["is_complete"] for sample in samples)
+        ),
+        "the special points are found numerically, so the diagram may be incomplete between "
+        "two samples": not is_solved and all(sample["is_complete"] for sample in samples),
+        "families of equilibria exist too, and are not drawn": has_family,
+        "at single values there are families of equilibria, which are not drawn": (
+            has_single_family and not has_family
+        ),
+        f"a period varies with {axis}, and the curves of one period alone are drawn": periods_vary,
+    }
+    completeness = Completeness(tuple(reason for reason, doubt in doubts.items() if doubt))
+    return Diagram(
+        (symbol(axis), shown.shown),
+        span,
+        [(stable, np.column_stack([line[:, -1], shown(line)])) for stable, line in tracer.curves],
+        [*filter(None, (_projected(p, shown, [*system.names, axis]) for p in merged))],
+        shown(points if tracer.escapes else points[:0]),
+        completeness & tracer.completeness & signs & coverage(chain),
+    )

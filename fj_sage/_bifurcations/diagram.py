@@ -106,7 +106,9 @@ class BifurcationDiagram(Derived):
 
     def is_complete(self) -> bool:
         r"""
-        Return whether all equilibria at the sampled values were found exactly, and are drawn.
+        Return whether every curve of equilibria is drawn. If not, the summary says why.
+
+        That takes exact special points, and a proof that no equilibrium is missed at the samples.
 
         EXAMPLES::
 

@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import Any
 
 from .._mechanics.model import require_parameters
+from .._motion.forms import require_definite_motion
 from .._motion.specialized import require_autonomous
 from .._motion.values import numeric_values, parameter_names, read_number
 from .._reading.reading import read_symbol
@@ -52,8 +53,6 @@ class BifurcationMethods(ReductionState):
         from .curves import diagram
 
         chain = self._chain
-        chain.require_regular("isolated equilibria")
-        require_autonomous(chain)
         if not isinstance(sweep, (tuple, list)) or len(sweep) != 3:
             raise InputError(f"the sweep must be a triple (parameter, low, high), not {sweep!r}")
         swept = repr(read_symbol(sweep[0], chain.model.scope))
@@ -66,6 +65,8 @@ class BifurcationMethods(ReductionState):
         if executor is not None and not callable(getattr(executor, "submit", None)):
             raise InputError(f"the executor must be one of concurrent.futures, not {executor!r}")
         with budget("the bifurcation diagram", timeout):
+            require_definite_motion(chain, "isolated equilibria")
+            require_autonomous(chain)
             numbers = numeric_values(chain, values, swept)
             found = diagram(chain, x, numbers, swept, (low, high), int(samples), executor, timeout)
         return BifurcationDiagram(found)

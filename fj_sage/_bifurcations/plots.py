@@ -49,7 +49,7 @@ def picture_of(diagram: Diagram, options: dict[str, Any]) -> Any:
     bottom, top = picture.ymin(), picture.ymax()
     if len(heights):
         low, high = np.percentile(heights, _BULK)
-        margin = (high - low) * _MARGIN or 1.0
+        margin = (high - low) * _MARGIN or abs(high) or 1.0
         shown = [low - margin, high + margin, *(point.floats[1] for point in special)]
         bottom, top = max(min(shown), bottom), min(max(shown), top)
     room = (

@@ -11,7 +11,9 @@ import os
 import subprocess
 import sys
 import time
+from asyncio import CancelledError
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -20,13 +22,12 @@ from sage.symbolic.ring import SR
 from .. import errors
 from .._equilibria.solving import solve
 from .._geometry.space import OnAPole
-from .._motion.numerics import lattice
 from .._motion.specialized import Equations, NotReal, SpecializedSystem
 from .._reading.saved.expressions import from_plain, to_plain
 from .._runtime.budget import budget, checkpoint, seconds_in
 from .._runtime.children import in_child
 from .._runtime.signals import is_main_thread
-from ..errors import FJError, LimitError
+from ..errors import FJError, InputError, LimitError
 
 _BATCH = 6  # values in one task
 _STARTS = 48  # of a numerical search at one value; following the curves finds the rest
@@ -43,7 +44,10 @@ def _sample(equations: Equations, value: Any) -> dict[str, Any]:
         return {"points": [], "has_family": False, "is_complete": True}
     found, is_complete = solve(system, _STARTS)
     points = [
-        [[*e.floats, float(value)], lattice(e.periods, system.size + 1).tolist()]
+        [
+            [*e.floats, float(value)],
+            [[float(p.get(i, 0)) for i in range(system.size + 1)] for p in e.periods],
+        ]
         for e in found
         if not e.dimension
     ]
@@ -83,11 +87,28 @@ def run_task(task: dict[str, Any]) -> dict[str, Any]:
     return dict(json.loads(done.stdout.splitlines()[-1]))
 
 
-def _samples(future: Any) -> list[dict[str, Any]]:
+def _submit(executor: Any, task: dict[str, Any]) -> Any:
     try:
-        answer = future.result()
+        future = executor.submit(run_task, task)
     except Exception as error:
+        raise InputError(f"the executor takes no task: {type(error).__name__}: {error}") from error
+    if not all(callable(getattr(future, name, None)) for name in ("done", "result", "cancel")):
+        raise InputError(f"the executor must return futures, not {type(future).__name__} objects")
+    return future
+
+
+def _samples(future: Any, note: str) -> list[dict[str, Any]]:
+    try:
+        while not future.done():
+            checkpoint(note)
+            time.sleep(_POLL_SECONDS)
+        answer = future.result()
+    except FJError:
+        raise
+    except (Exception, CancelledError) as error:
         raise LimitError(f"the executor lost a task: {error!r}") from error
+    if not isinstance(answer, dict) or not answer.keys() & {"samples", "error"}:
+        raise InputError(f"the executor must return a task's result, not {type(answer).__name__}")
     if "error" in answer:
         raise getattr(errors, answer["error"])(answer["message"])
     return list(answer["samples"])
@@ -108,13 +129,11 @@ def sweep(
     futures = []
     try:
         for batch in batches:
-            futures.append(executor.submit(run_task, {**task, "values": batch}))
-        for future in futures:
-            while not future.done():
-                checkpoint(f"{sum(f.done() for f in futures)} of {len(futures)} tasks")
-                time.sleep(_POLL_SECONDS)
-            samples += _samples(future)
+            futures.append(_submit(executor, {**task, "values": batch}))
+        for done, future in enumerate(futures):
+            samples += _samples(future, f"{done} of {len(futures)} tasks")
     finally:
         for future in futures:
-            future.cancel()
+            with suppress(Exception):  # a broken executor must not hide why the sweep ends
+                future.cancel()
     return samples

@@ -3,6 +3,9 @@
 At an equilibrium ∇V = 0, so on the tangent space ker Bᵀ the motion is ω δξ̇ = H δξ, where ω and
 H are the restrictions of f⁰ and of the Hessian of V. Both vanish along the kernel of ω, so for a
 gauge system the same holds on the quotient by it. The polynomial of ω⁻¹H is even.
+
+At a singular point of the surface there is no such quotient. In a gauge such as N = 1 the motion is
+then linearized off the constraints that it conserves, and each of those adds two roots.
 """
 
 from __future__ import annotations
@@ -16,6 +19,7 @@ from .._functions.jets import Jet
 from .._geometry.space import OnAPole, Space
 from .._iteration.chain import REGULAR, Chain
 from .._mechanics.model import names_in
+from .._motion.forms import conserved_constraints
 from .._motion.specialized import mass_divisors, surface_equations
 from .._motion.values import (
     Values,
@@ -126,17 +130,23 @@ def _even_coefficients(matrix: list[Vector], space: Space) -> list[Fraction]:
     return found
 
 
-def _linearized(chain: Chain, rows: list[Vector], space: Space) -> list[Vector]:
-    """The transpose of ω⁻¹H, from the rows of f⁰, of the Hessian and of Bᵀ."""
+def _linearized(
+    chain: Chain, rows: list[Vector], space: Space, relaxed: Sequence[int]
+) -> list[Vector]:
+    """The transpose of ω⁻¹H, from the rows of f⁰, of the Hessian and of Bᵀ, but for some."""
     size = len(chain.model.names)
-    border = Elimination(rows[2 * size :], space.base)
+    border = Elimination(
+        [b for i, b in enumerate(rows[2 * size :]) if i not in relaxed], space.base
+    )
     tangent = border.kernel(size)
 
     def on_tangents(form: list[Vector]) -> list[Vector]:
         return _product(_product(tangent, form, space), transposed(tangent, size), space)
 
     kept = sorted(Elimination(on_tangents(rows[:size]), space.base).rows)
-    if border.dependent or len(kept) != 2 * chain.degrees_of_freedom:
+    if border.dependent or len(kept) != 2 * (chain.degrees_of_freedom + len(relaxed)):
+        if not relaxed and conserved_constraints(chain):
+            return _linearized(chain, rows, space, conserved_constraints(chain))
         fault = "Pf f = 0" if chain.status == REGULAR else "the rank of f drops"
         raise DegenerateError(f"the motion has no linearization at this point, as {fault} there")
     tangent = [tangent[i] for i in kept]
@@ -165,7 +175,7 @@ def characteristic_coefficients(chain: Chain, given: Values) -> tuple[Space, lis
         other = f", or {divisors} is 0 there, so that the momenta do not give the velocities"
         raise InputError("the point is a pole of the Lagrangian" + other * bool(divisors)) from None
     rows = [restricted({j: images[e] for j, e in row.items()}, space.base) for row in rows]
-    found = _even_coefficients(_linearized(chain, rows, space), space)
+    found = _even_coefficients(_linearized(chain, rows, space, ()), space)
     held = {space.ring.generators[i].label for c in found for i in space.ring.symbols_of(c)}
     missing = [name for name in model.names if name in held and name not in point]
     if missing:

@@ -60,6 +60,11 @@ class Equilibrium(Derived):
             )
         return self._data.spectrum
 
+    def _whole_point(self) -> dict[str, Any]:
+        """With the velocities and further momenta, where the variables may not determine them."""
+        self._require_isolated("point")
+        return dict(zip([*self._names, *self._data.hidden], self._data.point))
+
     def __getitem__(self, variable: Any) -> Any:
         self._require_isolated("point")
         name = repr(read_symbol(variable, self._reduction._chain.model.scope))
@@ -256,21 +261,22 @@ class Equilibria(Derived):
 
     def is_complete(self) -> bool:
         r"""
-        Return whether there is no other equilibrium. A numerical search cannot promise that.
+        Return whether there is no other equilibrium.
 
-        It is also false if some may lie where the mass matrix degenerates.
+        That is proved by exact algebra, or by interval arithmetic. The latter cannot decide a
+        multiple root or a family, nor list infinitely many equilibria that are not periodic.
 
         EXAMPLES::
 
             sage: from fj_sage import LagrangianSystem
-            sage: R = LagrangianSystem("q_dot^2/2 - 2*cos(q) - q^2/2", "q").reduce()
-            sage: found = R.equilibria(); found
+            sage: R = LagrangianSystem("q_dot^2/2 - a*cos(q) - q^2/2", "q").reduce()
+            sage: found = R.equilibria({"a": 2}); found
             3 equilibria
               q = -1.895494267, p_q = 0: stable, at a minimum of the energy
               q = 0, p_q = 0: unstable
               q = 1.895494267, p_q = 0: stable, at a minimum of the energy
-              found by a numerical search, so the list may be incomplete
-            sage: found.is_complete()
-            False
+              found numerically, and interval arithmetic proves that there is no other
+            sage: found.is_complete(), R.equilibria({"a": 1}).is_complete()
+            (True, False)
         """
         return bool(self._completeness)

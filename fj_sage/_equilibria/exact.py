@@ -12,22 +12,22 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import product
-from math import lcm
 from typing import Any
 
 from sage.libs.singular.function import lib
 from sage.rings.qqbar import AA
-from sage.symbolic.constants import pi
+from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .._algebra import lazy
 from .._algebra.elimination import Elimination, worked_out
 from .._algebra.fractions import CONSTANT, Fraction
-from .._algebra.polynomials import Subring, support
+from .._algebra.polynomials import Subring, occurring, support
 from .._algebra.sparse import Vector, combination
 from .._functions.atoms import Atom, Cosine, Exponential, Radical, Sine, Transcendental
-from .._geometry.ideals import occurring
+from .._motion.periods import period, repeats
 from .._motion.specialized import SpecializedSystem
 from .._motion.values import NEGLIGIBLE
 from .._runtime.children import in_child
@@ -60,7 +60,7 @@ class ExactSolver:
     def __init__(self, system: SpecializedSystem, count: int) -> None:
         self.system, self.ring, self.count = system, system.ring, count
         ring, self.algebraic = system.ring, {}
-        equations = [self._essential(e) for e in system.equilibrium_equations]
+        equations = [system.vanishing_part(e).numerator for e in system.equilibrium_equations]
         pending = occurring(equations)
         pending |= {i for entry in system.linear_entries for i in entry.support()}
         relations = {relation.index: relation.polynomial for relation in ring.relations}
@@ -79,21 +79,11 @@ class ExactSolver:
                 equations.append(relations[index])
                 pending.update(support(relations[index]))
         self.subring = Subring([ring.gens[i] for i in present])
-        self.small, self.places, self.lowered = (
-            self.subring.ring,
-            self.subring.places,
-            self.subring.down,
-        )
-        self.equations = [self.small.zero(), *map(self.lowered, equations)]
+        self.small, self.places = self.subring.ring, self.subring.places
+        self.equations = [self.small.zero(), *map(self.subring.down, equations)]
         nonzero = [ring.gens[i] for i in ring.atoms(Exponential, Radical)]
         nonzero += [pole.numerator for pole in system.poles]
-        self.nonzero = [self.lowered(p) for p in nonzero if present.issuperset(support(p))]
-
-    def _essential(self, equation: Fraction) -> Polynomial:
-        """The product of the factors that can vanish."""
-        factors = self.ring.factor(equation.numerator)[1]
-        kept = (f for f in factors if f.level > CONSTANT and f not in self.ring.poles)
-        return self.ring.product(dict.fromkeys(kept, 1)).numerator
+        self.nonzero = [self.subring.down(p) for p in nonzero if present.issuperset(support(p))]
 
     def gen(self, index: int) -> Polynomial:
         return self.small.gen(self.places[index])
@@ -169,13 +159,15 @@ class _Component:
         solver, prime = self.solver, self.prime
         places = {solver.places[i] for i in atom.group}
         holders = [g for g in prime.basis if places.intersection(support(g))]
-        if not holders or (isinstance(atom, Cosine) and holders == [solver.lowered(atom.circle())]):
+        if not holders or (
+            isinstance(atom, Cosine) and holders == [solver.subring.down(atom.circle())]
+        ):
             self.idle += atom.group
             return
         if atom.symbols and isinstance(atom, Transcendental):
             offset = atom.offset.numerator
             if solver.places.keys() >= {*support(offset)} and prime.contains(
-                solver.lowered(offset)
+                solver.subring.down(offset)
             ):
                 values = map(self._at_special_value, atom.group)
                 self.special_values += [value for value in values if not prime.contains(value)]
@@ -222,58 +214,59 @@ class _Component:
         self.dimension = self.section.dimension + len(self.slack)
         self.moved = moved
 
-    def _turns(self, k: int) -> int:
-        """How many turns of an angle make whole turns of the variables, where any number does."""
-        ratios = [entry.as_rational() for entry in self.shifts[k].values()]
-        return 1 if None in ratios else lcm(*(int(ratio.denominator()) for ratio in ratios))
+    @cached_property
+    def _repeats(self) -> dict[int, int]:
+        """For each inverted angle, how often the motion repeats in one turn of it."""
+        system = self.solver.system
+        return {
+            k: repeats(system, self.shifts[k], system.motion_entries, system.surface_equations)
+            for k, atom in enumerate(self.inverted)
+            if isinstance(atom, Cosine)
+        }
 
-    def _period(self, k: int) -> dict[int, Expression]:
-        shift = {i: self.ring.symbolic(entry) for i, entry in sorted(self.shifts[k].items())}
-        sign = REALS(shift[min(shift)]).sign()
-        return {i: 2 * sign * self._turns(k) * pi * entry for i, entry in shift.items()}
+    def _data(self, point: RealPoint, **known: Any) -> EquilibriumData:
+        counts, system = self._repeats.items(), self.solver.system
+        periods = tuple(period(system, self.shifts[k], count or 1) for k, count in counts)
+        is_periodic = all(self._repeats.values())
+        return EquilibriumData(*point.coordinates(), periods, is_periodic, **known)
 
-    def _targets(self, k: int, section: RealPoint) -> list[Expression]:
-        """The values of an argument at which its atom is what the section has."""
+    def _target(self, k: int, section: RealPoint) -> Expression:
+        """The value of an argument at which its atom is what the section has."""
         atom = self.inverted[k]
         if not isinstance(atom, Cosine):
-            return [section.inverse(atom.index)]
-        angle, turns = section.embedding.angle(*map(section.exact.get, atom.group)), self._turns(k)
-        halves = ((j, REALS(angle) / REALS.pi() + 2 * j) for j in range(-turns, turns + 1))
-        return [angle + 2 * j * pi for j, h in halves if -turns < h - NEGLIGIBLE <= turns]
+            return section.inverse(atom.index)
+        angle = section.embedding.angle(*map(section.exact.get, atom.group))
+        part = REALS(angle) / REALS.pi() * self._repeats[k] - NEGLIGIBLE
+        if not self.dimension and not -1 < part <= 1:
+            raise Outside  # the least period, within which another point is its image
+        return angle
 
-    def _points(
+    def _point(
         self, points: Points, embedding: Embedding, offsets: Sequence[Any]
-    ) -> Iterator[RealPoint]:
-        """The true points over one point of the section that are in the Lagrangian's domain."""
+    ) -> RealPoint | None:
+        """The true point over a point of the section, if it is in the Lagrangian's domain."""
         solver, ring = self.solver, self.ring
         exact = {i: c for i, c in zip(solver.places, points.coordinates) if i not in self.idle}
         for index, value in solver.algebraic.items():
             if abs(embedding.approximation(exact[index]) - REALS(value)) > NEGLIGIBLE:
-                return
+                return None
         section = RealPoint(solver.system, solver.count, embedding, exact)
+        changes: dict[int, Expression] = {}
         try:
-            starts = [*map(section.expression, self.arguments)]
-            choices = [self._targets(k, section) for k in range(len(self.inverted))]
-        except (Outside, ZeroDivisionError):
-            return
-        for targets in product(*choices):
-            amounts = [*(target - start for target, start in zip(targets, starts)), *offsets]
-            changes: dict[int, Expression] = {}
+            starts = enumerate(map(section.expression, self.arguments))
+            amounts = [*(self._target(k, section) - start for k, start in starts), *offsets]
             for amount, shift in zip(amounts, [*self.shifts, *self.slack]):
                 for i, entry in shift.items():
                     changes[i] = changes.get(i, SR.zero()) + amount * ring.symbolic(entry)
-            with suppress(Outside, ZeroDivisionError):
-                yield section.moved(changes)
+            return section.moved(changes)
+        except (Outside, ZeroDivisionError):
+            return None
 
-    def isolated(self, linearize: bool) -> list[tuple[RealPoint, EquilibriumData]]:
-        angles = (k for k, atom in enumerate(self.inverted) if isinstance(atom, Cosine))
-        points, periods, found = self.section.points(), tuple(map(self._period, angles)), []
+    def isolated(self, linearize: bool) -> Iterator[tuple[RealPoint, EquilibriumData]]:
+        points = self.section.points()
         shared: dict[Any, Any] = {}
-        for embedding in points.embeddings:
-            for point in self._points(points, embedding, ()):
-                spectrum = point.spectrum(shared) if linearize else None
-                found.append((point, EquilibriumData(*point.coordinates(), spectrum, periods)))
-        return found
+        for point in filter(None, (self._point(points, e, ()) for e in points.embeddings)):
+            yield point, self._data(point, spectrum=point.spectrum(shared) if linearize else None)
 
     def family(self) -> EquilibriumData | None:
         """The family, if it has a smooth real point."""
@@ -283,17 +276,16 @@ class _Component:
             samples = section.samples([w for w in solver.nonzero if fixed.isdisjoint(support(w))])
         else:
             samples = iter([section.points()])
-        attempts = range(_TRIES if self.slack else 1)
+        attempts, units = range(_TRIES if self.slack else 1), solver.system.units
+        steps = [min(units.generators[i] - units.of(c) for i, c in d.items()) for d in self.slack]
         for points in samples:
             for embedding, attempt in product(points.embeddings, attempts):
-                offsets = [generic_number(generator, attempt) for _ in self.slack]
-                for point in self._points(points, embedding, offsets):
+                offsets = [generic_number(generator, attempt) * QQ(2) ** step for step in steps]
+                if point := self._point(points, embedding, offsets):
                     lifted = map(solver.lifted, self.prime.basis)
                     proper = (e for e in lifted if not solver.system.space.base.vanishes(e))
                     equations = tuple(map(self.ring.symbolic, proper))
-                    return EquilibriumData(
-                        *point.coordinates(), None, (), self.dimension, equations
-                    )
+                    return self._data(point, dimension=self.dimension, equations=equations)
         return None
 
     def singular_parts(self) -> list[Prime]:

@@ -9,6 +9,7 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .._mechanics.model import names_in
+from .._motion.forms import free_of_choice, require_definite_motion
 from .._motion.methods import MotionMethods
 from .._motion.specialized import require_autonomous
 from .._motion.values import BITS, NEGLIGIBLE, numeric_values, parameter_names, read_point
@@ -26,15 +27,15 @@ class EquilibriumMethods(MotionMethods):
         chain = self._chain
         values = {name: given[name] for name in parameter_names(chain) if name in given}
         point = {name: value for name, value in given.items() if name not in values}
-        if chain.status != "regular" or len(values) < len(parameter_names(chain)):
+        if chain.gauge_directions or len(values) < len(parameter_names(chain)):
             return None
         if names_in(*given.values()) or point.keys() != set(chain.model.names):
             return None
         if all(value.is_numeric() and value.pyobject() in QQ for value in point.values()):
             return None
         for found in self.equilibria(values):
-            gaps = ((found[name] - value).n(BITS) for name, value in point.items())
-            if not found.dimension() and all(abs(gap) < NEGLIGIBLE for gap in gaps):
+            pairs = ((found[name].n(BITS), value.n(BITS)) for name, value in point.items())
+            if not found.dimension() and all(abs(a - b) <= NEGLIGIBLE * abs(a) for a, b in pairs):
                 return found
         return None
 
@@ -73,7 +74,7 @@ class EquilibriumMethods(MotionMethods):
                 equilibrium = {**equilibrium.point(), **equilibrium._values}
             given = read_point(chain, equilibrium)
             try:
-                space, coefficients = characteristic_coefficients(chain, given)
+                space, coefficients = characteristic_coefficients(free_of_choice(chain), given)
             except (InputError, UnsupportedError):
                 listed = self._listed_equilibrium(given)
                 if listed is None:
@@ -94,9 +95,9 @@ class EquilibriumMethods(MotionMethods):
         r"""
         Return the real equilibria on this branch, at numerical values of all the parameters.
 
-        They are exact and complete, angles being taken modulo their period, unless the equations
-        are truly transcendental: then the result says that a numerical search found them. It also
-        says if some may lie where the mass matrix degenerates, which this reduction leaves out.
+        They are exact and complete, angles being taken modulo their least period, unless the
+        equations are truly transcendental. Then they are floats, and the result says whether
+        interval arithmetic has proved that there is no other.
 
         INPUT:
 
@@ -123,8 +124,8 @@ class EquilibriumMethods(MotionMethods):
         """
         from .solving import all_equilibria
 
-        self._chain.require_regular("isolated equilibria")
-        require_autonomous(self._chain)
         with budget("finding the equilibria", timeout):
+            require_definite_motion(self._chain, "isolated equilibria")
+            require_autonomous(self._chain)
             numbers = numeric_values(self._chain, values)
             return Equilibria(self, numbers, *all_equilibria(self._chain, numbers))

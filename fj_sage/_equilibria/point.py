@@ -18,7 +18,8 @@ from .._algebra.fractions import Fraction
 from .._algebra.polynomials import evaluate
 from .._algebra.sparse import Vector
 from .._functions.atoms import Elementary, Monotonic, Radical, Transcendental
-from .._motion.numerics import ROUNDING, Period
+from .._motion.numerics import ROUNDING
+from .._motion.periods import Period
 from .._motion.specialized import SpecializedSystem
 from .._motion.values import NEGLIGIBLE
 from .._types import Expression, Polynomial
@@ -29,16 +30,19 @@ from .spectrum import Linearization, Spectrum, float_spectrum
 class EquilibriumData(NamedTuple):
     """An isolated equilibrium, or a family with its ``equations`` and one of its points.
 
-    ``spectrum`` is None for a family and where Pf f = 0. Each of ``periods`` leads to another.
+    ``spectrum`` is None for a family and where Pf f = 0. Each of ``periods`` leads to another,
+    and to the same motion around it if ``is_periodic``.
     """
 
     point: tuple[Expression, ...]
     floats: tuple[float, ...]
-    spectrum: Spectrum | None = None
     periods: tuple[Period, ...] = ()
+    is_periodic: bool = True
+    spectrum: Spectrum | None = None
     dimension: int = 0
     equations: tuple[Expression, ...] = ()
     is_exact: bool = True
+    hidden: tuple[str, ...] = ()  # the velocities and momenta with which ``point`` goes on
 
 
 class Outside(ArithmeticError):
@@ -96,8 +100,9 @@ class RealPoint:
         shown = self._generator(index)
         return type(atom).inverse(shown, hold=shown.is_numeric() and shown.pyobject() not in QQ)
 
-    def _place(self, index: int, number: Any) -> None:
-        self.numbers[index] = number if abs(number) > NEGLIGIBLE else REALS.zero()
+    def _place(self, index: int, number: Any, size: Any) -> None:
+        """A number is zero if it is negligible beside the ``size`` of what it came from."""
+        self.numbers[index] = number if abs(number) > NEGLIGIBLE * abs(size) else REALS.zero()
 
     def _adjoin(self, index: int) -> None:
         """Work out an atom from its argument."""
@@ -111,7 +116,7 @@ class RealPoint:
         if atom.is_positive:
             self.numbers[index] = atom.value(argument)
         else:
-            self._place(index, atom.value(argument))
+            self._place(index, atom.value(argument), min(abs(argument), 1))
         is_algebraic = atom.argument.support() <= self.exact.keys()
         if is_algebraic and isinstance(atom, Transcendental) and not self.element(atom.offset):
             self.exact[index] = self.embedding.field(atom.special_value)
@@ -126,7 +131,7 @@ class RealPoint:
                 point.exact[index] += QQ(change.pyobject())
             else:
                 del point.exact[index]
-            point._place(index, self.numbers[index] + REALS(change))
+            point._place(index, self.numbers[index] + REALS(change), self.numbers[index])
         point.numbers.setdefault(self.system.size, REALS.zero())
         roots = self.system.ring.atoms(Radical)
         for index in self.system.atoms:
@@ -145,7 +150,8 @@ class RealPoint:
     def is_at(self, other: EquilibriumData) -> bool:
         if any(abs(self.numbers[i] - x) > ROUNDING * abs(x) for i, x in enumerate(other.floats)):
             return False
-        return all(abs(self.numbers[i] - REALS(x)) < NEGLIGIBLE for i, x in enumerate(other.point))
+        pairs = ((self.numbers[i], REALS(x)) for i, x in enumerate(other.point))
+        return all(not a or abs(a - b) < NEGLIGIBLE * abs(a) for a, b in pairs)
 
     def spectrum(self, shared: dict[Any, Linearization]) -> Spectrum | None:
         """``shared`` keeps the algebra that conjugate points have in common."""
@@ -154,11 +160,14 @@ class RealPoint:
         held = sorted({i for entry in system.linear_entries for i in entry.support()})
 
         def dense(field: Any, rows: Sequence[Vector], value_of: Any) -> Any:
-            entries = {(i, j): value_of(e) for i, row in enumerate(rows) for j, e in row.items()}
+            places = ((i, j, e) for i, row in enumerate(rows) for j, e in row.items() if j < size)
+            entries = {(i, j): value_of(entry) for i, j, entry in places}
             return matrix(field, len(rows), size, entries, sparse=False)
 
         if not self.exact.keys() >= set(held):
-            return float_spectrum(*(dense(RDF, b, self.approximation).numpy() for b in blocks))
+            rows, hessian = system.natural_matrices
+            table = dense(RDF, [*rows, *hessian], self.approximation).numpy()
+            return float_spectrum(table, system.units.time)
         key, field = tuple(self.exact[i] for i in held), self.embedding.field
         if key not in shared:
             shared[key] = Linearization(*(dense(field, b, self.element) for b in blocks))

@@ -13,12 +13,11 @@ from functools import cached_property
 from itertools import count
 from typing import Any
 
-from sage.matrix.constructor import matrix
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 
-from .._algebra.polynomials import terms
+from .._algebra.polynomials import coefficient_rows
 from .._geometry import ideals
 from .._types import Polynomial
 from .algebraic import Embedding
@@ -43,12 +42,6 @@ def primes(polynomials: Sequence[Polynomial]) -> list[Prime]:
         return [Prime(ring, basis)]
     # A reduced basis keeps the leaders of its linear part out of the rest, which is then smaller.
     return [Prime(ring, ideals.basis([*linear, *prime])) for prime in ideals.minimal_primes(others)]
-
-
-def _coefficient_rows(rows: Sequence[dict[Any, Any]]) -> Any:
-    columns = {key: j for j, key in enumerate({key: None for row in rows for key in row})}
-    entries = {(i, columns[key]): c for i, row in enumerate(rows) for key, c in row.items()}
-    return matrix(QQ, len(rows), len(columns), entries, sparse=False)
 
 
 class Points:
@@ -87,11 +80,8 @@ class Prime:
 
     def translations(self, indices: Sequence[int]) -> list[dict[int, Any]]:
         """An echelon basis of the directions, among some generators, that leave it in place."""
-        rows = []
-        for i in indices:
-            slopes = (self.reduce(g.derivative(self.ring.gen(i))) for g in self.basis)
-            rows.append({(k, m): c for k, slope in enumerate(slopes) for m, c in terms(slope)})
-        kernel = _coefficient_rows(rows).left_kernel().basis()
+        rows = [[self.reduce(g.derivative(self.ring.gen(i))) for g in self.basis] for i in indices]
+        kernel = coefficient_rows(rows).left_kernel().basis()
         return [{i: c for i, c in zip(indices, vector) if c} for vector in kernel]
 
     def points(self) -> Points:
@@ -107,7 +97,7 @@ class Prime:
             powers = [ring.one()]
             for _ in range(degree):
                 powers.append(self.reduce(powers[-1] * element))
-            table = _coefficient_rows([dict(terms(p)) for p in (*powers, *forms)])
+            table = coefficient_rows([[p] for p in (*powers, *forms)])
             if table[:degree].rank() == degree:
                 break
         highest, *coordinates = table[:degree].solve_left(table[degree:]).rows()

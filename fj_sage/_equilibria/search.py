@@ -1,10 +1,14 @@
 """A numerical search for equilibria, for equations that are not algebraic.
 
-Newton's method runs from many starting points. A solution at which the Jacobian is singular is a
-multiple root, or lies on a family if a step along the kernel leads to other solutions.
+Interval arithmetic isolates them all if it can. Otherwise Newton's method runs from what it left
+undecided, and from many other points. A solution at which the Jacobian is singular is a multiple
+root, or lies on a family if a step along the kernel leads to other solutions.
 """
 
 from __future__ import annotations
+
+from itertools import chain
+from typing import Any
 
 import numpy as np
 from sage.symbolic.ring import SR
@@ -12,12 +16,17 @@ from sage.symbolic.ring import SR
 from .._functions.atoms import Exponential
 from .._motion import numerics
 from .._motion.compiled import Compiled, CompiledSystem, with_jacobian
-from .._motion.numerics import DOUBLE_ROOT, PROBE, ROUNDING, distances, newton, wrapped
+from .._motion.numerics import DOUBLE_ROOT, PROBE, ROUNDING, distances, newton
+from .._motion.periods import Lattice, periods
 from .._motion.specialized import SpecializedSystem
+from .._runtime.budget import checkpoint
 from .._types import Array
+from .intervals import INTERVALS, LINE, Box
+from .isolation import Isolation, centre
 from .point import EquilibriumData
 from .spectrum import Spectrum, float_spectrum
 
+_WORK = 5000  # terms in interval arithmetic, for each start that Newton's method is allowed
 _SOLVED = 1e-7  # the error of a solution, and its least distance from a pole or another solution
 _SIMPLE = 1e-10  # the error of a simple one
 _MULTIPLE = 1e-3  # within this, two multiple roots are the same: the error of a fivefold one
@@ -29,19 +38,19 @@ class FloatLinearization:
     """The extended matrix and the Hessian of a system, compiled."""
 
     def __init__(self, system: SpecializedSystem) -> None:
-        rows, self._size = system.bordering.rows, system.size
-        self._compiled = CompiledSystem(system, [], [*rows, *system.hessian], len(rows))
+        (rows, hessian), self._size = system.natural_matrices, system.size
+        self._compiled = CompiledSystem(system, [], [*rows, *hessian], len(rows))
+        self._time = system.units.time
 
     def extended(self, point: Array) -> Array:
         return self._compiled(point)[1][: -self._size]
 
     def spectrum(self, point: Array) -> Spectrum | None:
-        n, rows = self._size, self._compiled(point, noise=ROUNDING)[1][:, : self._size]
-        return float_spectrum(rows[:n], rows[n:-n], rows[-n:])
+        return float_spectrum(self._compiled(point, noise=ROUNDING)[1][:, : self._size], self._time)
 
 
 class _Search:
-    """Its points end in a 0 for the axis, which no equation holds."""
+    """Its points are in natural units, and end in a 0 for the axis, which no equation holds."""
 
     def __init__(self, system: SpecializedSystem) -> None:
         ring, equations = system.ring, system.equilibrium_equations
@@ -49,8 +58,10 @@ class _Search:
         self._poles = with_jacobian(system, system.poles)
         self._exponentials = Compiled(system, [atom.element for atom in ring.each(Exponential)])
         self._linearization = FloatLinearization(system)
-        self.periods = numerics.periods(system, [*equations, *system.linear_entries])
-        self.lattice = numerics.lattice(self.periods, system.size + 1)
+        self.periods = periods(
+            system, system.motion_entries, system.surface_equations, system.variables
+        )
+        self.lattice = Lattice.of(self.periods, system.units.scales)
 
     def error(self, point: Array) -> float:
         """The relative distance from a solution. An underflow or a pole makes none."""
@@ -61,7 +72,7 @@ class _Search:
         return float(distances(*self.equations(point)).max(initial=0) / size**0.5)
 
     def solve(self, start: Array) -> Array | None:
-        found = wrapped(newton(self.equations, np.append(start, 0.0)), self.lattice)
+        found = self.lattice.wrapped(newton(self.equations, np.append(start, 0.0)))
         for small in (_MULTIPLE / 10, _SIMPLE / 100):  # a root at zero is never quite reached
             rounded = np.where(abs(found) < small, 0.0, found)
             if self.error(rounded) <= max(self.error(found), ROUNDING / 10) < np.inf:
@@ -94,24 +105,52 @@ class _Search:
         return spectrum
 
 
-def search(system: SpecializedSystem, count: int) -> list[EquilibriumData]:
-    """What Newton's method finds from ``count`` starting points."""
-    tool, energy, found = _Search(system), Compiled(system, [system.potential]), []
+def _isolation(system: SpecializedSystem, tool: _Search, work: int) -> Isolation:
+    """Within one period of each angle, and a little more."""
+    box, rows = dict.fromkeys(system.variables, LINE), tool.lattice.rows * system.units.scales
+    for i, row in zip(tool.lattice.bounded, rows):
+        box[i] = INTERVALS(-1, 1) * (row[i] * (1 + _SOLVED) / 2)
+    return Isolation(system, system.equilibrium_equations, box, work)
+
+
+def search(system: SpecializedSystem, count: int) -> tuple[list[EquilibriumData], bool]:
+    """What the effort of ``count`` starting points finds, and whether that is proved to be all."""
+    tool, scales, found = _Search(system), system.units.scales, []
     met: list[tuple[Array, float]] = []  # each with the radius within which it is the same
-    levels: list[float] = []  # the energy is constant along a family
-    for start in numerics.starts(system.size, count):
-        point = tool.solve(start)
-        if point is None or any(abs(wrapped(point - x, tool.lattice)).max() < r for x, r in met):
+
+    def is_new(point: Array) -> bool:
+        return not any(abs(tool.lattice.wrapped(point - x)).max() < radius for x, radius in met)
+
+    def keep(point: Array, **known: Any) -> None:
+        floats = tuple(float(x) + 0.0 for x in (point * scales)[:-1])
+        found.append(
+            EquilibriumData(tuple(map(SR, floats)), floats, tool.periods, is_exact=False, **known)
+        )
+
+    def middle(box: Box) -> Array:
+        return np.array([centre(box[i]) if i in box else 0.0 for i in range(len(scales))]) / scales
+
+    isolation = _isolation(system, tool, _WORK * count)
+    is_proved = isolation.is_exhausted and not isolation.undecided
+    for point in (tool.lattice.wrapped(middle(box)) for box in isolation.zeros):
+        checkpoint()
+        if is_new(point):
+            met.append((point, (ROUNDING if is_proved else _SOLVED) * (1 + abs(point).max())))
+            keep(point, spectrum=tool.spectrum(point, False))
+    if is_proved:
+        return found, True
+    energy, levels = Compiled(system, [system.units.natural(system.potential)]), [np.nan]
+    doubts = [middle(box)[:-1] for box in isolation.undecided]
+    for solution in map(tool.solve, chain(numerics.starts(system.size, count), doubts)):
+        if solution is None or not is_new(solution):
             continue
-        flat = tool.flat_directions(point)
-        met.append((point, _MULTIPLE if flat else _SOLVED * (1 + abs(point).max())))
-        floats = tuple(float(x) + 0.0 for x in point[:-1])
-        data = EquilibriumData(tuple(map(SR, floats)), floats, None, tool.periods, is_exact=False)
-        dimension = sum(tool.extends(point, direction) for direction in flat)
+        flat = tool.flat_directions(solution)
+        met.append((solution, _MULTIPLE if flat else _SOLVED * (1 + abs(solution).max())))
+        dimension = sum(tool.extends(solution, direction) for direction in flat)
         if not dimension:
-            found.append(data._replace(spectrum=tool.spectrum(point, bool(flat))))
-        elif not np.isclose(levels, energy(point)).any():
-            levels.extend(energy(point))
+            keep(solution, spectrum=tool.spectrum(solution, bool(flat)))
+        elif not np.isclose(levels, energy(solution)).any():  # it is constant along a family
+            levels.extend(energy(solution))
             equations = tuple(map(system.ring.symbolic, system.equilibrium_equations))
-            found.append(data._replace(dimension=dimension, equations=equations))
-    return found
+            keep(solution, dimension=dimension, equations=equations)
+    return found, False

@@ -1,82 +1,110 @@
 """The equilibria of a branch: the points of its surface where ∇V = 0.
 
-Where the mass matrix degenerates, as at the poles of a spherical pendulum, the momenta do not give
-the velocities, and the reduction says nothing. Whether equilibria lie there is asked of the
-first-order form that keeps the velocities, which divides by nothing.
+They are solved for exactly if the equations allow it, and else searched for. If the mass matrix
+varies, the velocities are kept as variables: then the equations hold no inverse of it, and reach
+the points at which it degenerates, such as the poles of a spherical pendulum.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
+from sage.symbolic.ring import SR
 
 from .._algebra.fractions import VARIABLE
 from .._completeness import COMPLETE, Completeness
+from .._display.words import counted
+from .._functions.jets import jet_name
+from .._geometry.space import Space
 from .._iteration.chain import Chain
-from .._mechanics.model import Model, names_in
+from .._motion.forms import keeping_velocities
 from .._motion.numerics import DIGITS
-from .._motion.specialized import Equations, SpecializedSystem, mass_divisors, statics
-from .._motion.values import Values
+from .._motion.specialized import Equations, SpecializedSystem, mass_divisors
+from .._motion.values import Values, at
+from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
 from .._types import Expression
 from .exact import with_solver
 from .point import EquilibriumData
 from .search import search
 
-Span = tuple[float, float]
-
 _STARTS = 320  # of a numerical search: forty of each magnitude, which take about a second
 
 
 @np.errstate(all="ignore")
 def solve(system: SpecializedSystem, starts: int = _STARTS) -> tuple[list[EquilibriumData], bool]:
-    """All of them exactly and True, or else what a search from so many starting points finds."""
+    """The equilibria, and whether there is no other. ``starts`` is the effort of a search."""
     checkpoint("solving for the equilibria")
-    exact = with_solver(system, system.size, lambda solver: solver.equilibria())
-    found = search(system, starts) if exact is None else exact
-    found.sort(key=lambda e: (e.dimension, [round(x, DIGITS) for x in e.floats]))
-    return found, exact is not None
+    scales, is_complete = system.units.scales[:-1], True
+    found = with_solver(system, system.size, lambda solver: solver.equilibria())
+    if found is None:
+        checkpoint("searching for the equilibria")
+        found, is_complete = search(system, starts)
+    found.sort(key=lambda e: (e.dimension, np.round(e.floats / scales, DIGITS).tolist()))
+    return found, is_complete
 
 
-def coverage(chain: Chain, values: Values, axis: str, span: Span | None = None) -> Completeness:
-    """Whether none lies where the mass matrix degenerates; with a ``span``, for the axis in it."""
-    if not chain.model.divisors:
-        return COMPLETE
-    checkpoint("looking for equilibria where the mass matrix degenerates")
-    model = Model(replace(chain.model.reading, keeps_velocities=True), chain.model.relations)
-    gauge = [c for c in chain.conditions if names_in(c) <= {*model.names, *values, axis}]
-
-    def may_hold_one(divisor: Expression) -> bool:
-        whole = Equations.of_model(model, axis, branch=[*gauge, divisor])
-        for equations in whole, whole._replace(parts={"branch": [divisor]}):
-            system, count = SpecializedSystem(equations.at(values)), len(model.names) + bool(span)
-            found = with_solver(system, count, lambda solver: solver.equilibria(linearize=False))
-            if found is not None:
-                return any(
-                    not span or e.dimension or span[0] <= e.floats[-1] <= span[1] for e in found
-                )
-        return True
-
-    where = " or ".join(map(str, filter(may_hold_one, mass_divisors(chain))))
+def coverage(chain: Chain) -> Completeness:
+    """Whether the variables of a chain reach every point of the branch."""
+    where = " or ".join(map(str, mass_divisors(chain)))
     reason = f"may miss equilibria where {where} is 0: the momenta do not give the velocities there"
     return COMPLETE.unless(where, reason)
+
+
+def _hidden_values(chain: Chain, system: SpecializedSystem) -> dict[str, Expression]:
+    """Those at rest of the variables that only the larger system has: q̇ = 0, and p = ∂L/∂q̇."""
+    hidden = [name for name in system.names if name not in chain.model.names]
+    values = {name: SR.zero() for name in hidden if name not in chain.model.momentum_names.values()}
+    for position, momentum in chain.model.momentum_names.items():
+        if momentum in hidden:
+            force = system.force(system.names.index(jet_name(position, 1)))
+            values[momentum] = at(symbol(momentum) - system.ring.symbolic(force), values)
+    return values
+
+
+def _in_variables(
+    chain: Chain, system: SpecializedSystem, data: EquilibriumData
+) -> EquilibriumData:
+    """An equilibrium with the chain's own variables first, and its equations in those alone."""
+    if system.names == chain.model.names:
+        return data
+    own, hidden = [*map(system.names.index, chain.model.names)], _hidden_values(chain, system)
+    order = own + [*map(system.names.index, hidden)]
+    space = Space.of_parameters([at(equation, hidden) for equation in data.equations])
+    equations = (e for e in dict.fromkeys(space.elements) if not space.base.vanishes(e))
+    return data._replace(
+        point=tuple(data.point[i] for i in order),
+        floats=tuple(data.floats[i] for i in own),
+        periods=tuple({k: p[i] for k, i in enumerate(own) if i in p} for p in data.periods),
+        equations=tuple(map(space.ring.symbolic, equations)),
+        hidden=tuple(hidden),
+    )
 
 
 def all_equilibria(
     chain: Chain, values: Values
 ) -> tuple[list[EquilibriumData], Completeness, list[str]]:
     """The equilibria, whether they are all, and further notes for a summary."""
-    system = SpecializedSystem(Equations.of(chain, statics=statics(chain)).at(values))
-    (found, is_exact), ring, notes = solve(system), system.ring, []
-    shifted = {i for equilibrium in found for period in equilibrium.periods for i in period}
-    if not shifted.isdisjoint(system.bare(system.linear_entries)):
-        notes.append("the motion is not periodic: stability is that of the points listed")
+    general = keeping_velocities(chain)
+    system = SpecializedSystem(Equations.of(general).at(values))
+    (found, is_complete), ring = solve(system), system.ring
     assumed = [f"{ring.symbolic(p)} > 0" for p in ring.positive if p.level() == VARIABLE]
-    notes += [f"only where {', '.join(assumed)}"] * bool(assumed)
+    conserved = counted(len(system.constraints) - len(system.border), "constraint")
+    isolated = [e for e in found if not e.dimension]
+    notes = {
+        "found numerically, and interval arithmetic proves that there is no other": (
+            is_complete and not all(e.is_exact for e in found)
+        ),
+        "the motion is not periodic: stability is that of the points listed": (
+            not all(e.is_periodic for e in isolated)
+        ),
+        f"stability is that of the motion off the {conserved} that it conserves in this gauge": (
+            isolated and system.constraints != system.border
+        ),
+        f"only where {', '.join(assumed)}": assumed,
+    }
     searched = "found by a numerical search, so the list may be incomplete"
     return (
-        found,
-        COMPLETE.unless(not is_exact, searched) & coverage(chain, values, system.axis),
-        notes,
+        [_in_variables(chain, system, data) for data in found],
+        COMPLETE.unless(not is_complete, searched) & coverage(general),
+        [note for note, applies in notes.items() if applies],
     )

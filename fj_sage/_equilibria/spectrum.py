@@ -48,7 +48,8 @@ class Spectrum(NamedTuple):
             roots = (root for part, times in parts for root in self.embedding.roots(part) * times)
             halves = [square_root(*root) for root in roots]
         values = [(CDF(value), value) for half in halves for value in (half, -half)]
-        values.sort(key=lambda pair: (round(float(pair[0].real()), DIGITS), float(pair[0].imag())))
+        size = max((abs(number) for number, _ in values), default=0) or 1
+        values.sort(key=lambda p: (round(float(p[0].real() / size), DIGITS), float(p[0].imag())))
         return [value for _, value in values]
 
     def even_coefficients(self) -> list[Expression]:
@@ -116,10 +117,15 @@ def _paired(values: Array) -> list[complex]:
     return squares
 
 
-def float_spectrum(presymplectic: Array, border: Array, hessian: Array) -> Spectrum | None:
-    """None where Pf f = 0, as far as floating point can tell."""
-    if not is_finite(presymplectic, border, hessian):
+def float_spectrum(rows: Array, time: int) -> Spectrum | None:
+    """From the rows of f⁰, −Bᵀ and the Hessian in natural units, and the exponent of that of time.
+
+    None where Pf f = 0, as far as floating point can tell.
+    """
+    if not is_finite(rows):
         return None
+    size = rows.shape[1]
+    presymplectic, border, hessian = rows[:size], rows[size:-size], rows[-size:]
     tangent = kernel(border) if len(border) else np.eye(len(hessian))
     if len(tangent) + len(border) > len(hessian):
         return None
@@ -149,4 +155,4 @@ def float_spectrum(presymplectic: Array, border: Array, hessian: Array) -> Spect
         stable = False
     else:
         stable = True if np.linalg.cond(vectors) < _JORDAN else None
-    return Spectrum(stable, (positive, negative, zero), squares)
+    return Spectrum(stable, (positive, negative, zero), [s / 4.0**time for s in squares])

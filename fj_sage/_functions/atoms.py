@@ -107,6 +107,7 @@ class Elementary(Atom):
     name: str
     function: ClassVar[Any]  # of symbolic expressions and of Sage's floats
     of_float: Callable[[float], float]  # raises ValueError where it is not real
+    domain: ClassVar[tuple[float, float]] = (-math.inf, math.inf)  # inside, it is real and smooth
 
     @property
     def argument(self) -> Fraction:
@@ -118,13 +119,17 @@ class Elementary(Atom):
 
     def is_smooth_at(self, argument: Any) -> bool:
         """Whether it is real and smooth at a real number."""
-        return True
+        return bool(self.domain[0] < argument < self.domain[1])
+
+    def of_interval(self, argument: Any) -> Any:
+        """An enclosure of its values on one of Sage's intervals, within the closed domain."""
+        return getattr(argument, self.name)()
 
 
 class Radical(Elementary):
     """The principal root, of some ``order``."""
 
-    is_positive = True
+    is_positive, domain = True, (0, math.inf)
 
     def __init__(
         self, field: FractionField, label: str, shown: Expression, radicand: Fraction, order: int
@@ -142,8 +147,8 @@ class Radical(Elementary):
     def value(self, argument: Any) -> Any:
         return argument ** QQ((1, self.order))
 
-    def is_smooth_at(self, argument: Any) -> bool:
-        return bool(argument > 0)
+    def of_interval(self, argument: Any) -> Any:
+        return (argument.log() / self.order).exp()
 
     def is_same_function(self, other: Atom) -> bool:
         return isinstance(other, Radical) and other.order == self.order
@@ -226,13 +231,10 @@ class Exponential(Monotonic):
 
 class Logarithm(Monotonic):
     name, function, inverse, of_float = "log", log, exp, staticmethod(math.log)
-    special_argument = 1
+    special_argument, domain = 1, (0, math.inf)
 
     def slope(self, slot: int) -> Fraction:
         return ~self.argument
-
-    def is_smooth_at(self, argument: Any) -> bool:
-        return bool(argument > 0)
 
 
 class InverseAngle(Monotonic):
@@ -260,12 +262,10 @@ class InverseAngle(Monotonic):
 
 class Arcsine(InverseAngle):
     name, function, inverse, of_float = "arcsin", arcsin, sin, staticmethod(math.asin)
+    domain = (-1, 1)
 
     def direction(self) -> tuple[Fraction, Fraction]:
         return ~self.derivative, self.argument
-
-    def is_smooth_at(self, argument: Any) -> bool:
-        return bool(abs(argument) < 1)
 
 
 class Arctangent(InverseAngle):

@@ -31,6 +31,22 @@ def _times(waves: dict[Wave, Any], base: int, is_sine: bool) -> dict[Wave, Any]:
     return result
 
 
+def expanded(
+    terms: list[tuple[Monomial, Any]], circular: Mapping[int, tuple[int, bool]]
+) -> list[tuple[Monomial, Wave, Any]]:
+    """The terms with one sine or cosine in each."""
+    found: dict[tuple[Monomial, Wave], Any] = defaultdict(int)
+    for monomial, coefficient in terms:
+        waves: dict[Wave, Any] = {((), False): coefficient}
+        for index, exponent in monomial:
+            for _ in range(exponent if index in circular else 0):
+                waves = _times(waves, *circular[index])
+        rest = tuple((i, e) for i, e in monomial if i not in circular)
+        for wave, value in waves.items():
+            found[rest, wave] += value
+    return [(rest, wave, value) for (rest, wave), value in found.items() if value]
+
+
 def harmonics(
     terms: list[tuple[Monomial, Any]], circular: Mapping[int, tuple[int, bool]]
 ) -> list[tuple[Monomial, Wave, Any]] | None:
@@ -41,14 +57,5 @@ def harmonics(
     work = sum(prod(e + 1 for i, e in monomial if i in circular) for monomial, _ in terms)
     if not len(terms) < work <= _MAX_WORK:
         return None
-    found: dict[tuple[Monomial, Wave], Any] = defaultdict(int)
-    for monomial, coefficient in terms:
-        waves: dict[Wave, Any] = {((), False): coefficient}
-        for index, exponent in monomial:
-            for _ in range(exponent if index in circular else 0):
-                waves = _times(waves, *circular[index])
-        rest = tuple((i, e) for i, e in monomial if i not in circular)
-        for wave, value in waves.items():
-            found[rest, wave] += value
-    result = [(rest, wave, value) for (rest, wave), value in found.items() if value]
+    result = expanded(terms, circular)
     return result if len(result) < len(terms) else None

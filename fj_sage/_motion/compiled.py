@@ -1,7 +1,8 @@
 """Fractions as functions of a point in floating point, compiled into tables for NumPy.
 
 The atoms are worked out in layers, each from those inside it. A polynomial is then a sum of
-products of powers, and a fraction a product of powers of polynomials.
+products of powers, and a fraction a product of powers of polynomials. Points are in natural units,
+and so is every intermediate value, so that a high power of 10⁻²⁴ does not underflow.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from sage.rings.rational_field import QQ
 
 from .._algebra.fractions import Fraction
 from .._algebra.polynomials import terms
@@ -21,6 +23,7 @@ from .._reading.reading import read_expression
 from .._types import Array, Polynomial
 from ..errors import InputError
 from .specialized import Equations, SpecializedSystem
+from .units import Units
 from .values import Values, at, real_number
 from .velocities import in_variables
 
@@ -40,7 +43,7 @@ class _Products:
 class _Table:
     """Fractions, as a function of the values of the generators."""
 
-    def __init__(self, fractions: Sequence[Fraction]) -> None:
+    def __init__(self, units: Units, fractions: Sequence[Fraction]) -> None:
         slots: dict[Polynomial, int] = {}
         quotients = []
         self._sums = np.array([k for k, f in enumerate(fractions) for _ in f.parts], dtype=int)
@@ -50,7 +53,10 @@ class _Table:
             quotients.append([(slots.setdefault(p, len(slots)), e) for p, e in parts])
         listed = [(slot, m, c) for p, slot in slots.items() for m, c in terms(p) or [((), 0)]]
         self._owners = np.array([slot for slot, _, _ in listed], dtype=int)
-        self._coefficients = np.array([float(c) for _, _, c in listed])
+        sizes = [*map(units.of_polynomial, slots)]
+        shifts = (sum(e * units.generators[i] for i, e in m) - sizes[k] for k, m, _ in listed)
+        self._coefficients = np.array([float(c * QQ(2) ** s) for (*_, c), s in zip(listed, shifts)])
+        self._sizes = np.ldexp(1.0, [sum(e * sizes[k] for k, e in q) for q in quotients] or 0)
         self._monomials = _Products([m or [(0, 0)] for _, m, _ in listed])
         self._quotients = _Products(quotients)
 
@@ -62,16 +68,19 @@ class _Table:
         sums = np.bincount(self._owners, summands)
         if noise:
             sums[abs(sums) < noise * np.bincount(self._owners, abs(summands))] = 0.0
-        return np.bincount(self._sums, self._quotients(sums))
+        return np.bincount(self._sums, self._quotients(sums) * self._sizes)
 
 
 class Compiled:
-    """Fractions, as a function of the variables and the axis. NaN where an atom is not real."""
+    """Fractions, as a function of a point in natural units. NaN where an atom is not real."""
 
     def __init__(self, system: SpecializedSystem, fractions: Sequence[Fraction]) -> None:
         generators = system.ring.generators
         self._size, self._count = system.size + 1, len(fractions)
-        self._start = np.zeros(len(generators))
+        self._start, self._scales = (
+            np.zeros(len(generators)),
+            np.ldexp(1.0, system.units.generators),
+        )
         depths: dict[int, int] = {}
         layers: dict[int, list[Elementary]] = {}
         for i in system.atoms:
@@ -82,10 +91,10 @@ class Compiled:
             else:
                 self._start[i] = real_number(atom.expression, "a constant of the Lagrangian")
         self._layers = [
-            (_Table([atom.argument for atom in atoms]), [atom.index for atom in atoms], atoms)
+            (_Table(system.units, [a.argument for a in atoms]), [a.index for a in atoms], atoms)
             for _, atoms in sorted(layers.items())
         ]
-        self._table = _Table(fractions)
+        self._table = _Table(system.units, fractions)
 
     def __call__(self, point: Array, noise: float = 0.0) -> Array:
         values = self._start.copy()
@@ -93,6 +102,7 @@ class Compiled:
         try:
             for arguments, indices, atoms in self._layers:
                 values[indices] = [a.of_float(u) for a, u in zip(atoms, arguments(values).tolist())]
+                values[indices] /= self._scales[indices]
         except (ValueError, OverflowError):
             return np.full(self._count, np.nan)
         return self._table(values, noise)
@@ -126,8 +136,10 @@ class CompiledSystem:
 
 
 def with_jacobian(system: SpecializedSystem, functions: Sequence[Fraction]) -> CompiledSystem:
-    """Functions with their derivatives, the last of which is by the axis."""
-    rows = [system.ring.gradient(function, range(system.size + 1)) for function in functions]
+    """Functions with their derivatives, the last of which is by the axis, all in natural units."""
+    units, functions = system.units, [*map(system.units.natural, functions)]
+    slopes = (system.ring.gradient(function, range(system.size + 1)) for function in functions)
+    rows = [{j: units.natural(e, -units.generators[j]) for j, e in row.items()} for row in slopes]
     return CompiledSystem(system, functions, rows, system.size + 1)
 
 
@@ -140,9 +152,12 @@ class Observable:
         strangers = sorted(names_in(self.expression) - {*names, axis})
         if strangers:
             raise InputError(f"{strangers[0]} has no value; the variables are: {', '.join(names)}")
-        system = SpecializedSystem(Equations(names, axis, None, {"extra": [self.expression]}))
-        self._compiled = Compiled(system, system.extra)
+        self._system = SpecializedSystem(Equations(names, axis, None, {"extra": [self.expression]}))
 
-    def __call__(self, points: Any) -> Array:
-        with np.errstate(all="ignore"):
-            return np.array([self._compiled(point)[0] for point in points])
+    @np.errstate(all="ignore")
+    def __call__(self, points: Array) -> Array:
+        """Its values at points in the user's units."""
+        system, sizes = self._system, abs(points).max(axis=0, initial=0)
+        units = system.calibrate([(system.ring.gen(i), size) for i, size in enumerate(sizes)])
+        compiled = Compiled(system, system.extra)
+        return np.array([compiled(point)[0] for point in points / units.scales])

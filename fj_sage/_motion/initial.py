@@ -6,6 +6,7 @@ that are missing. Newton's method solves them from many starts, and must find ju
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -18,7 +19,7 @@ from .._iteration.chain import Chain
 from .._reading.symbols import symbol
 from .._types import Array
 from ..errors import InputError
-from .compiled import with_jacobian
+from .compiled import Compiled, with_jacobian
 from .numerics import (
     DIGITS,
     DOUBLE_ROOT,
@@ -27,13 +28,11 @@ from .numerics import (
     distances,
     is_finite,
     kernel,
-    lattice,
     newton,
-    periods,
     row_norms,
     starts,
-    wrapped,
 )
+from .periods import Lattice, periods
 from .specialized import Equations, SpecializedSystem, surface_equations
 from .values import Values, at, parameter_names, read_point, real_number
 from .velocities import in_variables
@@ -57,19 +56,26 @@ def _numbers(chain: Chain, initial: Any, values: Values) -> dict[str, float]:
 
 
 class InitialProblem:
-    def __init__(self, chain: Chain, initial: Any, values: Values, time: float) -> None:
+    """It is solved in natural units, which the given values help to choose."""
+
+    def __init__(self, chain: Chain, initial: Any, values: Values, times: Array) -> None:
         names, numbers = chain.model.names, _numbers(chain, initial, values)
         others = [name for name in numbers if name not in names]
         equations = Equations.of(chain, extra=in_variables(chain, [*map(symbol, others)]))
         self.chain, self.system = chain, SpecializedSystem(equations.at(values))
-        self.functions = [*self.system.surface_equations, *self.system.extra]
-        self.labels = [None] * len(self.system.surface_equations) + others
-        self.targets = np.array([numbers.get(label or "", 0.0) for label in self.labels])
-        self.known = np.array([*(numbers.get(name, 0.0) for name in names), time])
+        system, ring = self.system, self.system.ring
+        known, targets = [numbers.get(name, 0.0) for name in names], [numbers[n] for n in others]
+        given = [*zip(map(ring.gen, system.variables), known), *zip(system.extra, targets)]
+        units = system.calibrate([*given, (ring.gen(system.size), times[-1] - times[0])])
+        self.functions = system.surface_equations + [
+            function - ring.constant(target) for function, target in given[len(names) :]
+        ]
+        self.labels = [None] * len(system.surface_equations) + others
+        self.known = np.array([*known, times[0]]) / units.scales
         self.missing = [i for i, name in enumerate(names) if name not in numbers]
-        self.scale = max(map(abs, numbers.values()), default=0.0) or 1.0
-        self._compiled = with_jacobian(self.system, self.functions)
-        held = map(self.system.ring.symbols_of, self.functions)
+        self.scale = max(abs(math.ldexp(number, -units.of(f))) for f, number in given) or 1.0
+        self._compiled = with_jacobian(system, self.functions)
+        held = map(ring.symbols_of, self.functions)
         self._open = [i for i, symbols in enumerate(held) if not symbols.isdisjoint(self.missing)]
 
     def _point(self, unknown: Array) -> Array:
@@ -80,12 +86,12 @@ class InitialProblem:
     def _equations(self, unknown: Array, rows: Sequence[int] | None = None) -> tuple[Array, Array]:
         rows = self._open if rows is None else rows
         residuals, jacobian = self._compiled(self._point(unknown))
-        return (residuals - self.targets)[rows], jacobian[rows][:, self.missing]
+        return residuals[rows], jacobian[rows][:, self.missing]
 
     def _unmet(self, unknown: Array, rows: Sequence[int]) -> list[int]:
         point = self._point(unknown)
         residuals, jacobian = self._compiled(point)
-        errors = distances(residuals - self.targets, jacobian[:, :-1])
+        errors = distances(residuals, jacobian[:, :-1])
         return [i for i in rows if errors[i] > ON_SURFACE * max(abs(point[:-1]).max(), self.scale)]
 
     def _can_meet(self, rows: Sequence[int]) -> bool:
@@ -110,7 +116,8 @@ class InitialProblem:
         free = ", ".join(self.system.names[i] for i in self.missing if i in held)
         if free:
             return InputError(f"{text}: no real value of {free} was found that agrees with them")
-        return InputError(f"{text}: its left side is {self._compiled(point)[0][row]:.6g}")
+        (value,) = Compiled(self.system, [self.functions[row]])(point)
+        return InputError(f"{text}: its left side is {value:.6g}")
 
     def _is_affine(self, function: Fraction) -> bool:
         ring, missing = self.system.ring, set(self.missing)
@@ -135,10 +142,11 @@ class InitialProblem:
                 f"the initial values do not determine {', '.join(names)}: give {wanted}"
             )
 
-    def _require_same(self, first: Array, second: Array, cycles: Array) -> None:
-        for i, a, b, gap in zip(self.missing, first, second, wrapped(first - second, cycles)):
+    def _require_same(self, first: Array, second: Array, cycles: Lattice) -> None:
+        for i, a, b, gap in zip(self.missing, first, second, cycles.wrapped(first - second)):
             if abs(gap) > DOUBLE_ROOT * max(abs(first).max(), self.scale):
-                low, high = (f"{round(value, DIGITS) + 0.0:.9g}" for value in sorted((a, b)))
+                unit = self.system.units.scales[i]
+                low, high = (f"{x * unit if round(x, DIGITS) else 0:.9g}" for x in sorted((a, b)))
                 raise InputError(
                     f"the initial values leave a choice: {self.system.names[i]} can be "
                     f"{low} or {high}; give it too"
@@ -148,15 +156,16 @@ class InitialProblem:
         """The variables, followed by the time."""
         closed = sorted({*range(len(self.functions))} - {*self._open})
         is_affine = all(self._is_affine(self.functions[i]) for i in self._open)
-        cycles = lattice(periods(self.system, self.functions), self.system.size)[:, self.missing]
-        cycles, found, is_defined = cycles[cycles.any(axis=1)], None, False
+        shifts = periods(self.system, self.system.motion_entries, self.functions, self.missing)
+        cycles = Lattice(Lattice.of(shifts, self.system.units.scales).rows[:, self.missing])
+        found, is_defined = None, False
         for start in starts(len(self.missing), _STARTS, self.scale):
             if not is_finite(*self._compiled(self._point(start))):
                 continue
             is_defined, broken = True, self._unmet(start, closed)
             if broken:
                 raise self._broken(broken[0], self._point(start))
-            unknown = wrapped(newton(self._equations, start), cycles)
+            unknown = cycles.wrapped(newton(self._equations, start))
             if not self._unmet(unknown, self._open):
                 if found is not None:
                     self._require_same(found, unknown, cycles)

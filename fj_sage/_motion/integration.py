@@ -2,42 +2,37 @@
 
 Each evaluation solves f·(ξ̇, λ̇) = (∇V + ∂a/∂t, ∂Ω/∂t) numerically. That field conserves the
 constraints off the surface too, and has no pole but those of the Lagrangian and Pf f = 0.
+Times and states are in natural units.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.integrate
 from scipy.linalg.lapack import dgesv
-from scipy.optimize import minimize_scalar
 from scipy.sparse import csc_matrix
 from scipy.sparse.linalg import splu
 
 from .._completeness import COMPLETE, Completeness
 from .._runtime.budget import checkpoint
 from .._types import Array
-from ..errors import DegenerateError, InputError
+from ..errors import InputError
 from .compiled import Compiled, CompiledSystem, with_jacobian
-from .numerics import ROUNDING, distances, is_finite, is_on_fold, newton, pfaffian, transition
+from .divisors import Divisors, first_zero
+from .numerics import ROUNDING, distances, is_finite, newton
 from .specialized import SpecializedSystem
 
 METHODS = ("DOP853", "RK45", "RK23", "Radau", "BDF", "LSODA")
-_FOLD = "Pf f = 0 (det Gamma vanishes), where the equations do not determine the motion"
 _SPARSE = 150  # the size of f from which it is solved as a sparse matrix
 _DRAWN = 600  # points that a path holds at least, so that it can be drawn
 _FEWEST_STEPS = 64  # so that a short pulse of force is not stepped over
 _SMALL = 0.01  # of the size of the state: below it, the error allowed is absolute
 _DRIFT = 10  # tolerances off the surface, at which a projection is worth restarting the integrator
-_START_ERROR = 1e-11  # relative, of an initial point that Newton's method has completed
-_LARGEST_LOG = 600  # of a ratio of Pfaffians, short of the overflow at 709
 _ABRUPT = 0.4  # a relative change of a divisor in one step, after which the step is searched
 _LOOKS = 7  # at the divisors in such a step, which resolve the integrator's polynomial
-_DIP = 0.2  # of its greatest value in a step: a divisor that falls so low may touch zero
-_TOUCH = 1e-12  # and at this it does, as a double zero is located to the square root of that
 _CRAWL = 1000  # steps in a row that are as short as the rounding of the time
 _COLLAPSE = 1e-3  # of its greatest value: a divisor so small is the cause of a stall
 _ESCAPE = 1e4  # times its first size: a state so large is the cause of a stall
@@ -57,10 +52,20 @@ class _Field:
     """The state is the variables and, if the system holds the time, the work done on it."""
 
     def __init__(self, system: SpecializedSystem) -> None:
-        ring, rows, self.size = system.ring, system.bordering.rows, system.size
-        rate = system.time_derivative
-        right = [*system.forces, *map(rate, system.constraints)]
-        power = [rate(system.potential), *(-rate(a) for a in system.one_form.values())]
+        ring, units, rate, self.size = (
+            system.ring,
+            system.units,
+            system.time_derivative,
+            system.size,
+        )
+        extended = units.extended(system.border)
+        rows = units.natural_form(system.bordering.rows, extended, units.energy + units.time)
+        entries = [*system.forces, *map(rate, system.border)]
+        right = [units.natural(e, units.energy - own) for e, own in zip(entries, extended)]
+        entries = [rate(system.potential), *(-rate(a) for a in system.one_form.values())]
+        power = [
+            units.natural(e, units.energy - u) for e, u in zip(entries, [units.time, *extended])
+        ]
         self.is_driven = any(power)
         self.extended = CompiledSystem(system, right + power * self.is_driven, rows, len(rows))
         self.is_constant = not any(ring.symbols_of(e) for row in rows for e in row.values())
@@ -89,56 +94,13 @@ class _Field:
         return np.append(velocity, power[0] + power[1:] @ velocity) if self.is_driven else velocity
 
 
-class _Divisors:
-    """The functions that must not vanish: the poles, and then Pf f."""
-
-    def __init__(self, system: SpecializedSystem, field: _Field, start: Array) -> None:
-        self.reasons = [
-            f"a pole of the Lagrangian or the Hamiltonian, {system.ring.symbolic(p)} = 0"
-            for p in system.poles
-        ]
-        self._poles, self._field = Compiled(system, system.poles), field
-        if not is_finite(*field.extended(start)) or not self._poles(start).all():
-            raise InputError("the Lagrangian is not real and finite at the initial values")
-        self._unit = pfaffian(field.extended(start)[1])[1]
-        if is_on_fold(lambda x: field.extended(x)[1], start, _START_ERROR * abs(start[:-1]).max()):
-            raise DegenerateError(f"the initial point has {_FOLD}")
-        if not field.is_constant:
-            self.reasons.append(_FOLD)
-
-    def __call__(self, point: Array) -> Array:
-        if self._field.is_constant:
-            return self._poles(point)
-        sign, size = pfaffian(self._field.extended(point)[1])
-        ratio = np.exp(np.clip(size - self._unit, -_LARGEST_LOG, _LARGEST_LOG))
-        return np.append(self._poles(point), sign * ratio)
-
-
-def _first_zero(function: Callable[[float], float], values: Array) -> float | None:
-    """Where in [0, 1] a function that starts positive reaches zero, given evenly spaced values."""
-    grid = np.linspace(0, 1, len(values))
-    beyond = np.flatnonzero(~(values > 0))
-    if len(beyond):
-        low, high = grid[max(beyond[0] - 1, 0)], grid[beyond[0]]
-        return low + (high - low) * transition(lambda s: function(low + (high - low) * s) > 0)[0]
-    k = int(values.argmin())
-    if k in (0, len(values) - 1) and values[k] > values[1 if k == 0 else -2] / 2:
-        return None
-    if values[k] > _DIP * values.max():
-        return None
-    bounds = grid[max(k - 1, 0)], grid[min(k + 1, len(grid) - 1)]
-    dip = minimize_scalar(function, bounds=bounds, method="bounded", options={"xatol": _TOUCH})
-    is_inside = min(dip.x, 1 - dip.x) > _TOUCH**0.5
-    return float(dip.x) if is_inside and dip.fun < _TOUCH * values.max() else None
-
-
 class _Run:
     def __init__(
         self, system: SpecializedSystem, start: Array, grid: Array, method: str, tolerance: float
     ) -> None:
         self.field, self.grid, self.size = _Field(system), grid, system.size
-        self.surface = with_jacobian(system, system.constraints)
-        self.divisors = _Divisors(system, self.field, start)
+        self.surface, self.unit = with_jacobian(system, system.constraints), system.units.scales[-1]
+        self.divisors = Divisors(system, self.field.extended, self.field.is_constant, start)
         self.method, self.tolerance = getattr(scipy.integrate, method), tolerance
         state = self.projected(grid[0], np.append(start[:-1], [0.0] * self.field.is_driven))
         speed = abs(self.field(grid[0], state)).max() * min(abs(grid[-1] - grid[0]), 1.0)
@@ -186,7 +148,7 @@ class _Run:
         table = np.array([divisors(part) for part in np.linspace(0, 1, _LOOKS)])
         zeros = []
         for k, reason in enumerate(self.divisors.reasons):
-            part = _first_zero(lambda s, k=k: divisors(s)[k], table[:, k])  # type: ignore[misc, arg-type]
+            part = first_zero(lambda s, k=k: divisors(s)[k], table[:, k])  # type: ignore[misc, arg-type]
             if part is not None:
                 zeros.append((part, k, reason))
         return (begin + min(zeros)[0] * length, min(zeros)[2]) if zeros else None
@@ -213,7 +175,7 @@ class _Run:
         solver, before = self._solver(time, state), self.divisors(self.field.point(time, state))
         signs, largest, was_abrupt, crawled = np.sign(before), abs(before), True, 0
         while solver.status == "running":
-            checkpoint(f"t = {time:.4g} of {self.grid[-1]:.4g}")
+            checkpoint(f"t = {time * self.unit:.4g} of {self.grid[-1] * self.unit:.4g}")
             try:
                 solver.step()
             except ValueError:  # the implicit methods refuse a Jacobian that is not finite
@@ -248,7 +210,8 @@ def follow(
     parts = -(-_DRAWN // (len(times) - 1))
     between = times[:-1, None] + np.diff(times)[:, None] * np.arange(parts) / parts
     grid = np.append(between.ravel(), times[-1])
-    run = _Run(system, start, grid, method, tolerance)
+    scales = system.units.scales
+    run = _Run(system, start, grid / scales[-1], method, tolerance)
     stop = run.follow()
     states = np.array(run.states)
     points = np.column_stack([states[:, : system.size], run.times])
@@ -258,10 +221,11 @@ def follow(
     trusted = slice(max(len(points) - bool(stop), 1))
     watched = Compiled(system, [system.potential, *system.constraints])
     table = np.array([watched(point) for point in points[trusted]])
-    energy = table[:, 0] - table[0, 0] - states[trusted, system.size :].sum(axis=1)
-    errors = {"constraints": table[:, 1:], "energy": energy}
+    work = np.ldexp(states[trusted, system.size :].sum(axis=1), system.units.energy)
+    errors = {"constraints": table[:, 1:], "energy": table[:, 0] - table[0, 0] - work}
     drift = {name: float(abs(error).max(initial=0)) for name, error in errors.items()}
-    return Path(points, asked, COMPLETE.unless(stop, f"at t = {run.times[-1]:.9g} {stop}"), drift)
+    completeness = COMPLETE.unless(stop, f"at t = {run.times[-1] * scales[-1]:.9g} {stop}")
+    return Path(points * scales, asked, completeness, drift)
 
 
 def read_times(times: Any) -> Array:

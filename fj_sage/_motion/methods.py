@@ -14,6 +14,7 @@ from .._reading.symbols import fresh_name, numbered_names, symbol
 from .._results.state import ReductionState
 from .._runtime.budget import budget
 from ..errors import InputError
+from .forms import free_of_choice, require_definite_motion
 from .trajectory import Trajectory
 from .values import numeric_values, read_number
 from .velocities import velocities
@@ -104,18 +105,18 @@ class MotionMethods(ReductionState):
         from .integration import METHODS, follow, read_times
 
         chain = self._chain
-        chain.require_regular("definite motion")
         grid = read_times(times)
         if method not in METHODS:
             raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
         error = read_number(chain, tolerance, "the tolerance")
         if not _FINEST <= error < 1:
             raise InputError(f"the tolerance must lie between {_FINEST} and 1, not {tolerance}")
-        if hasattr(initial, "_values") and hasattr(initial, "point"):  # an equilibrium
-            initial, values = initial.point(), initial._values if values is None else values
+        if hasattr(initial, "_whole_point"):  # an equilibrium
+            initial, values = initial._whole_point(), initial._values if values is None else values
         with budget("the integration", timeout), numpy.errstate(all="ignore"):
-            numbers = numeric_values(chain, values)
-            problem = InitialProblem(chain, initial, numbers, grid[0])
+            require_definite_motion(chain, "definite motion")
+            numbers, chain = numeric_values(chain, values), free_of_choice(chain)
+            problem = InitialProblem(chain, initial, numbers, grid)
             path = follow(problem.system, problem.solve(), grid, method, error)
         for reason in path.completeness.reasons:
             warnings.warn(f"the trajectory stops early: {reason}", stacklevel=2)

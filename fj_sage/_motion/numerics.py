@@ -1,4 +1,4 @@
-"""Zeros, kernels, Pfaffians and periods, in floating point.
+"""Zeros, kernels and Pfaffians, in floating point.
 
 Equations here may outnumber the unknowns or leave them free, so Newton's step is the shortest one
 that solves the linearized equations best. SciPy's solvers do not take that step, or are too slow
@@ -8,22 +8,16 @@ to run after each step of an integrator.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from sage.rings.rational_field import QQ
-from sage.symbolic.constants import pi
 from scipy.linalg import hessenberg
 from scipy.optimize import bisect
 
-from .._algebra.fractions import Fraction
-from .._functions.atoms import Cosine
 from .._runtime.budget import checkpoint
-from .._types import Array, Expression
-from .specialized import SpecializedSystem
+from .._types import Array
 
-Period = dict[int, Expression]  # a shift of some variables, by their positions
 Residuals = Callable[[Array], tuple[Array, Array]]  # of some equations, with their Jacobian
 
 ROUNDING = 1e-14  # the relative error that a few dozen operations leave
@@ -53,6 +47,11 @@ def distances(residuals: Array, jacobian: Array) -> Array:
     if not is_finite(residuals, jacobian):
         return np.full(len(residuals), np.inf)
     return np.where(residuals == 0, 0.0, abs(residuals) / np.linalg.norm(jacobian, axis=1))
+
+
+def is_solution(residuals: Array, jacobian: Array, radius: float) -> bool:
+    """Whether each equation has a zero within a radius, or is flat and zero but for rounding."""
+    return bool(((distances(residuals, jacobian) < radius) | (abs(residuals) < ROUNDING)).all())
 
 
 def newton(equations: Residuals, start: Array, steps: int = _STEPS) -> Array:
@@ -116,39 +115,3 @@ def is_on_fold(matrix: Callable[[Array], Array], point: Array, error: float) -> 
     """Whether a Pfaffian changes by much of its own size within the error of a point."""
     nearby = point + error * np.cos(np.arange(len(point)))
     return not abs(pfaffian(matrix(nearby))[1] - pfaffian(matrix(point))[1]) < 1 / 2
-
-
-def periods(system: SpecializedSystem, fractions: Sequence[Fraction]) -> tuple[Period, ...]:
-    """The variables that some fractions hold inside angles only, with a period of each."""
-    ring, found = system.ring, []
-    for i in sorted({*system.variables} - system.bare(fractions)):
-        angles = (atom.argument for atom in ring.each(Cosine))
-        slopes = [slope for slope in (ring.derivative(angle, i) for angle in angles) if slope]
-        if not slopes:
-            continue
-        unit = slopes[0] if slopes[0].as_rational() is None else ring.one
-        ratios = [(slope / unit).as_rational() for slope in slopes]
-        if None not in ratios and not ring.symbols_of(unit):
-            count = math.lcm(*(int(QQ(ratio).denominator()) for ratio in ratios))
-            found.append({i: abs(2 * count * pi / ring.symbolic(unit))})
-    return tuple(found)
-
-
-def lattice(shifts: Sequence[Period], size: int) -> Array:
-    """Periods, as the rows of a matrix."""
-    rows = [[float(shift.get(i, 0)) for i in range(size)] for shift in shifts]
-    return np.reshape(rows, (len(rows), size))
-
-
-def phases(point: Array, rows: Array) -> Array:
-    """The coordinates of a point along the rows of a lattice."""
-    return np.linalg.solve(rows @ rows.T, rows @ point)
-
-
-def turns(point: Array, rows: Array) -> Array:
-    """The whole periods whose removal leaves each phase in (−1/2, 1/2], up to rounding."""
-    return np.ceil(phases(point, rows) - 1 / 2 - ON_SURFACE)
-
-
-def wrapped(point: Array, rows: Array) -> Array:
-    return point - turns(point, rows) @ rows

@@ -10,23 +10,24 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from sage.symbolic.ring import SR
-
-from .._algebra.fractions import VARIABLE, Fraction
+from .._algebra.fractions import CONSTANT, VARIABLE, Fraction
 from .._algebra.sparse import Vector
-from .._functions.atoms import IMAGINARY, Circular, Symbol
-from .._functions.jets import jet_name
-from .._geometry.space import OnAPole, Space
+from .._functions.atoms import IMAGINARY
+from .._geometry.space import Space
 from .._iteration.bordering import Bordering
 from .._iteration.chain import Chain
 from .._mechanics.first_order import FirstOrderSystem
-from .._mechanics.model import Model, names_in
+from .._mechanics.model import names_in
 from .._reading.symbols import fresh_name, symbol
 from .._types import Expression
 from ..errors import DegenerateError, UnsupportedError
+from .forms import conserved_constraints
 from .values import Values, at, require_definite
+
+if TYPE_CHECKING:
+    from .units import Units
 
 
 def require_autonomous(chain: Chain) -> None:
@@ -44,30 +45,6 @@ def mass_divisors(chain: Chain) -> list[Expression]:
     return [chain.ring.symbolic(chain.ring(factor.polynomial)) for factor in chain.model.divisors]
 
 
-def statics(chain: Chain) -> list[Expression]:
-    """∇V = 0 without the inverse of a mass matrix that varies, or [] if there is no need.
-
-    V = U + (p − A)·W⁻¹(p − A)/2 is stationary just where U is, and p = A.
-    """
-    model = chain.model
-    if not model.divisors or model.time is not None:
-        return []
-    lagrangian, momenta = model.reading.lagrangian, model.momentum_names
-    still = {jet_name(q, order): SR.zero() for q, order in model.orders.items()}
-    try:
-        energy, found = -at(lagrangian, still), {}
-        for position, momentum in momenta.items():
-            velocity = jet_name(position, 1)
-            if velocity not in still:
-                energy += symbol(momentum) * symbol(velocity)
-            elif momentum in model.names:
-                slope = lagrangian.derivative(symbol(velocity))
-                found[momentum] = symbol(momentum) - at(slope, still)
-    except OnAPole:
-        return []
-    return [found.get(name, energy.derivative(symbol(name))) for name in model.names]
-
-
 def branch_equations(chain: Chain) -> list[Expression]:
     """What vanishes on this branch, beside the constraints, and tells it from others."""
     if chain.branch_count == 1 and chain.is_cut_out:
@@ -80,15 +57,17 @@ def branch_equations(chain: Chain) -> list[Expression]:
 
 def surface_equations(chain: Chain) -> list[Expression]:
     """The constraints and the equations of the branch, as a user reads them."""
-    constraints = (chain.ring.symbolic(c.function, factored=True) for c in chain.constraints)
+    conserved = conserved_constraints(chain)
+    ordered = sorted(enumerate(chain.constraints), key=lambda pair: pair[0] in conserved)
+    constraints = (chain.ring.symbolic(c.function, factored=True) for _, c in ordered)
     return [*constraints, *branch_equations(chain)]
 
 
 class Equations(NamedTuple):
     """A system in symbolic form. Any of its ``parts`` may be left out.
 
-    They are the "lagrangian", kept for its domain, the "potential", the "one_form", the
-    "constraints", the equations of the "branch", the "statics", and any "extra" functions.
+    They are the "lagrangian", kept for its domain; the "potential" and the "one_form"; the
+    constraints of the "border", and the "conserved" ones; those of the "branch"; and any "extra".
     """
 
     names: Sequence[str]
@@ -97,22 +76,20 @@ class Equations(NamedTuple):
     parts: dict[str, list[Any]]
 
     @classmethod
-    def of_model(cls, model: Model, axis: str | None, **parts: list[Expression]) -> Equations:
-        ring, time = model.ring, model.scope.time
+    def of(cls, chain: Chain, axis: str | None = None, **parts: list[Expression]) -> Equations:
+        model, ring, conserved = chain.model, chain.ring, conserved_constraints(chain)
         one_form = (model.one_form.get(i, ring.zero) for i in range(len(model.names)))
+        constraints = [ring.symbolic(c.function) for c in chain.constraints]
         own = {
             "lagrangian": [model.reading.lagrangian],
             "potential": [ring.symbolic(model.potential)],
             "one_form": [*map(ring.symbolic, one_form)],
+            "border": [c for i, c in enumerate(constraints) if i not in conserved],
+            "conserved": [constraints[i] for i in conserved],
+            "branch": branch_equations(chain),
         }
-        axis = axis or time or fresh_name("t", {*model.taken, *ring.indices})
-        return cls(model.names, axis, time, {**own, **parts})
-
-    @classmethod
-    def of(cls, chain: Chain, axis: str | None = None, **parts: list[Expression]) -> Equations:
-        constraints = [chain.ring.symbolic(c.function) for c in chain.constraints]
-        branch = branch_equations(chain)
-        return cls.of_model(chain.model, axis, constraints=constraints, branch=branch, **parts)
+        axis = axis or model.scope.time or fresh_name("t", {*model.taken, *ring.indices})
+        return cls(model.names, axis, model.scope.time, {**own, **parts})
 
     def mapped(self, function: Callable[[Any], Any]) -> Equations:
         return self._replace(parts={key: [*map(function, own)] for key, own in self.parts.items()})
@@ -141,7 +118,7 @@ class SpecializedSystem(FirstOrderSystem):
         one_form, potential = dict(enumerate(read["one_form"])), space.ring.sum(read["potential"])
         time = space.ring.indices.get(equations.time or "")
         super().__init__(space, range(self.size), one_form, potential, time)
-        self.constraints, self.statics = read["constraints"], read["statics"]
+        self.border, self.constraints = read["border"], read["border"] + read["conserved"]
         self.surface_equations, self.extra = self.constraints + read["branch"], read["extra"]
 
     @cached_property
@@ -150,7 +127,7 @@ class SpecializedSystem(FirstOrderSystem):
 
     @cached_property
     def bordering(self) -> Bordering:
-        border = [*map(self.gradient, self.constraints)]
+        border = [*map(self.gradient, self.border)]
         return Bordering(self.space, self.presymplectic, border, self.space.base)
 
     @cached_property
@@ -161,7 +138,7 @@ class SpecializedSystem(FirstOrderSystem):
     def equilibrium_equations(self) -> list[Fraction]:
         """What vanishes at an equilibrium on this branch, with no repeated factor."""
         found = []
-        for equation in (*(self.statics or self.forces), *self.surface_equations):
+        for equation in (*self.forces, *self.surface_equations):
             if not self.space.base.vanishes(equation):
                 powers = equation.powers()[1].items()
                 found.append(self.ring.product({factor: min(e, 1) for factor, e in powers}))
@@ -182,22 +159,34 @@ class SpecializedSystem(FirstOrderSystem):
         poles = (ring(factor.polynomial) for factor in factors)
         return [pole for pole in poles if max(ring.symbols_of(pole)) <= self.size]
 
-    def bare(self, fractions: Sequence[Fraction]) -> set[int]:
-        """The symbols that some fractions depend on otherwise than through an angle."""
-        ring, found = self.ring, set()
-        pending = {i for fraction in fractions for i in fraction.support()}
-        while pending:
-            index = pending.pop()
-            generator = ring.generators[index]
-            if isinstance(generator, Symbol):
-                found.add(index)
-            elif isinstance(generator, Circular):
-                slopes = ring.gradient(generator.argument, range(self.size + 1))
-                if any(ring.symbols_of(slope) for slope in slopes.values()):
-                    found |= generator.symbols
-            else:
-                pending.update(i for argument in generator.arguments for i in argument.support())
-        return found
+    def vanishing_part(self, equation: Fraction) -> Fraction:
+        """The product of the factors that can vanish."""
+        ring, factors = self.ring, self.ring.factor(equation.numerator)[1]
+        kept = (f for f in factors if f.level > CONSTANT and f not in ring.poles)
+        return ring.product({f: 1 for f in kept if f.polynomial not in ring.never_zero()})
+
+    @cached_property
+    def units(self) -> Units:
+        return self.calibrate([])
+
+    def calibrate(self, sizes: Sequence[tuple[Fraction, float]]) -> Units:
+        """Choose the units, knowing how large some functions are. Nothing is compiled before."""
+        from .units import Units
+
+        self.units = Units(self, self.surface_equations, sizes)
+        return self.units
+
+    @cached_property
+    def natural_matrices(self) -> tuple[list[Vector], list[Vector]]:
+        """The rows of f and of the Hessian, in natural units."""
+        units, extended = self.units, self.units.extended(self.border)
+        rows = units.natural_form(self.bordering.rows, extended, units.energy + units.time)
+        return rows, units.natural_form(self.hessian, extended, units.energy)
+
+    @cached_property
+    def motion_entries(self) -> list[Fraction]:
+        """All that the equations of motion are made of."""
+        return [*self.forces, *(entry for row in self.presymplectic for entry in row.values())]
 
     @cached_property
     def linear_entries(self) -> list[Fraction]:

@@ -173,20 +173,22 @@ def _lies_in(fresh: Chain, equations: Sequence[Expression]) -> bool:
     return all(map(fresh.surface.vanishes, functions))
 
 
-def _objection(chain: Chain, values: Values) -> str | None:
-    """Reduce afresh: the reduction holds if a branch of the same kind satisfies its constraints."""
+def _kind(chain: Chain) -> tuple[str, int, int]:
+    return chain.status, chain.degrees_of_freedom, len(chain.gauge_directions)
+
+
+def counterpart(chain: Chain, fresh: Model, values: Values) -> tuple[Chain | None, list[Chain]]:
+    """The branch of another model of the system that is this one, and those that came first."""
     model, ring = chain.model, chain.ring
-    Space.of_parameters([at(ring.symbolic(model.potential), values)])  # OnAPole if a mass vanishes
-    lagrangian = at(model.reading.lagrangian, values)
-    relations = [r for r in open_relations(chain, values) if names_in(r) <= names_in(lagrangian)]
-    fresh = Model(replace(model.reading, lagrangian=lagrangian), relations)
-    if fresh.orders != model.orders:
-        return "the order of the Lagrangian drops"
     renamed = {old: symbol(fresh.momentum_names[q]) for q, old in model.momentum_names.items()}
     changes = {**renamed, **values}
     conditions = [at(condition, changes) for condition in chain.conditions]
-    equations = [at(ring.symbolic(c.function), changes) for c in chain.constraints]
-    kind = chain.status, chain.degrees_of_freedom
+    equations = [c.function.numerator for c in chain.constraints]
+    divisors = []
+    if not values:  # at values, a branch can split or join another
+        equations += chain.surface.equations
+        divisors = [ring.symbolic(ring(factor.polynomial)) for factor in model.divisors]
+    zeros = [at(ring.symbolic(ring(p)), changes) for p in equations]
 
     def in_gauge(found: list[Chain]) -> list[Chain]:
         found = [branch for branch in found if branch.status != INCONSISTENT]
@@ -195,13 +197,28 @@ def _objection(chain: Chain, values: Values) -> str | None:
         return [branch for branch in found if branch.status != INCONSISTENT]
 
     def matches(branch: Chain) -> bool:
-        return (branch.status, branch.degrees_of_freedom) == kind and _lies_in(branch, equations)
+        is_inside = _kind(branch) == _kind(chain) and _lies_in(branch, zeros)
+        return is_inside and not any(_lies_in(branch, [divisor]) for divisor in divisors)
 
     quick = branches(fresh)
     found = in_gauge(quick)
-    if any(map(matches, found)):
-        return None
-    if not quick[0].completeness and any(map(matches, in_gauge(all_branches(quick[0])))):
+    match = next(filter(matches, found), None)
+    if match is None and not quick[0].completeness:
+        match = next(filter(matches, in_gauge(all_branches(quick[0]))), None)
+    return match, found
+
+
+def _objection(chain: Chain, values: Values) -> str | None:
+    """Why the reduction does not hold at some values, if it does not."""
+    model, ring = chain.model, chain.ring
+    Space.of_parameters([at(ring.symbolic(model.potential), values)])  # OnAPole if a mass vanishes
+    lagrangian = at(model.reading.lagrangian, values)
+    relations = [r for r in open_relations(chain, values) if names_in(r) <= names_in(lagrangian)]
+    fresh = Model(replace(model.reading, lagrangian=lagrangian), relations)
+    if fresh.orders != model.orders:
+        return "the order of the Lagrangian drops"
+    match, found = counterpart(chain, fresh, values)
+    if match:
         return None
     if not found:
         return "the system is inconsistent there"

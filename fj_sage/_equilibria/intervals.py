@@ -1,0 +1,100 @@
+"""Enclosures of the values of fractions over a box, in interval arithmetic. A side may be infinite.
+
+Each operation rounds outwards, so an enclosure that does not hold zero proves that a function has
+no zero in the box. Where the box leaves the domain of a root or a logarithm, the enclosure is that
+over the part within.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sage.rings.real_mpfi import RealIntervalField
+
+from .._algebra.fractions import Fraction
+from .._algebra.polynomials import Monomial, terms
+from .._functions.atoms import Elementary
+from .._motion.specialized import SpecializedSystem
+from .._types import Polynomial
+
+INTERVALS = RealIntervalField(128)  # so that rounding is far below what a float can tell apart
+LINE = INTERVALS("-inf", "+inf")
+
+Box = dict[int, Any]  # an interval for each of some generators
+Enclosure = Callable[[Box], Any]
+
+
+def sign(interval: Any) -> int:
+    """That of all its numbers, or 0."""
+    if interval.contains_zero() or interval.is_NaN():
+        return 0
+    return 1 if interval.lower() > 0 else -1
+
+
+def _horner(summands: Sequence[tuple[Monomial, Any]]) -> Enclosure:
+    """Horner's rule keeps the sign of x³ − x for large x, where the plain sum gives ∞ − ∞."""
+    first = next((monomial[0][0] for monomial, _ in summands if monomial), None)
+    if first is None:
+        constant = INTERVALS(sum(coefficient for _, coefficient in summands))
+        return lambda box: constant
+    parts: dict[int, list[tuple[Monomial, Any]]] = defaultdict(list)
+    for monomial, coefficient in summands:
+        rest = tuple(power for power in monomial if power[0] != first)
+        parts[dict(monomial).get(first, 0)].append((rest, coefficient))
+    degrees = sorted(parts, reverse=True)
+    inner, gaps = (
+        [_horner(parts[d]) for d in degrees],
+        [*map(int.__sub__, degrees, [*degrees[1:], 0])],
+    )
+
+    def enclosure(box: Box) -> Any:
+        x, value = box[first], None
+        for coefficient, gap in zip(inner, gaps):
+            value = coefficient(box) if value is None else value + coefficient(box)
+            if gap:
+                value *= (
+                    x if gap == 1 else abs(x) ** gap if gap % 2 == 0 else x * abs(x) ** (gap - 1)
+                )
+        return value
+
+    return enclosure
+
+
+class Enclosures:
+    """``work`` counts the terms that have been evaluated, as a measure of time that repeats."""
+
+    def __init__(self, system: SpecializedSystem) -> None:
+        self.work = 0
+        self._compiled: dict[tuple[Polynomial, bool], tuple[Enclosure, int]] = {}
+        atoms = [system.ring.generators[i] for i in system.atoms]
+        self._constants = {a.index: INTERVALS(a.expression) for a in atoms if not a.symbols}
+        self._atoms = [atom for atom in atoms if atom.symbols and isinstance(atom, Elementary)]
+
+    def _polynomial(self, polynomial: Polynomial, box: Box, is_reversed: bool) -> Any:
+        key = polynomial, is_reversed
+        compiled = self._compiled.get(key)
+        if compiled is None:
+            summands = [(m[::-1] if is_reversed else m, c) for m, c in terms(polynomial)]
+            summands.sort(key=lambda term: term[0][:1], reverse=is_reversed)
+            compiled = self._compiled[key] = _horner(summands), len(summands)
+        self.work += compiled[1] + 1
+        return compiled[0](box)
+
+    def __call__(self, fraction: Fraction, box: Box, *, is_reversed: bool = False) -> Any:
+        """Over a box that has its atoms. Reversed, Horner's rule takes out the atoms first."""
+        value = fraction.evaluate(lambda p: self._polynomial(p, box, is_reversed))
+        return LINE if value.is_NaN() else value
+
+    def with_atoms(self, box: Box) -> tuple[Box | None, bool]:
+        """The box with its atoms, or None off their domain; and if it is smooth."""
+        full, is_smooth = {**box, **self._constants}, True
+        for atom in self._atoms:
+            if box.keys() >= atom.symbols:
+                argument, domain = self(atom.argument, full), INTERVALS(*atom.domain)
+                if argument.upper() <= domain.lower() or argument.lower() >= domain.upper():
+                    return None, False
+                is_smooth &= domain.lower() < argument.lower() and argument.upper() < domain.upper()
+                full[atom.index] = atom.of_interval(argument.intersection(domain))
+        return full, is_smooth

@@ -1,0 +1,254 @@
+"""All the real zeros of transcendental equations, with a proof that there is no other.
+
+Unknowns that are linear, with constant coefficients, are eliminated. The space of the others is
+then cut into boxes, infinite ones too, until each is seen to hold no zero or to pass Krawczyk's
+test. With c the centre of a box X, J the Jacobian and Y a matrix near its inverse, every zero in X
+lies in K = c − Y f(c) + (1 − Y J(X))(X − c), and if K is inside X then Y f has just one there.
+
+No box around a multiple zero or a family can be decided, nor one in which zeros go on for ever.
+
+Reference: R. Krawczyk, Computing 4 (1969) 187.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .._algebra.bindings import substitute
+from .._algebra.fractions import CONSTANT, Fraction
+from .._algebra.polynomials import Monomial, terms
+from .._algebra.sparse import Vector, reduced_echelon
+from .._motion.numerics import is_finite, row_norms
+from .._motion.specialized import SpecializedSystem
+from .._runtime.budget import checkpoint
+from .intervals import INTERVALS, Box, Enclosures, sign
+
+# Lengths are in natural units.
+_NARROWEST = 2.0**-40  # box that is still cut: its zeros are too close for floats to work with
+_FARTHEST = 2.0**40  # box that is still cut: the zeros go on, or the equations only tend to zero
+_TIGHT = 2.0**-90  # enclosure of a zero, with which a pole or a further equation is tested
+_TESTED = 8.0  # the widest box on which Krawczyk's test has a chance
+_INFLATION = 0.05  # of a box for that test, as a zero can lie on its side
+_SKEW = 0.4871  # where a box is cut, off its centre, which is so often a zero
+_ORDERS = 4  # of derivatives that are looked at for the sign of a function far out
+_UNDECIDED = 24  # boxes, after which there is likely a family, and the search is given up
+
+
+def _is_bounded(interval: Any) -> bool:
+    return math.isfinite(interval.absolute_diameter())
+
+
+class Isolation:
+    """The ``zeros`` of some polynomials in a box of symbols, and the boxes left ``undecided``.
+
+    ``is_exhausted`` says that the search ended within the ``work`` allowed, counted in terms.
+    """
+
+    def __init__(
+        self, system: SpecializedSystem, equations: Sequence[Fraction], box: Box, work: int
+    ) -> None:
+        self._system, self._ring, self._enclose = system, system.ring, Enclosures(system)
+        self._derivative = cache(system.ring.derivative)
+        self._scales = dict(enumerate(system.units.scales.tolist()))
+        self._eliminated: list[tuple[int, Fraction]] = []
+        self._given = self._eliminate(equations, [i for i in box if not _is_bounded(box[i])])
+        box = {i: side for i, side in box.items() if i not in dict(self._eliminated)}
+        self._solved: list[tuple[int, Fraction]] = []  # an unknown, and what it equals
+        self._equations = self._echelon(self._given, box)
+        self.zeros: list[Box] = []
+        self.undecided: list[Box] = []
+        pending = [box]
+        while pending and self._enclose.work < work and len(self.undecided) < _UNDECIDED:
+            checkpoint()
+            pending += self._examine(pending.pop())
+        self.is_exhausted = not pending
+
+    def _eliminate(self, equations: Sequence[Fraction], unknowns: list[int]) -> list[Fraction]:
+        ring, system = self._ring, self._system
+        bare = [i for i in unknowns if not ring.is_inside_atom(i)]
+        while True:
+            proper = (e for e in equations if not system.space.base.vanishes(e))
+            equations = sorted(dict.fromkeys(map(system.vanishing_part, proper)), key=Fraction.size)
+            slopes = (
+                (e, i, ring.derivative(e, i)) for e in equations for i in e.support() if i in bare
+            )
+            linear = next((found for found in slopes if found[2].level() == CONSTANT), None)
+            if linear is None:
+                return equations
+            checkpoint()
+            equation, index, slope = linear
+            self._eliminated.append((index, value := ring.gen(index) - equation / slope))
+            equations = [ring.tidy(substitute(e.numerator, index, value)) for e in equations]
+
+    def _echelon(self, equations: Sequence[Fraction], box: Box) -> list[Fraction]:
+        """Combinations in each of which as few terms as possible grow with the unbounded sides."""
+        ring, free = self._ring, {i for i in box if not _is_bounded(box[i])}
+        rows: list[dict[Monomial, Fraction]] = [{} for _ in equations]
+
+        def product(monomial: Any) -> Fraction:
+            return math.prod((ring.gen(i) ** e for i, e in monomial), start=ring.one)
+
+        for row, equation in zip(rows, equations):
+            for monomial, number in terms(equation.numerator):
+                varying = tuple(power for power in monomial if ring.levels[power[0]] > CONSTANT)
+                constant = product(power for power in monomial if power not in varying)
+                row[varying] = row.get(varying, ring.zero) + constant.scaled(number)
+        held = {monomial for row in rows for monomial in row}
+        columns = sorted(held, key=lambda m: (-sum(e for i, e in m if i in free), not m, m))
+        vectors: list[Vector] = [
+            {j: row[monomial] for j, monomial in enumerate(columns) if monomial in row}
+            for row in rows
+        ]
+        found = []
+        for vector in reduced_echelon(vectors, self._system.space.base):
+            found.append(ring.sum(entry * product(columns[j]) for j, entry in vector.items()))
+            for index, exponent in columns[min(vector)] if len(columns[min(vector)]) == 1 else ():
+                if exponent == 1 and index in box:
+                    self._solved.append((index, ring.gen(index) - found[-1]))
+        return [*map(self._system.units.natural, found)]
+
+    def _sign(self, function: Fraction, box: Box, full: Box, orders: int) -> int:
+        """Far out, a function keeps the sign that it has on a face if it grows from there."""
+        found = sign(self._enclose(function, full))
+        rays = [i for i in box if not _is_bounded(box[i])]
+        if rays and not found:
+            found = sign(self._enclose(function, full, is_reversed=True))
+        for i in rays if orders and not found else ():
+            direction = sign(box[i])
+            face = {**box, i: INTERVALS(direction * box[i].mignitude())}
+            there = self._enclose.with_atoms(face)[0] if direction else None
+            start = 0 if there is None else self._sign(function, face, there, 0)
+            slope = self._derivative(function, i)
+            if start and start == direction * self._sign(slope, box, full, orders - 1):
+                return start
+        return found
+
+    def _narrowed(self, box: Box) -> tuple[Box | None, Box | None]:
+        """A smaller box with the same zeros, and if it is smooth the same with its atoms."""
+        full, is_smooth = self._enclose.with_atoms(box)
+        if full is None:
+            return None, None
+        box = dict(box)
+        for index, function in self._solved:
+            value = self._enclose(function, full)
+            if not value.overlaps(box[index]):
+                return None, None
+            full[index] = box[index] = box[index].intersection(value)
+        is_smooth = is_smooth or self._has_no_edge(full)
+        orders, tested = _ORDERS * is_smooth, [*self._equations, *self._given]
+        if any(self._sign(equation, box, full, orders) for equation in tested):
+            return None, None
+        return box, full
+
+    def _has_no_edge(self, full: Box) -> bool:
+        return all(
+            sign(self._enclose(p, full)) for p in self._system.poles if p.support() <= {*full}
+        )
+
+    def _width(self, box: Box, index: int) -> float:
+        """That of a ray falls as it starts further out, so that the other sides are cut too."""
+        side, scale = box[index], self._scales[index]
+        if _is_bounded(side):
+            return float(side.absolute_diameter()) / scale
+        return 2 * _TESTED / math.sqrt(1 + float(side.mignitude()) / scale)
+
+    def _krawczyk(self, box: Box) -> Box | None:
+        """K, if the equations are smooth on the box."""
+        (full, is_smooth), enclose = self._enclose.with_atoms(box), self._enclose
+        centre = {i: INTERVALS(side.center()) for i, side in box.items()}
+        middle = enclose.with_atoms(centre)[0]
+        if full is None or middle is None or not is_smooth:
+            return None
+        values = [enclose(equation, middle) for equation in self._equations]
+        slopes = [[enclose(self._derivative(e, i), full) for i in box] for e in self._equations]
+        scales = np.array([self._scales[i] for i in box])
+        jacobian = np.array([[float(s.center()) for s in row] for row in slopes]) * scales
+        if not values or not is_finite(jacobian, row_norms(jacobian)):
+            return None
+        norms, found = row_norms(jacobian), {}
+        inverse = scales[:, None] * np.linalg.pinv(jacobian / norms[:, None]) / norms
+        for i, row in zip(box, inverse.tolist()):
+            weights = [*map(INTERVALS, row)]
+            found[i] = centre[i] - sum(w * value for w, value in zip(weights, values))
+            for j, column in zip(box, zip(*slopes)):
+                entry = int(i == j) - sum(w * slope for w, slope in zip(weights, column))
+                found[i] += entry * (box[j] - centre[j])
+        enclose.work += len(box) ** 2 * len(values)
+        return None if any(side.is_NaN() for side in found.values()) else found
+
+    def _examine(self, given: Box) -> list[Box]:
+        """The boxes that are left to examine, after this one."""
+        box = self._narrowed(given)[0]
+        if box is None:
+            return []
+        if not box:
+            self._record(box)
+            return []
+        width = max(self._width(box, i) for i in box)
+        if width <= _TESTED and all(map(_is_bounded, box.values())):
+            margin = INTERVALS(-1, 1) * max(_INFLATION * width, _TIGHT)
+            wider = {i: side + margin * self._scales[i] for i, side in box.items()}
+            image = self._krawczyk(wider)
+            if image is not None:
+                if not all(image[i].overlaps(box[i]) for i in box):
+                    return []
+                if all(_is_inside(image[i], wider[i]) for i in box):
+                    self._record(image)
+                    return []
+                box = {i: box[i].intersection(image[i]) for i in box}
+                if _TIGHT < width > 2 * max(self._width(box, i) for i in box):
+                    return [box]
+        widest = max(box, key=lambda i: self._width(box, i))
+        side, scale = box[widest], self._scales[widest]
+        if width < _NARROWEST or any(
+            s.mignitude() > _FARTHEST * self._scales[i] for i, s in box.items()
+        ):
+            self.undecided.append(box)
+            return []
+        low, high = side.endpoints()
+        if _is_bounded(side):
+            cut = low + (high - low) * _SKEW
+        elif math.isfinite(low) or math.isfinite(high):
+            reach = scale + 2 * abs(low if math.isfinite(low) else high)
+            cut = low + reach if math.isfinite(low) else high - reach
+        else:
+            cut = _SKEW * scale
+        halves = sorted([INTERVALS(low, cut), INTERVALS(cut, high)], key=_is_bounded)
+        return [{**box, widest: half} for half in halves]
+
+    def _record(self, box: Box) -> None:
+        """Close in on the one zero of Y f in a box, and keep it if it is a new zero of f."""
+        while box and (width := max(self._width(box, i) for i in box)) > _TIGHT:
+            image = self._krawczyk(box) or box
+            if not all(image[i].overlaps(box[i]) for i in box):
+                return
+            box = {i: box[i].intersection(image[i]) for i in box}
+            if max(self._width(box, i) for i in box) >= width * (1 - _INFLATION / 10):
+                break
+        if box and max(self._width(box, i) for i in box) > _NARROWEST:
+            self.undecided.append(box)
+            return
+        full = self._narrowed(box)[1]
+        if full is None:
+            return
+        for index, value in reversed(self._eliminated):
+            full[index] = box[index] = self._enclose(value, full)
+        is_new = not any(all(box[i].overlaps(zero[i]) for i in box) for zero in self.zeros)
+        if is_new and self._has_no_edge(full):
+            self.zeros.append(box)
+
+
+def _is_inside(inner: Any, outer: Any) -> bool:
+    return bool(outer.lower() < inner.lower() and inner.upper() < outer.upper())
+
+
+def centre(side: Any) -> float:
+    """A float in an interval: 0 if that is in it, and the end of a ray."""
+    if side.contains_zero():
+        return 0.0
+    return float(side.center() if _is_bounded(side) else sign(side) * side.mignitude())
