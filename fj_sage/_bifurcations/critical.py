@@ -14,34 +14,63 @@ from typing import Any
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
+from .._algebra.elimination import Elimination
+from .._algebra.fractions import Fraction
+from .._algebra.lazy import minor
 from .._algebra.polynomials import coefficients, plain_ring, transplant
 from .._algebra.sparse import Vector
+from .._algebra.surface import Surface
 from .._equilibria.exact import ExactSolver, NotAlgebraic, with_solver
+from .._equilibria.isolation import Isolation, one_period
 from .._equilibria.point import EquilibriumData
 from .._equilibria.real_zeros import Prime
 from .._functions.atoms import Sine, Transcendental
+from .._geometry.ideals import remainder
 from .._motion.compiled import with_jacobian
 from .._motion.numerics import is_solution
+from .._motion.periods import periods
 from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
 from .._types import Array, Polynomial
 
-Condition = Callable[[ExactSolver, Prime], Polynomial]
+Condition = Callable[[ExactSolver, Prime], list[Polynomial]]  # it holds where one of them is 0
 
 SAME = 1e-4  # the relative distance within which a point located numerically is a known one
+_GLANCE = 50_000  # terms in interval arithmetic, a tenth of a second, that may spare a cut
 _GENERIC = QQ((467, 1009))  # a ratio of primes, which no user's parameter is likely to single out
 
 
 def _cleared(
-    solver: ExactSolver, prime: Prime, rows: Sequence[Vector], width: int
-) -> list[list[Polynomial]]:
-    """The rows on a component, each multiplied by its denominators."""
-    result = []
+    solver: ExactSolver, prime: Prime, rows: Sequence[Vector]
+) -> list[dict[int, Polynomial]]:
+    """The rows on a component in their shortest forms, each multiplied by its denominators."""
+    linear, result = [g for g in prime.basis if g.degree() == 1], []
     for row in rows:
-        numerators, _ = solver.ring.over_common_denominator(list(row.values()))
-        entries = {j: prime.reduce(solver.subring.down(p)) for j, p in zip(row, numerators)}
-        result.append([entries.get(j, solver.small.zero()) for j in range(width)])
+        numerators = map(
+            solver.subring.down, solver.ring.over_common_denominator([*row.values()])[0]
+        )
+        forms = ((remainder(p, linear), prime.reduce(p)) for p in numerators)
+        shortest = (min(pair, key=lambda p: p.number_of_terms()) for pair in forms)
+        result.append({j: entry for j, entry in zip(row, shortest) if entry})
     return result
+
+
+def _determinant(solver: ExactSolver, prime: Prime, rows: Sequence[Vector]) -> list[Polynomial]:
+    """Its factors, but for those that plainly have no real zero, as that of most mass matrices."""
+    system, ring, lift = solver.system, solver.ring, solver.subring.lift
+    lifted = [{j: ring(lift(p)) for j, p in row.items()} for row in _cleared(solver, prime, rows)]
+    elimination = Elimination(lifted, Surface(ring))
+    if elimination.dependent:
+        return [solver.small.zero()]
+    factors = (ring(factor.polynomial) for factor in minor(elimination.pivots, ring))
+    return [solver.subring.down(f.numerator) for f in factors if _may_vanish(system, f)]
+
+
+def _may_vanish(system: SpecializedSystem, function: Fraction) -> bool:
+    symbols = sorted(system.ring.symbols_of(function))
+    cell = one_period(symbols, periods(system, [], [function], symbols))
+    found = Isolation(system, [function], cell, _GLANCE)
+    return bool(found.zeros or found.undecided) or not found.is_exhausted
 
 
 def _bordered_hessian(system: SpecializedSystem) -> list[Vector]:
@@ -50,32 +79,32 @@ def _bordered_hessian(system: SpecializedSystem) -> list[Vector]:
     return [{**h, **b} for h, b in zip(system.hessian, border)] + rows[n:]
 
 
-def fold(solver: ExactSolver, prime: Prime) -> Polynomial:
+def fold(solver: ExactSolver, prime: Prime) -> list[Polynomial]:
     """det f."""
-    rows = solver.system.bordering.rows
-    return matrix(solver.small, _cleared(solver, prime, rows, len(rows))).determinant()
+    return _determinant(solver, prime, solver.system.bordering.rows)
 
 
-def zero_eigenvalue(solver: ExactSolver, prime: Prime) -> Polynomial:
+def zero_eigenvalue(solver: ExactSolver, prime: Prime) -> list[Polynomial]:
     """The determinant of the Hessian on the tangent space."""
-    rows = _bordered_hessian(solver.system)
-    return matrix(solver.small, _cleared(solver, prime, rows, len(rows))).determinant()
+    return _determinant(solver, prime, _bordered_hessian(solver.system))
 
 
-def collision(solver: ExactSolver, prime: Prime) -> Polynomial:
+def collision(solver: ExactSolver, prime: Prime) -> list[Polynomial]:
     """The discriminant, in s², of the characteristic polynomial."""
     system, count = solver.system, solver.small.ngens()
     hessian, larger = _bordered_hessian(system), plain_ring(count + 1)
     size, s = len(hessian), larger.gen(count)
     shifted = [{size + j: entry for j, entry in row.items()} for row in system.presymplectic]
     pairs = [{**h, **a} for h, a in zip(hessian, shifted + [{}] * size)]
-    cleared = _cleared(solver, prime, pairs, 2 * size)
-    rows = [[transplant(p, larger, range(count)) for p in row] for row in cleared]
+    zero, cleared = solver.small.zero(), _cleared(solver, prime, pairs)
+    rows = [
+        [transplant(r.get(j, zero), larger, range(count)) for j in range(2 * size)] for r in cleared
+    ]
     pencil = matrix(larger, [[row[j] - s * row[size + j] for j in range(size)] for row in rows])
     even: Any = sum(c * s**k for k, c in enumerate(coefficients(pencil.determinant(), s)[::2]))
     if even.degree(s) < 2:
-        return solver.small.one()
-    return transplant(even.resultant(even.derivative(s), s), solver.small, range(count))
+        return []
+    return [transplant(even.resultant(even.derivative(s), s), solver.small, range(count))]
 
 
 def _passes_near(solver: ExactSolver, prime: Prime, point: Array) -> bool:
@@ -100,9 +129,9 @@ def critical_points(
     """
 
     def solve(solver: ExactSolver, prime: Prime, condition: Condition) -> Iterator[Any]:
-        polynomial = prime.reduce(condition(solver, prime))
-        if polynomial:
-            parts = prime.cut(polynomial)
+        factors = [*map(prime.reduce, condition(solver, prime))]
+        if all(factors):
+            parts = [part for factor in factors for part in prime.cut(factor)]
         else:
             parts = [] if _spans_the_axis(solver, prime) else [prime]
         for part in parts:

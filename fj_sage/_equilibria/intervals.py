@@ -26,6 +26,10 @@ Box = dict[int, Any]  # an interval for each of some generators
 Enclosure = Callable[[Box], Any]
 
 
+def around_zero(radius: float) -> Any:
+    return INTERVALS(-radius, radius)
+
+
 def sign(interval: Any) -> int:
     """That of all its numbers, or 0."""
     if interval.contains_zero() or interval.is_NaN():

@@ -15,6 +15,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cache
+from heapq import heappop, heappush
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -23,10 +25,11 @@ from .._algebra.bindings import substitute
 from .._algebra.fractions import CONSTANT, Fraction
 from .._algebra.polynomials import Monomial, terms
 from .._algebra.sparse import Vector, reduced_echelon
-from .._motion.numerics import is_finite, row_norms
+from .._motion.numerics import ON_SURFACE, is_finite, row_norms
+from .._motion.periods import Period
 from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
-from .intervals import INTERVALS, Box, Enclosures, sign
+from .intervals import INTERVALS, LINE, Box, Enclosures, around_zero, sign
 
 # Lengths are in natural units.
 _NARROWEST = 2.0**-40  # box that is still cut: its zeros are too close for floats to work with
@@ -36,6 +39,8 @@ _TESTED = 8.0  # the widest box on which Krawczyk's test has a chance
 _INFLATION = 0.05  # of a box for that test, as a zero can lie on its side
 _SKEW = 0.4871  # where a box is cut, off its centre, which is so often a zero
 _ORDERS = 4  # of derivatives that are looked at for the sign of a function far out
+_OVERHEAD = 40  # terms that take as long as the handling of one box
+_NEAREST = 40  # zeros that are sought around the origin, where they may go on for ever
 _UNDECIDED = 24  # boxes, after which there is likely a family, and the search is given up
 
 
@@ -43,9 +48,16 @@ def _is_bounded(interval: Any) -> bool:
     return math.isfinite(interval.absolute_diameter())
 
 
+def one_period(symbols: Sequence[int], shifts: Sequence[Period]) -> Box:
+    """A box that holds a cell of some periods in echelon form, and a little more."""
+    halves = {min(shift): float(shift[min(shift)]) * (1 + ON_SURFACE) / 2 for shift in shifts}
+    return {i: around_zero(halves[i]) if i in halves else LINE for i in symbols}
+
+
 class Isolation:
     """The ``zeros`` of some polynomials in a box of symbols, and the boxes left ``undecided``.
 
+    A zero on the side of a box is listed twice.
     ``is_exhausted`` says that the search ended within the ``work`` allowed, counted in terms.
     """
 
@@ -62,11 +74,29 @@ class Isolation:
         self._equations = self._echelon(self._given, box)
         self.zeros: list[Box] = []
         self.undecided: list[Box] = []
-        pending = [box]
-        while pending and self._enclose.work < work and len(self.undecided) < _UNDECIDED:
-            checkpoint()
-            pending += self._examine(pending.pop())
-        self.is_exhausted = not pending
+        self._limit = work
+        # The infinite boxes come first, to learn early whether the zeros go on for ever.
+        rays, bounded = [box], []
+        while rays and not self.undecided and self._may_go_on():
+            last = rays.pop()
+            if all(map(_is_bounded, last.values())):
+                bounded.append(last)
+            else:
+                rays += self._examine(last)
+        most, order = _NEAREST if self.undecided else math.inf, count()
+        queue = sorted((self._distance(left), next(order), left) for left in (*rays, *bounded))
+        while queue and len(self.zeros) < most and self._may_go_on():
+            for part in self._examine(heappop(queue)[2]):
+                heappush(queue, (self._distance(part), -next(order), part))
+        self.is_exhausted = not queue
+
+    def _may_go_on(self) -> bool:
+        checkpoint()
+        self._enclose.work += _OVERHEAD
+        return self._enclose.work < self._limit and len(self.undecided) < _UNDECIDED
+
+    def _distance(self, box: Box) -> float:
+        return max((float(s.mignitude()) / self._scales[i] for i, s in box.items()), default=0.0)
 
     def _eliminate(self, equations: Sequence[Fraction], unknowns: list[int]) -> list[Fraction]:
         ring, system = self._ring, self._system
@@ -191,8 +221,8 @@ class Isolation:
             return []
         width = max(self._width(box, i) for i in box)
         if width <= _TESTED and all(map(_is_bounded, box.values())):
-            margin = INTERVALS(-1, 1) * max(_INFLATION * width, _TIGHT)
-            wider = {i: side + margin * self._scales[i] for i, side in box.items()}
+            margin = max(_INFLATION * width, _TIGHT)
+            wider = {i: side + around_zero(margin * self._scales[i]) for i, side in box.items()}
             image = self._krawczyk(wider)
             if image is not None:
                 if not all(image[i].overlaps(box[i]) for i in box):
@@ -205,9 +235,7 @@ class Isolation:
                     return [box]
         widest = max(box, key=lambda i: self._width(box, i))
         side, scale = box[widest], self._scales[widest]
-        if width < _NARROWEST or any(
-            s.mignitude() > _FARTHEST * self._scales[i] for i, s in box.items()
-        ):
+        if width < _NARROWEST or self._distance(box) > _FARTHEST:
             self.undecided.append(box)
             return []
         low, high = side.endpoints()
@@ -218,11 +246,11 @@ class Isolation:
             cut = low + reach if math.isfinite(low) else high - reach
         else:
             cut = _SKEW * scale
-        halves = sorted([INTERVALS(low, cut), INTERVALS(cut, high)], key=_is_bounded)
+        halves = INTERVALS(low, cut), INTERVALS(cut, high)
         return [{**box, widest: half} for half in halves]
 
     def _record(self, box: Box) -> None:
-        """Close in on the one zero of Y f in a box, and keep it if it is a new zero of f."""
+        """Close in on the one zero of Y f in a box, and keep it if it is a zero of f."""
         while box and (width := max(self._width(box, i) for i in box)) > _TIGHT:
             image = self._krawczyk(box) or box
             if not all(image[i].overlaps(box[i]) for i in box):
@@ -238,8 +266,7 @@ class Isolation:
             return
         for index, value in reversed(self._eliminated):
             full[index] = box[index] = self._enclose(value, full)
-        is_new = not any(all(box[i].overlaps(zero[i]) for i in box) for zero in self.zeros)
-        if is_new and self._has_no_edge(full):
+        if self._has_no_edge(full):
             self.zeros.append(box)
 
 

@@ -21,12 +21,12 @@ from .._motion.periods import Lattice, periods
 from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
 from .._types import Array
-from .intervals import INTERVALS, LINE, Box
-from .isolation import Isolation, centre
+from .intervals import Box
+from .isolation import Isolation, centre, one_period
 from .point import EquilibriumData
 from .spectrum import Spectrum, float_spectrum
 
-_WORK = 5000  # terms in interval arithmetic, for each start that Newton's method is allowed
+_WORK = 10_000  # terms in interval arithmetic, for each start that Newton's method is allowed
 _SOLVED = 1e-7  # the error of a solution, and its least distance from a pole or another solution
 _SIMPLE = 1e-10  # the error of a simple one
 _MULTIPLE = 1e-3  # within this, two multiple roots are the same: the error of a fivefold one
@@ -105,21 +105,17 @@ class _Search:
         return spectrum
 
 
-def _isolation(system: SpecializedSystem, tool: _Search, work: int) -> Isolation:
-    """Within one period of each angle, and a little more."""
-    box, rows = dict.fromkeys(system.variables, LINE), tool.lattice.rows * system.units.scales
-    for i, row in zip(tool.lattice.bounded, rows):
-        box[i] = INTERVALS(-1, 1) * (row[i] * (1 + _SOLVED) / 2)
-    return Isolation(system, system.equilibrium_equations, box, work)
-
-
 def search(system: SpecializedSystem, count: int) -> tuple[list[EquilibriumData], bool]:
     """What the effort of ``count`` starting points finds, and whether that is proved to be all."""
     tool, scales, found = _Search(system), system.units.scales, []
-    met: list[tuple[Array, float]] = []  # each with the radius within which it is the same
+    met, radii = np.zeros((0, len(scales))), np.zeros(0)  # within which each is the same
 
-    def is_new(point: Array) -> bool:
-        return not any(abs(tool.lattice.wrapped(point - x)).max() < radius for x, radius in met)
+    def is_new(point: Array, radius: float) -> bool:
+        nonlocal met, radii
+        if (abs(tool.lattice.wrapped(point - met)).max(axis=1) < radii).any():
+            return False
+        met, radii = np.vstack([met, point]), np.append(radii, radius)
+        return True
 
     def keep(point: Array, **known: Any) -> None:
         floats = tuple(float(x) + 0.0 for x in (point * scales)[:-1])
@@ -130,22 +126,23 @@ def search(system: SpecializedSystem, count: int) -> tuple[list[EquilibriumData]
     def middle(box: Box) -> Array:
         return np.array([centre(box[i]) if i in box else 0.0 for i in range(len(scales))]) / scales
 
-    isolation = _isolation(system, tool, _WORK * count)
+    cell = one_period(system.variables, tool.periods)
+    isolation = Isolation(system, system.equilibrium_equations, cell, _WORK * count)
     is_proved = isolation.is_exhausted and not isolation.undecided
     for point in (tool.lattice.wrapped(middle(box)) for box in isolation.zeros):
         checkpoint()
-        if is_new(point):
-            met.append((point, (ROUNDING if is_proved else _SOLVED) * (1 + abs(point).max())))
+        if is_new(point, (ROUNDING if is_proved else _SOLVED) * (1 + abs(point).max())):
             keep(point, spectrum=tool.spectrum(point, False))
     if is_proved:
         return found, True
     energy, levels = Compiled(system, [system.units.natural(system.potential)]), [np.nan]
     doubts = [middle(box)[:-1] for box in isolation.undecided]
-    for solution in map(tool.solve, chain(numerics.starts(system.size, count), doubts)):
-        if solution is None or not is_new(solution):
+    solutions = map(tool.solve, chain(numerics.starts(system.size, count), doubts))
+    for solution in (point for point in solutions if point is not None):
+        if not is_new(solution, _SOLVED * (1 + abs(solution).max())):
             continue
         flat = tool.flat_directions(solution)
-        met.append((solution, _MULTIPLE if flat else _SOLVED * (1 + abs(solution).max())))
+        radii[-1] = _MULTIPLE if flat else radii[-1]
         dimension = sum(tool.extends(solution, direction) for direction in flat)
         if not dimension:
             keep(solution, spectrum=tool.spectrum(solution, bool(flat)))

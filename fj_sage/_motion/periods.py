@@ -142,7 +142,7 @@ class Lattice:
         return cls(np.reshape(rows, (len(rows), len(scales))) / scales)
 
     def phases(self, point: Array) -> Array:
-        return self._dual @ point
+        return point @ self._dual.T
 
     def turns(self, point: Array) -> Array:
         """The whole periods whose removal leaves each phase in (−1/2, 1/2], up to rounding."""

@@ -80,8 +80,11 @@ class Equations(NamedTuple):
         model, ring, conserved = chain.model, chain.ring, conserved_constraints(chain)
         one_form = (model.one_form.get(i, ring.zero) for i in range(len(model.names)))
         constraints = [ring.symbolic(c.function) for c in chain.constraints]
+        is_split = bool(chain.positive)  # √(a²) has become a, and cannot if a is swept
         own = {
-            "lagrangian": [model.reading.lagrangian],
+            "lagrangian": [
+                ring.symbolic(model.space.elements[0]) if is_split else model.reading.lagrangian
+            ],
             "potential": [ring.symbolic(model.potential)],
             "one_form": [*map(ring.symbolic, one_form)],
             "border": [c for i, c in enumerate(constraints) if i not in conserved],

@@ -137,7 +137,7 @@ class Units:
         return self.generators[: self._size] + [action - self.of(c) for c in border]
 
     def natural_form(self, rows: Sequence[Vector], units: Sequence[int], unit: int) -> list[Vector]:
-        """A bilinear form with values in one ``unit``, on vectors with entries in some ``units``."""
+        """A bilinear form with values in a ``unit``, on vectors with entries in some ``units``."""
         return [
             {j: self.natural(entry, unit - own - units[j]) for j, entry in row.items()}
             for own, row in zip(units, rows)
