@@ -145,4 +145,4 @@ def critical_points(
         return [[e for p in primes for e in solve(solver, p, c)] for c in conditions]
 
     checkpoint("locating the bifurcations")
-    return with_solver(system, system.size + 1, work)
+    return with_solver(system, system.size + 1, work) or [[None] for _ in conditions]

@@ -15,12 +15,14 @@ from sage.rings.real_mpfi import RealIntervalField
 
 from .._algebra.fractions import Fraction
 from .._algebra.polynomials import Monomial, terms
-from .._functions.atoms import Elementary
+from .._functions.atoms import Circular, Elementary, InverseAngle
 from .._motion.specialized import SpecializedSystem
 from .._types import Polynomial
 
 INTERVALS = RealIntervalField(128)  # so that rounding is far below what a float can tell apart
 LINE = INTERVALS("-inf", "+inf")
+
+_BOUNDED = (Circular, InverseAngle)
 
 Box = dict[int, Any]  # an interval for each of some generators
 Enclosure = Callable[[Box], Any]
@@ -37,9 +39,9 @@ def sign(interval: Any) -> int:
     return 1 if interval.lower() > 0 else -1
 
 
-def _horner(summands: Sequence[tuple[Monomial, Any]]) -> Enclosure:
+def _horner(summands: Sequence[tuple[Monomial, Any]], rank: Callable[[int], Any]) -> Enclosure:
     """Horner's rule keeps the sign of x³ − x for large x, where the plain sum gives ∞ − ∞."""
-    first = next((monomial[0][0] for monomial, _ in summands if monomial), None)
+    first = min((i for monomial, _ in summands for i, _ in monomial), key=rank, default=None)
     if first is None:
         constant = INTERVALS(sum(coefficient for _, coefficient in summands))
         return lambda box: constant
@@ -49,7 +51,7 @@ def _horner(summands: Sequence[tuple[Monomial, Any]]) -> Enclosure:
         parts[dict(monomial).get(first, 0)].append((rest, coefficient))
     degrees = sorted(parts, reverse=True)
     inner, gaps = (
-        [_horner(parts[d]) for d in degrees],
+        [_horner(parts[d], rank) for d in degrees],
         [*map(int.__sub__, degrees, [*degrees[1:], 0])],
     )
 
@@ -73,6 +75,7 @@ class Enclosures:
         self.work = 0
         self._compiled: dict[tuple[Polynomial, bool], tuple[Enclosure, int]] = {}
         atoms = [system.ring.generators[i] for i in system.atoms]
+        self._bounded = {a.index for a in atoms if not a.symbols or isinstance(a, _BOUNDED)}
         self._constants = {a.index: INTERVALS(a.expression) for a in atoms if not a.symbols}
         self._atoms = [atom for atom in atoms if atom.symbols and isinstance(atom, Elementary)]
 
@@ -80,14 +83,14 @@ class Enclosures:
         key = polynomial, is_reversed
         compiled = self._compiled.get(key)
         if compiled is None:
-            summands = [(m[::-1] if is_reversed else m, c) for m, c in terms(polynomial)]
-            summands.sort(key=lambda term: term[0][:1], reverse=is_reversed)
-            compiled = self._compiled[key] = _horner(summands), len(summands)
+            summands, order = terms(polynomial), -1 if is_reversed else 1
+            enclosure = _horner(summands, lambda i: (i in self._bounded, order * i))
+            compiled = self._compiled[key] = enclosure, len(summands)
         self.work += compiled[1] + 1
         return compiled[0](box)
 
     def __call__(self, fraction: Fraction, box: Box, *, is_reversed: bool = False) -> Any:
-        """Over a box that has its atoms. Reversed, Horner's rule takes out the atoms first."""
+        """Over a box that has its atoms. Reversed, Horner's rule takes out growing atoms first."""
         value = fraction.evaluate(lambda p: self._polynomial(p, box, is_reversed))
         return LINE if value.is_NaN() else value
 
