@@ -8,6 +8,7 @@ curves that merely come close are not taken for one. Every point is tested befor
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,15 @@ def _boundary(first: Array, second: Array, is_before: Callable[[Array], bool]) -
     """The first point of a segment at which a property no longer holds."""
     along = second - first
     return first + along * numerics.transition(lambda part: is_before(first + part * along))[1]
+
+
+def _cuts(line: Array, verdicts: list[bool | None]) -> list[tuple[int, bool | None]]:
+    """Where each piece of one stability starts. One as short as a fine step is noise, and none."""
+    lengths = np.linalg.norm(np.diff(line, axis=0), axis=1)
+    runs = [(stable, [*own]) for stable, own in groupby(range(len(verdicts)), verdicts.__getitem__)]
+    runs = [(stable, own) for stable, own in runs if lengths[own].sum() > 2 * _FINE] or runs[:1]
+    starts = [next(same) for _, same in groupby(runs, lambda run: run[0])]
+    return [(own[0] if k else 0, stable) for k, (stable, own) in enumerate(starts)]
 
 
 class Tracer:
@@ -222,12 +232,11 @@ class Tracer:
         self._lines.append(np.array(places))
         points = self._lines[-1] * self.units
         points[:, -1] = np.clip(points[:, -1], *self._range)
-        cuts = [k for k, stable in enumerate(verdicts) if not k or stable != verdicts[k - 1]]
-        pieces = [
-            (verdicts[a], points[a : b + 1]) for a, b in zip(cuts, [*cuts[1:], len(verdicts)])
-        ]
-        if is_closed and len(pieces) > 1 and verdicts[0] == verdicts[-1]:
-            pieces[0] = verdicts[0], np.vstack([pieces.pop()[1], pieces[0][1][1:]])
+        cuts = _cuts(self._lines[-1], verdicts)
+        ends = [*(k for k, _ in cuts[1:]), len(verdicts)]
+        pieces = [(stable, points[a : b + 1]) for (a, stable), b in zip(cuts, ends)]
+        if is_closed and len(pieces) > 1 and cuts[0][1] == cuts[-1][1]:
+            pieces[0] = cuts[0][1], np.vstack([pieces.pop()[1], pieces[0][1][1:]])
         for stable, line in pieces:
             is_true = np.array([*map(self.is_equilibrium, line)])
             if not is_true.all():

@@ -1,9 +1,9 @@
-"""The exact points of a curve of equilibria at which the linearized motion degenerates.
+"""The points of a curve of equilibria at which the linearized motion degenerates.
 
 With H the Hessian bordered by the constraints, the eigenvalues are the roots of det(H − s f⁰).
 One is infinite on a fold, det f = 0; one is zero where det H = 0; and two collide where the
 discriminant in s² vanishes. Each condition cuts the components of the equilibria, the parameter
-being one more unknown.
+being one more unknown. Where exact algebra fails, interval arithmetic may still isolate them.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
@@ -21,22 +22,25 @@ from .._algebra.polynomials import coefficients, plain_ring, transplant
 from .._algebra.sparse import Vector
 from .._algebra.surface import Surface
 from .._equilibria.exact import ExactSolver, NotAlgebraic, with_solver
-from .._equilibria.isolation import Isolation, one_period
+from .._equilibria.intervals import INTERVALS
+from .._equilibria.isolation import Isolation, centre, one_period
 from .._equilibria.point import EquilibriumData
 from .._equilibria.real_zeros import Prime
 from .._functions.atoms import Sine, Transcendental
 from .._geometry.ideals import remainder
 from .._motion.compiled import with_jacobian
 from .._motion.numerics import is_solution
-from .._motion.periods import periods
+from .._motion.periods import Lattice, periods
 from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
 from .._types import Array, Polynomial
+from .continuation import Span
 
 Condition = Callable[[ExactSolver, Prime], list[Polynomial]]  # it holds where one of them is 0
 
 SAME = 1e-4  # the relative distance within which a point located numerically is a known one
 _GLANCE = 50_000  # terms in interval arithmetic, a tenth of a second, that may spare a cut
+_WORK = 500_000  # terms for one condition where exact algebra fails: about a second
 _GENERIC = QQ((467, 1009))  # a ratio of primes, which no user's parameter is likely to single out
 
 
@@ -55,21 +59,28 @@ def _cleared(
     return result
 
 
-def _determinant(solver: ExactSolver, prime: Prime, rows: Sequence[Vector]) -> list[Polynomial]:
-    """Its factors, but for those that plainly have no real zero, as that of most mass matrices."""
-    system, ring, lift = solver.system, solver.ring, solver.subring.lift
-    lifted = [{j: ring(lift(p)) for j, p in row.items()} for row in _cleared(solver, prime, rows)]
-    elimination = Elimination(lifted, Surface(ring))
+def _factors(system: SpecializedSystem, rows: list[dict[int, Polynomial]]) -> list[Fraction]:
+    """Those of a determinant, but for any that plainly has no real zero, as most masses."""
+    ring = system.ring
+    elimination = Elimination(
+        [{j: ring(p) for j, p in r.items() if p} for r in rows], Surface(ring)
+    )
     if elimination.dependent:
-        return [solver.small.zero()]
+        return [ring.zero]
     factors = (ring(factor.polynomial) for factor in minor(elimination.pivots, ring))
-    return [solver.subring.down(f.numerator) for f in factors if _may_vanish(system, f)]
+    return [factor for factor in factors if _may_vanish(system, factor)]
+
+
+def _determinant(solver: ExactSolver, prime: Prime, rows: Sequence[Vector]) -> list[Polynomial]:
+    subring, cleared = solver.subring, _cleared(solver, prime, rows)
+    lifted = [{j: subring.lift(entry) for j, entry in row.items()} for row in cleared]
+    return [subring.down(factor.numerator) for factor in _factors(solver.system, lifted)]
 
 
 def _may_vanish(system: SpecializedSystem, function: Fraction) -> bool:
     symbols = sorted(system.ring.symbols_of(function))
     cell = one_period(symbols, periods(system, [], [function], symbols))
-    found = Isolation(system, [function], cell, _GLANCE)
+    found = Isolation(system, [function], cell, _GLANCE, patience=1)
     return bool(found.zeros or found.undecided) or not found.is_exhausted
 
 
@@ -146,3 +157,24 @@ def critical_points(
 
     checkpoint("locating the bifurcations")
     return with_solver(system, system.size + 1, work) or [[None] for _ in conditions]
+
+
+def enclosed_points(system: SpecializedSystem, span: Span) -> list[list[Array]] | None:
+    """All folds, and all points with a zero eigenvalue, if interval arithmetic can isolate them."""
+    ring, equations = system.ring, system.equilibrium_equations
+    shifts = periods(system, system.motion_entries, system.surface_equations, system.variables)
+    box = {**one_period(system.variables, shifts), system.size: INTERVALS(*span)}
+    cell = Lattice.of(shifts, np.ones(system.size + 1))
+    still = [e.numerator for e in equations if e.numerator.degree() == 1]
+    found: list[list[Array]] = []
+    for rows in (system.bordering.rows, _bordered_hessian(system)):
+        cleared = (zip(row, ring.over_common_denominator([*row.values()])[0]) for row in rows)
+        found.append([])
+        for factor in _factors(system, [{j: remainder(p, still) for j, p in r} for r in cleared]):
+            isolation = Isolation(system, [*equations, factor], box, _WORK, patience=1)
+            if isolation.undecided or not isolation.is_exhausted:
+                return None
+            found[-1] += (
+                cell.wrapped(np.array([centre(z[i]) for i in box])) for z in isolation.zeros
+            )
+    return found

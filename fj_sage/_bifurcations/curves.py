@@ -28,7 +28,7 @@ from .._types import Array, Expression
 from ..errors import DegenerateError
 from .continuation import Span, Tracer
 from .signs import require_signs_over
-from .special import SpecialPoint, exact_points, special_points
+from .special import SpecialPoint, solved_points, special_points
 from .sweep import sweep
 
 _SKEW = 0.4637  # keeps samples off the middle of a range, which is so often special
@@ -125,8 +125,8 @@ def diagram(
     system = SpecializedSystem(equations)
     scales = system.calibrate([(system.ring.gen(system.size), max(map(abs, span)))]).scales
     signs = require_signs_over(given, system, numbers, span)
-    exact, is_solved, has_single_family = exact_points(system, span)
-    samples = sweep(equations, _values(*span, count, [p.floats[-1] for p in exact]), *workers)
+    solved, is_solved, has_single_family = solved_points(system, span)
+    samples = sweep(equations, _values(*span, count, [p.floats[-1] for p in solved]), *workers)
     seeds, periods_vary = _seeds(system, samples)
     has_family = any(sample["has_family"] for sample in samples)
     if has_family and not seeds:
@@ -134,16 +134,16 @@ def diagram(
             "no equilibrium is isolated, so there are no curves to draw: see equilibria() for the "
             "families, and remove the symmetry that makes them"
         )
-    known = np.reshape([p.floats for p in exact], (-1, len(scales)))
+    known = np.reshape([p.floats for p in solved], (-1, len(scales)))
     points = np.reshape([point for point, _ in seeds], (-1, len(scales)))
     tracer = Tracer(system, span, _units(np.vstack([points, known]), scales, span), known)
     _follow(tracer, seeds)
-    merged = special_points(exact, tracer, system, [*dict.fromkeys(c for _, c in seeds)], span)
+    merged = special_points(solved, tracer, system, [*dict.fromkeys(c for _, c in seeds)], span)
     doubts = {
         "found by a numerical search, so the diagram may be incomplete": (
             not all(sample["is_complete"] for sample in samples)
         ),
-        "the special points are found numerically, so the diagram may be incomplete between "
+        "the special points could not be solved for, so the diagram may be incomplete between "
         "two samples": not is_solved and all(sample["is_complete"] for sample in samples),
         "families of equilibria exist too, and are not drawn": has_family,
         "at single values there are families of equilibria, which are not drawn": (

@@ -108,7 +108,7 @@ class BifurcationDiagram(Derived):
         r"""
         Return whether every curve of equilibria is drawn. If not, the summary says why.
 
-        That takes exact special points, and a proof that no equilibrium is missed at the samples.
+        That takes a proof that no special point is missed, and no equilibrium at the samples.
 
         EXAMPLES::
 

@@ -62,8 +62,11 @@ class BifurcationMethods(ReductionState):
             raise InputError(f"the sweep must rise, but goes from {sweep[1]} to {sweep[2]}")
         if isinstance(samples, bool) or not isinstance(samples, Integral) or samples < 1:
             raise InputError(f"samples must be a positive integer, not {samples!r}")
-        if executor is not None and not callable(getattr(executor, "submit", None)):
-            raise InputError(f"the executor must be one of concurrent.futures, not {executor!r}")
+        can_submit = callable(getattr(executor, "submit", None)) and not isinstance(executor, type)
+        if executor is not None and not can_submit:
+            raise InputError(
+                f"the executor must be an open concurrent.futures.Executor, not {executor!r}"
+            )
         with budget("the bifurcation diagram", timeout):
             require_definite_motion(chain, "isolated equilibria")
             require_autonomous(chain)

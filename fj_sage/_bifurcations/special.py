@@ -1,4 +1,4 @@
-"""The special points of a diagram: those solved for exactly, and those that the tracer met.
+"""The special points of a diagram: those solved for, and those that the tracer met.
 
 An exact point stands for its images under some periods. A period can move the parameter too, as
 the flux through a superconducting ring is shifted with its phase. Its images within the range are
@@ -26,8 +26,9 @@ from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
 from .._types import Expression
 from .continuation import BIFURCATION, COLLISION, FOLD, POLE, Span, Tracer
-from .critical import SAME, collision, critical_points, fold, zero_eigenvalue
+from .critical import SAME, collision, critical_points, enclosed_points, fold, zero_eigenvalue
 
+_COINCIDENT = 100 * ROUNDING  # the distance between two floats for one solved point
 _DIGITS = 8  # that the tracer locates a special point to
 
 
@@ -73,8 +74,8 @@ def _images(found: EquilibriumData, kind: str, span: Span) -> Iterator[SpecialPo
             yield SpecialPoint(kind, tuple(point), tuple(map(float, point)), True)
 
 
-def exact_points(system: SpecializedSystem, span: Span) -> tuple[list[SpecialPoint], bool, bool]:
-    """Those in a range; whether none was beyond exact algebra; and whether there is a family."""
+def solved_points(system: SpecializedSystem, span: Span) -> tuple[list[SpecialPoint], bool, bool]:
+    """Those in a range; whether they are known to be all; and whether there is a family."""
     points: list[SpecialPoint] = []
     is_solved, has_family = True, False
     for kind, own in zip((FOLD, BIFURCATION), critical_points(system, fold, zero_eigenvalue)):
@@ -88,17 +89,21 @@ def exact_points(system: SpecializedSystem, span: Span) -> tuple[list[SpecialPoi
                     points += _images(found, kind, span)
             except NotAlgebraic:
                 is_solved = False
-    return points, is_solved, has_family
+    enclosed = None if is_solved else enclosed_points(system, span)
+    for kind, arrays in zip((FOLD, BIFURCATION), enclosed or ()):
+        inside = (tuple(x.tolist()) for x in arrays if span[0] <= x[-1] <= span[1])
+        points += (SpecialPoint(kind, tuple(map(SR, x)), x, False) for x in inside)
+    return points, is_solved or enclosed is not None, has_family
 
 
 def special_points(
-    exact: list[SpecialPoint],
+    solved: list[SpecialPoint],
     tracer: Tracer,
     system: SpecializedSystem,
     cells: list[Lattice],
     span: Span,
 ) -> list[SpecialPoint]:
-    """The exact points, and the events that are none of them. A fold outranks a bifurcation."""
+    """The solved points, and the events that are none of them. A fold outranks a bifurcation."""
     units = tracer.units
 
     def is_near(known: SpecialPoint, point: Any, radius: float = SAME) -> bool:
@@ -113,8 +118,8 @@ def special_points(
                 yield from (p for p in _images(data, BIFURCATION, span) if is_near(p, point))
 
     kept: list[SpecialPoint] = []
-    for special in exact:
-        if not any(is_near(other, special.floats, 10 * ROUNDING) for other in kept):
+    for special in solved:
+        if not any(is_near(other, special.floats, _COINCIDENT) for other in kept):
             kept.append(special)
     for kind, point in sorted(tracer.events, key=lambda e: (e[0] != POLE, e[0] != FOLD)):
         if not any(is_near(other, point) for other in kept):

@@ -58,11 +58,17 @@ class Isolation:
     """The ``zeros`` of some polynomials in a box of symbols, and the boxes left ``undecided``.
 
     A zero on the side of a box is listed twice.
-    ``is_exhausted`` says that the search ended within the ``work`` allowed, counted in terms.
+    ``is_exhausted`` says that the search ended within the ``work`` allowed, counted in terms,
+    and with fewer undecided boxes than its ``patience``.
     """
 
     def __init__(
-        self, system: SpecializedSystem, equations: Sequence[Fraction], box: Box, work: int
+        self,
+        system: SpecializedSystem,
+        equations: Sequence[Fraction],
+        box: Box,
+        work: int,
+        patience: int = _UNDECIDED,
     ) -> None:
         self._system, self._ring, self._enclose = system, system.ring, Enclosures(system)
         self._derivative = cache(system.ring.derivative)
@@ -74,7 +80,7 @@ class Isolation:
         self._equations = self._echelon(self._given, box)
         self.zeros: list[Box] = []
         self.undecided: list[Box] = []
-        self._limit = work
+        self._limit, self._patience = work, patience
         # The infinite boxes come first, to learn early whether the zeros go on for ever.
         rays, bounded = [box], []
         while rays and not self.undecided and self._may_go_on():
@@ -93,7 +99,7 @@ class Isolation:
     def _may_go_on(self) -> bool:
         checkpoint()
         self._enclose.work += _OVERHEAD
-        return self._enclose.work < self._limit and len(self.undecided) < _UNDECIDED
+        return self._enclose.work < self._limit and len(self.undecided) < self._patience
 
     def _distance(self, box: Box) -> float:
         return max((float(s.mignitude()) / self._scales[i] for i, s in box.items()), default=0.0)

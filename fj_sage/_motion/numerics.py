@@ -38,7 +38,7 @@ def is_finite(*arrays: Array) -> bool:
 
 def row_norms(matrix: Array) -> Array:
     """The lengths of the rows, with 1 for a zero row."""
-    norms = np.linalg.norm(matrix, axis=1)
+    norms = np.hypot.reduce(matrix, axis=1, initial=0)  # whose squares could overflow
     return np.where(norms > 0, norms, 1.0)
 
 

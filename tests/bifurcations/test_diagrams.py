@@ -4,6 +4,7 @@ import json
 import math
 import multiprocessing
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
@@ -156,11 +157,93 @@ def test_a_dask_cluster(serial, processes):
     assert found.branches() == serial
 
 
-def test_equilibria_with_a_degenerate_mass_count_only_within_the_range():
-    reduction = LagrangianSystem("x*x_dot^2/2 - x^2/2 - b*x", "x").reduce()
-    assert reduction.bifurcation_diagram("x", ("b", 1, 2), samples=2).is_complete()
-    found = reduction.bifurcation_diagram("x", ("b", -1, 1), samples=2)
-    assert not found.is_complete() and "where x is 0" in repr(found)
+def test_a_curve_passes_a_degenerate_mass():
+    found = diagram(("x*x_dot^2/2 - x^2/2 - a*x", "x"), -1, 1)
+    assert (shown(found.degenerate_points()), stabilities(found)) == ([("0", "0")], [False, True])
+    assert found.is_complete()
+
+
+def test_a_period_that_moves_the_parameter():
+    found = diagram(particle("-cos(x) + (x - a)^2/6"), 10, 20)
+    folds = [a + 2 * math.pi * k for k in range(4) for a in (1.5441250, 4.7390604)]
+    expected = [a for a in folds if 10 < a < 20]
+    assert [float(a) for a, _ in found.bifurcation_points()] == pytest.approx(expected)
+    drawn = [point for _, points in found.branches() for point in points]
+    for a, x in [*drawn, *(map(float, point) for point in found.bifurcation_points())]:
+        assert 10 <= a <= 20 and x + 3 * math.sin(x) == pytest.approx(a)
+    assert found.is_complete()
+
+
+def test_a_parameter_that_is_an_angle():
+    found = diagram(particle("x^4/4 + sin(a)*x^2"), -1, 7)
+    assert shown(found.bifurcation_points()) == [("0", "0"), ("pi", "0"), ("2*pi", "0")]
+    assert "families" in repr(diagram(particle("sin(a)*x^2"), 3, 4))
+
+
+def test_a_period_that_varies_makes_no_false_curve():
+    found = diagram(particle("-cos(a*x)"), 1, 2)
+    assert all(abs(math.sin(a * x)) < 1e-7 for _, points in found.branches() for a, x in points)
+    assert not found.is_complete() and "a period varies" in repr(found)
+
+
+def test_a_curve_that_is_given_up_is_owned_up_to(monkeypatch):
+    monkeypatch.setattr("fj_sage._bifurcations.continuation._MAX_STEPS", 5)
+    found = diagram(PITCHFORK, -2, 1)
+    assert not found.is_complete() and "could not be followed beyond a = " in repr(found)
+
+
+def test_a_cusp_has_two_branches():
+    found = diagram(particle("x^3/3 - a^3*x"), -1, 1)
+    assert (stabilities(found), found.is_complete()) == ([False, True], True)
+
+
+def test_special_points_that_are_isolated_numerically():
+    found = diagram(particle("a*cos(x) + x^2/2 + x/5"), -5, 2)
+    assert len(found.bifurcation_points()) == 3 and found.is_complete()
+    for a, x in (map(float, point) for point in found.bifurcation_points()):
+        assert (a * math.cos(x), a * math.sin(x)) == pytest.approx((1, x + 0.2), abs=1e-12)
+
+
+def test_an_assumed_sign_is_decided_over_the_whole_range():
+    system = particle("x^2 - sqrt(((a - 1/3)^2 - 1/10^8)^2)*x")
+    with pytest.raises(DegenerateError, match="> 0, which fails at a = 0.3333"):
+        diagram(system, 0, 1)
+    assert diagram(system, 0.34, 1).is_complete()
+
+
+def test_the_temporal_gauge():
+    rotor = LagrangianSystem("(x_dot + z*y)^2 + (y_dot - z*x)^2 - a*(x^2 + y^2)", "x y z")
+    found = rotor.reduce().fix_gauge("z").bifurcation_diagram("x", ("a", -1, 1), samples=2)
+    assert (shown(found.bifurcation_points()), stabilities(found)) == ([("0", "0")], [False, True])
+
+
+def closed_pool():
+    with ThreadPoolExecutor(1) as pool:
+        return pool
+
+
+def executor_that(end):
+    def submit(function, task):
+        end(future := Future())
+        return future
+
+    return SimpleNamespace(submit=submit)
+
+
+@pytest.mark.parametrize(
+    "executor, error, words",
+    [
+        (closed_pool(), InputError, "after shutdown"),
+        (ThreadPoolExecutor, InputError, "must be an open"),
+        (SimpleNamespace(submit=lambda *task: None), InputError, "must return futures"),
+        (executor_that(lambda future: future.set_result(3)), InputError, "not int"),
+        (executor_that(lambda future: future.set_exception(OSError("gone"))), LimitError, "gone"),
+        (executor_that(Future.cancel), LimitError, "Cancelled"),
+    ],
+)
+def test_an_executor_that_fails_is_named(executor, error, words):
+    with pytest.raises(error, match=words):
+        diagram(particle("x^2 - a*x"), 0, 1, executor=executor)
 
 
 def test_two_hinged_rods_buckle():

@@ -34,12 +34,15 @@ def assert_found(found, name, expected):
     [
         ("x", []),
         ("x^2 + x^4", [(0, True)]),
-        ("-cos(2*x)", [(-PI / 2, False), (0, True), (PI / 2, False), (PI, True)]),
+        ("-cos(2*x)", [(0, True), (PI / 2, False)]),
+        ("-cos(x/0.33)", [(0, True), (0.33 * PI, False)]),
+        ("sin(x)^2", [(0, True), (PI / 2, False)]),
+        ("4*sin(x)^3 - 3*sin(x)", [(-PI / 6, False), (PI / 6, True)]),
         ("-cos(x/2)", [(0, True), (2 * PI, False)]),
         ("-cos(2*pi*x)", [(0, True), (1 / 2, False)]),
         ("-cos(x) - x/3", [(math.asin(1 / 3), True), (PI - math.asin(1 / 3), False)]),
         ("-cos(x) - 2*x", []),
-        ("tan(x)^2", [(0, True), (PI, True)]),
+        ("tan(x)^2", [(0, True)]),
         ("-x^2*exp(-x^2)", [(-1, True), (0, False), (1, True)]),
         ("(1 - exp(3 - 3*x/2))^2", [(2, True)]),
         ("exp(x) + x", []),
@@ -140,9 +143,8 @@ def test_a_junction_is_exact_and_can_sit_on_a_fold():
 
 
 def test_a_search_says_that_it_is_one():
-    found = reduce("x_dot^2/2 - 2*cos(x) - x^2/2", "x").equilibria()
-    assert_found(found, "x", [(-1.895494267034, True), (0, False), (1.895494267034, True)])
-    assert not found.is_complete()
+    found = reduce("x_dot^2/2 - cos(x) - x^2/2", "x").equilibria()
+    assert ([e["x"] for e in found], found.is_complete()) == ([0], False)
     assert all("incomplete" in text for text in (repr(found), latex(found), found._repr_html_()))
     families = reduce("x_dot^2/2 - 2*cos(x) - x^2/2 + y_dot^2", "x y").equilibria()
     assert {e.dimension() for e in families} == {1}
@@ -206,25 +208,51 @@ def test_other_refusals():
 
 
 @pytest.mark.parametrize(
-    ("lagrangian", "coordinates", "count", "missed"),
+    ("lagrangian", "coordinates", "equations"),
     [
-        ("(q_dot^2 + sin(q)^2*u_dot^2)/2 + cos(q)", "q u", 0, "sin(q)"),
-        ("(r_dot^2 + r^2*u_dot^2)/2 - r^2", "r u", 0, "r"),
-        ("(r_dot^2 + r^2*u_dot^2)/2 - (r - 1)^2", "r u", 1, None),
-        ("x*x_ddot^2/2 - x^2", "x", 0, "x"),
-        ("x*x_ddot^2/2 - (x - 1)^2", "x", 1, None),
+        ("(q_dot^2 + sin(q)^2*u_dot^2)/2 + cos(q)", "q u", ["cos(q) - 1", "cos(q) + 1"]),
+        ("(r_dot^2 + r^2*u_dot^2)/2 - r^2", "r u", ["r"]),
+        ("(r_dot^2 + r^2*u_dot^2)/2 - (r - 1)^2", "r u", ["r - 1"]),
+        ("x*x_ddot^2/2 - x^2", "x", ["x"]),
     ],
 )
-def test_those_with_a_degenerate_mass_matrix_are_owned_up_to(
-    lagrangian, coordinates, count, missed
-):
-    found = reduce(lagrangian, coordinates).equilibria()
-    assert (len(found), found.is_complete()) == (count, missed is None)
-    assert (f"may miss equilibria where {missed} is 0" in repr(found)) == bool(missed)
+def test_those_with_a_degenerate_mass_matrix_are_listed(lagrangian, coordinates, equations):
+    system = LagrangianSystem(lagrangian, coordinates)
+    found = system.reduce().equilibria()
+    assert (len(found), found.is_complete()) == (len(equations), True)
+    shown = [equation for e in found for equation in e.equations()]
+    assert set(equations) <= set(map(str, shown))
+    assert {v for equation in shown for v in equation.variables()} <= set(system.variables())
 
 
-def test_a_mass_with_no_real_zero_hides_nothing():
-    assert "may miss" not in repr(reduce("(1 + x^2)*x_dot^2/2 - x^2 - 3*cos(x)", "x").equilibria())
+@pytest.mark.parametrize("order", ["x y lam", "y x lam"])
+def test_they_do_not_depend_on_the_momenta_that_were_kept(order):
+    reduction = reduce("(x*y_dot - y*x_dot)^2/2 - x - lam*(x^2 + y^2 - 1)", order)
+    found = reduction.equilibria()
+    assert found.is_complete()
+    assert_found(found, "x", [(-1, True), (1, False)])
+    assert str(reduction.characteristic_polynomial({"x": -1})) == "s^2 + 1"
+    assert reduction.integrate(found[0], [0, 1])["x"] == pytest.approx([-1, -1])
+
+
+def test_einsteins_static_universe_is_unstable_in_cosmic_time():
+    fixed = reduce("-3*a*a_dot^2/N + N*(3*a - a^3 - 2)", "a N").fix_gauge("N = 1")
+    found = fixed.equilibria()
+    assert_found(found, "a", [(1, False)])
+    assert found[0].eigenvalues() == [-1, 1] and "conserves in this gauge" in repr(found)
+    assert str(fixed.characteristic_polynomial({"a": 1})) == "s^2 - 1"
+
+
+def test_a_period_can_move_several_variables():
+    found = reduce("x_dot^2 + y_dot^2 - cos(x + y) - (x - y)^2", "x y").equilibria()
+    assert_found(found, "y", [(0, False), (PI / 2, True)])
+    assert "(x, y) modulo (pi, pi)" in repr(found)
+
+
+def test_a_period_of_the_equilibria_need_not_be_one_of_the_motion():
+    for mass, is_periodic in (("2 + cos(2*x)", True), ("2 + cos(sqrt(2)*x)", False)):
+        found = reduce(f"({mass})*x_dot^2 + cos(x)", "x").equilibria()
+        assert (len(found), "not periodic" not in repr(found)) == (2, is_periodic)
 
 
 def test_a_varying_mass_in_a_magnetic_field():

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy.integrate import odeint
 
 from fj_sage import DegenerateError, InputError, LagrangianSystem, LimitError, catalog
 
@@ -93,6 +94,44 @@ def test_a_gauge_fixed_system():
         rotor.integrate({}, [0, 1])
     path = rotor.fix_gauge(["y"]).integrate({"x": 1, "x_dot": 0}, [0, 1])
     assert path["x"][-1] == pytest.approx(math.cos(1))
+
+
+def test_cosmic_time():
+    fixed = reduce("-3*a*a'^2/N + a^3*s'^2/(2*N) - N*a^3*s^2/2", "a s N").fix_gauge("N = 1")
+    path = fixed.integrate({"a": 1, "s": 3, "s_dot": 0, "a_dot": "sqrt(3/2)"}, [0, 1, 2])
+    assert path["a"] == pytest.approx([1, 3.17480697, 7.70833872])
+    with pytest.raises(InputError, match="break the constraint"):
+        fixed.integrate({"a": 1, "s": 3, "s_dot": 0, "a_dot": 1}, [0, 1])
+
+
+def test_proper_time_on_a_circle():
+    free = reduce("(x'^2 + y'^2 - u'^2)/(2*e) - e/2 - lam*(x^2 + y^2 - 1)", "u x y e lam")
+    start = {"x": 1, "y": 0, "u": 0, "x_dot": 0, "y_dot": 1, "u_dot": "sqrt(2)"}
+    path = free.fix_gauge("e = 1").integrate(start, [0, 2, 7])
+    assert path["x"] == pytest.approx(np.cos([0, 2, 7]))
+
+
+def test_the_temporal_gauge_passes_the_origin():
+    rotor = reduce("((x_dot + z*y)^2 + (y_dot - z*x)^2)/2 - (x^2 + y^2)/2", "x y z")
+    path = rotor.fix_gauge("z").integrate({"x": 1, "y": 2, "x_dot": 0}, [0, 1, 3])
+    assert path["y"] == pytest.approx(2 * np.cos([0, 1, 3]))
+
+
+@pytest.mark.parametrize("order", ["a b c d lam", "d lam c a b"])
+def test_a_rigid_body_in_quaternions_obeys_eulers_equations(order):
+    spins = [f"2*(a*{i}' - {i}*a' + {k}*{j}' - {j}*{k}')" for i, j, k in ("bcd", "cdb", "dbc")]
+    kinetic = " + ".join(f"{inertia}*({w})^2/2" for inertia, w in enumerate(spins, 1))
+    body = reduce(f"{kinetic} - lam*(a^2 + b^2 + c^2 + d^2 - 1)", order)
+    start = {"a": 1, "b": 0, "c": 0, "d": 0, "a_dot": 0, "b_dot": 0.1, "c_dot": 0.5, "d_dot": 0.2}
+    times = np.linspace(0, 15, 16)
+    path = body.integrate(start, times)
+
+    def euler(w, _):
+        return [-w[1] * w[2], w[2] * w[0], -w[0] * w[1] / 3]
+
+    expected = odeint(euler, [0.2, 1, 0.4], times, rtol=1e-11, atol=1e-12)
+    assert np.transpose([path[w] for w in spins]) == pytest.approx(expected, abs=1e-7)
+    assert all(path[q].min() < 0 < path[q].max() for q in "abcd")
 
 
 def test_a_long_chain_is_solved_sparsely():
