@@ -35,31 +35,13 @@ from .._types import Expression, Polynomial
 from .algebraic import REALS, Embedding
 from .point import EquilibriumData, Outside, RealPoint
 from .real_zeros import Points, Prime, generic_number, primes
+from .transcendence import is_plainly_transcendental
 
-_WAYS = 3  # such as x, cos x and exp x; with two, a second equation often separates them
 _TRIES = 8  # places along the free directions of a family, in search of its domain
 
 
 class NotAlgebraic(Exception):
     """The equations of a component are truly transcendental."""
-
-
-def _is_plainly_transcendental(system: SpecializedSystem) -> bool:
-    """Whether an irreducible equation holds a free variable in so many ways that none is inverted.
-
-    Singular would find that out too, but only after a decomposition that can take minutes.
-    """
-    generators, free = system.ring.generators, set(system.variables)
-    free -= {i for c in system.border for i in system.ring.symbols_of(c)}
-    for factor in (
-        f for e in system.equilibrium_equations for f in system.ring.factor(e.numerator)[1]
-    ):
-        for symbol in free:
-            held = [generators[i] for i in factor.support if symbol in generators[i].symbols]
-            ways = {g.group[0] if isinstance(g, Atom) else g.index for g in held}
-            if len(ways) >= _WAYS and any(isinstance(g, Transcendental) for g in held):
-                return True
-    return False
 
 
 def with_solver(system: SpecializedSystem, count: int, work: Callable[[ExactSolver], Any]) -> Any:
@@ -69,7 +51,7 @@ def with_solver(system: SpecializedSystem, count: int, work: Callable[[ExactSolv
         with suppress(NotAlgebraic):
             return work(ExactSolver(system, count))
 
-    if _is_plainly_transcendental(system):
+    if is_plainly_transcendental(system):
         return None
     lib("primdec.lib")  # once, and not in every child
     return in_child(attempt)

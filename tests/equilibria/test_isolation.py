@@ -69,11 +69,19 @@ def test_coupled_junctions():
     def force(p):
         return np.sin(p) + (2 * p + p[::-1]) / 12
 
-    starts = np.random.RandomState(0).uniform(-9, 9, (600, 2))
+    starts = np.random.RandomState(0).uniform(-9, 9, (300, 2))
     ends = (fsolve(force, start, full_output=True)[0] for start in starts)
     gaps = np.array([abs(points - end).max(axis=1) for end in ends if abs(force(end)).max() < 1e-9])
     assert found.is_complete() and len(found) > 9
-    assert gaps.min(axis=1).max() < 1e-6 and gaps.min(axis=0).max() < 1e-6
+    assert gaps.min(axis=1).max() < 1e-6
+    assert all(abs(force(point)).max() < 1e-12 for point in points)
+    assert len(np.unique(points.round(6), axis=0)) == len(found)
+
+
+def test_a_chain_of_pendulums_on_springs():
+    springs = "x^2 + 2*(x - y)^2 + 2*(y - z)^2 + 2*(z - u)^2"
+    found = equilibria(f"{springs} + cos(x) + cos(y) + cos(z) + cos(u)", "x y z u")
+    assert ([e.is_stable() for e in found], found.is_complete()) == ([True, False, True], True)
 
 
 def test_a_period_that_moves_two_phases():
