@@ -76,8 +76,15 @@ class Isolation:
         self._eliminated: list[tuple[int, Fraction]] = []
         self._given = self._eliminate(equations, [i for i in box if not _is_bounded(box[i])])
         box = {i: side for i, side in box.items() if i not in dict(self._eliminated)}
-        self._solved: list[tuple[int, Fraction]] = []  # an unknown, and what it equals
         self._equations = self._echelon(self._given, box)
+        self._tested = [*{e.scaled(~e.numerator.lc()): 0 for e in (*self._equations, *self._given)}]
+        self._solved = [  # an unknown, and what it equals
+            (i, self._ring.gen(i) - equation / slope)
+            for equation in self._tested
+            for i in sorted(box.keys() & equation.support())
+            if (slope := self._ring(equation.numerator.derivative(self._ring.gens[i]))).level()
+            == CONSTANT
+        ]
         self.zeros: list[Box] = []
         self.undecided: list[Box] = []
         self._limit, self._patience = work, patience
@@ -142,11 +149,9 @@ class Isolation:
         ]
         found = []
         for vector in reduced_echelon(vectors, self._system.space.base):
-            found.append(ring.sum(entry * product(columns[j]) for j, entry in vector.items()))
-            for index, exponent in columns[min(vector)] if len(columns[min(vector)]) == 1 else ():
-                if exponent == 1 and index in box:
-                    self._solved.append((index, ring.gen(index) - found[-1]))
-        return [*map(self._system.units.natural, found)]
+            combined = ring.sum(entry * product(columns[j]) for j, entry in vector.items())
+            found.append(self._system.units.natural(ring(combined.numerator)))
+        return found
 
     def _sign(self, function: Fraction, box: Box, full: Box, orders: int) -> int:
         """Far out, a function keeps the sign that it has on a face if it grows from there."""
@@ -176,8 +181,7 @@ class Isolation:
                 return None, None
             full[index] = box[index] = box[index].intersection(value)
         is_smooth = is_smooth or self._has_no_edge(full)
-        orders, tested = _ORDERS * is_smooth, [*self._equations, *self._given]
-        if any(self._sign(equation, box, full, orders) for equation in tested):
+        if any(self._sign(equation, box, full, _ORDERS * is_smooth) for equation in self._tested):
             return None, None
         return box, full
 

@@ -26,7 +26,7 @@ from .isolation import Isolation, centre, one_period
 from .point import EquilibriumData
 from .spectrum import Spectrum, float_spectrum
 
-_WORK = 10_000  # terms in interval arithmetic, for each start that Newton's method is allowed
+_WORK = 5000  # terms in interval arithmetic, for each start that Newton's method is allowed
 _SOLVED = 1e-7  # the error of a solution, and its least distance from a pole or another solution
 _SIMPLE = 1e-10  # the error of a simple one
 _MULTIPLE = 1e-3  # within this, two multiple roots are the same: the error of a fivefold one
