@@ -76,6 +76,7 @@ class Enclosures:
         self._compiled: dict[tuple[Polynomial, bool], tuple[Enclosure, int]] = {}
         atoms = [system.ring.generators[i] for i in system.atoms]
         self._bounded = {a.index for a in atoms if not a.symbols or isinstance(a, _BOUNDED)}
+        self.has_growing_atom = len(self._bounded) < len(atoms)
         self._constants = {a.index: INTERVALS(a.expression) for a in atoms if not a.symbols}
         self._atoms = [atom for atom in atoms if atom.symbols and isinstance(atom, Elementary)]
 

@@ -40,6 +40,7 @@ _INFLATION = 0.05  # of a box for that test, as a zero can lie on its side
 _SKEW = 0.4871  # where a box is cut, off its centre, which is so often a zero
 _ORDERS = 4  # of derivatives that are looked at for the sign of a function far out
 _OVERHEAD = 40  # terms that take as long as the handling of one box
+_RAYS = 1 / 3  # of the work, for the infinite boxes; if they stay open, half as much for the rest
 _NEAREST = 40  # zeros that are sought around the origin, where they may go on for ever
 _UNDECIDED = 24  # boxes, after which there is likely a family, and the search is given up
 
@@ -87,7 +88,7 @@ class Isolation:
         ]
         self.zeros: list[Box] = []
         self.undecided: list[Box] = []
-        self._limit, self._patience = work, patience
+        self._limit, self._patience = work * _RAYS, patience
         # The infinite boxes come first, to learn early whether the zeros go on for ever.
         rays, bounded = [box], []
         while rays and not self.undecided and self._may_go_on():
@@ -96,6 +97,7 @@ class Isolation:
                 bounded.append(last)
             else:
                 rays += self._examine(last)
+        self._limit = self._limit + work * _RAYS / 2 if rays or self.undecided else work
         most, order = _NEAREST if self.undecided else math.inf, count()
         queue = sorted((self._distance(left), next(order), left) for left in (*rays, *bounded))
         while queue and len(self.zeros) < most and self._may_go_on():
@@ -157,7 +159,7 @@ class Isolation:
         """Far out, a function keeps the sign that it has on a face if it grows from there."""
         found = sign(self._enclose(function, full))
         rays = [i for i in box if not _is_bounded(box[i])]
-        if rays and not found:
+        if not found and self._enclose.has_growing_atom:
             found = sign(self._enclose(function, full, is_reversed=True))
         for i in rays if orders and not found else ():
             direction = sign(box[i])

@@ -12,12 +12,11 @@ other constraints alone gives a regular matrix, and the same motion on the surfa
 
 from __future__ import annotations
 
-from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from .._algebra.elimination import Elimination
 from .._iteration.chain import REGULAR, Chain
-from .._mechanics.model import Model
+from .._iteration.massless import with_velocities
 from .._runtime.budget import checkpoint
 from ..errors import DegenerateError
 from .values import counterpart
@@ -48,8 +47,7 @@ def keeping_velocities(chain: Chain) -> Chain:
     """The same branch with the velocities kept, if the lowering divided by something."""
     if chain.model.divisors and chain not in _forms:
         checkpoint("reducing with the velocities kept")
-        model = Model(replace(chain.model.reading, keeps_velocities=True), chain.model.relations)
-        _forms[chain] = counterpart(chain, model, {})[0]
+        _forms[chain] = counterpart(chain, with_velocities(chain.model), {})[0]
     return _forms.get(chain) or chain
 
 

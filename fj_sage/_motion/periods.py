@@ -36,7 +36,8 @@ def _groups(
     """The polynomials of each fraction and of each argument inside, and the plain angles."""
     ring, angles, seen = system.ring, {}, set[int]()
     pending = [[e.numerator] for e in equations]
-    pending += ([f.numerator, ring.product(f.denominator).numerator] for f in fractions if f)
+    parts = (part for fraction in fractions for part in fraction.parts if part)
+    pending += ([f.numerator, ring.product(f.denominator).numerator] for f in parts)
     for group in pending:
         for index in sorted({i for p in group for i in support(p)} - seen):
             seen.add(index)
@@ -94,6 +95,8 @@ def periods(
     variables: Sequence[int],
 ) -> tuple[Period, ...]:
     """Independent least periods among some variables, in echelon form."""
+    if not system.ring.atoms(Circular):
+        return ()
     ring, (groups, angles) = system.ring, _groups(system, fractions, equations)
     polynomials = [p for group in groups for p in group]
     slopes = {i: [ring.derivative(angle, i) for angle in angles.values()] for i in variables}

@@ -91,6 +91,10 @@ class Units:
         self, fraction: Fraction, size: _Row, weight: float = 1.0, skips_constant: bool = False
     ) -> None:
         """Ask that each term of a fraction have some size."""
+        if fraction.is_apart:
+            for part in fraction.parts:
+                self._fit(part, size, weight, skips_constant)
+            return
         rest = [(key, -multiple) for key, multiple in size]
         for factor, exponent in fraction.denominator.items():
             rest.append((factor, -exponent))
@@ -124,6 +128,8 @@ class Units:
         return round(max(sizes, default=0))
 
     def of(self, fraction: Fraction) -> int:
+        if fraction.is_apart:
+            return max(map(self.of, fraction.parts))
         below = (e * self.of_polynomial(f.polynomial) for f, e in fraction.denominator.items())
         return self.of_polynomial(fraction.numerator) - sum(below)
 
