@@ -25,7 +25,7 @@ from .._algebra.bindings import substitute
 from .._algebra.fractions import CONSTANT, Fraction
 from .._algebra.polynomials import Monomial, terms
 from .._algebra.sparse import Vector, reduced_echelon
-from .._motion.numerics import ON_SURFACE, is_finite, row_norms
+from .._motion.numerics import ON_SURFACE, is_finite
 from .._motion.periods import Period
 from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
@@ -58,7 +58,7 @@ def one_period(symbols: Sequence[int], shifts: Sequence[Period]) -> Box:
 class Isolation:
     """The ``zeros`` of some polynomials in a box of symbols, and the boxes left ``undecided``.
 
-    A zero on the side of a box is listed twice.
+    A zero has its atoms too, and is listed twice if it lies on the side of a box.
     ``is_exhausted`` says that the search ended within the ``work`` allowed, counted in terms,
     and with fewer undecided boxes than its ``patience``.
     """
@@ -208,14 +208,18 @@ class Isolation:
             return None
         values = [enclose(equation, middle) for equation in self._equations]
         slopes = [[enclose(self._derivative(e, i), full) for i in box] for e in self._equations]
+        real = INTERVALS.middle_field()  # in which exp(x²) does not overflow
         scales = np.array([self._scales[i] for i in box])
-        jacobian = np.array([[float(s.center()) for s in row] for row in slopes]) * scales
-        if not values or not is_finite(jacobian, row_norms(jacobian)):
+        sizes = [
+            max(abs(s.center()) * real(self._scales[i]) for s, i in zip(row, box)) or 1
+            for row in slopes
+        ]
+        rows = [[float(s.center() / size) for s in row] for row, size in zip(slopes, sizes)]
+        if not rows or not is_finite(np.array(rows)):
             return None
-        norms, found = row_norms(jacobian), {}
-        inverse = scales[:, None] * np.linalg.pinv(jacobian / norms[:, None]) / norms
+        inverse, found = scales[:, None] * np.linalg.pinv(rows * scales), {}
         for i, row in zip(box, inverse.tolist()):
-            weights = [*map(INTERVALS, row)]
+            weights = [INTERVALS(w) / INTERVALS(size) for w, size in zip(row, sizes)]
             found[i] = centre[i] - sum(w * value for w, value in zip(weights, values))
             for j, column in zip(box, zip(*slopes)):
                 entry = int(i == j) - sum(w * slope for w, slope in zip(weights, column))
@@ -277,9 +281,9 @@ class Isolation:
         if full is None:
             return
         for index, value in reversed(self._eliminated):
-            full[index] = box[index] = self._enclose(value, full)
+            full[index] = self._enclose(value, full)
         if self._has_no_edge(full):
-            self.zeros.append(box)
+            self.zeros.append(full)
 
 
 def _is_inside(inner: Any, outer: Any) -> bool:

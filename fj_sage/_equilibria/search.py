@@ -21,7 +21,7 @@ from .._motion.periods import Lattice, periods
 from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
 from .._types import Array
-from .intervals import Box
+from .intervals import Box, Enclosures
 from .isolation import Isolation, centre, one_period
 from .point import EquilibriumData
 from .spectrum import Spectrum, float_spectrum
@@ -105,6 +105,16 @@ class _Search:
         return spectrum
 
 
+def _enclosed_spectrum(system: SpecializedSystem, enclose: Enclosures, box: Box) -> Spectrum | None:
+    """Intervals tell which entries are zero, and do not overflow on the way to the others."""
+    rows = [row for matrix in system.natural_matrices for row in matrix]
+    table = np.zeros((len(rows), system.bordering.size))
+    for i, row in enumerate(rows):
+        for j, entry in row.items():
+            table[i, j] = centre(enclose(entry, box))
+    return float_spectrum(table[:, : system.size], system.units.time)
+
+
 def search(system: SpecializedSystem, count: int) -> tuple[list[EquilibriumData], bool]:
     """What the effort of ``count`` starting points finds, and whether that is proved to be all."""
     tool, scales, found = _Search(system), system.units.scales, []
@@ -129,10 +139,12 @@ def search(system: SpecializedSystem, count: int) -> tuple[list[EquilibriumData]
     cell = one_period(system.variables, tool.periods)
     isolation = Isolation(system, system.equilibrium_equations, cell, _WORK * count)
     is_proved = isolation.is_exhausted and not isolation.undecided
-    for point in (tool.lattice.wrapped(middle(box)) for box in isolation.zeros):
+    enclose = Enclosures(system)
+    for box in isolation.zeros:
         checkpoint()
+        point = tool.lattice.wrapped(middle(box))
         if is_new(point, (ROUNDING if is_proved else _SOLVED) * (1 + abs(point).max())):
-            keep(point, spectrum=tool.spectrum(point, False))
+            keep(point, spectrum=_enclosed_spectrum(system, enclose, box))
     if is_proved:
         return found, True
     energy, levels = Compiled(system, [system.units.natural(system.potential)]), [np.nan]

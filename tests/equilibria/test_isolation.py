@@ -35,6 +35,7 @@ def assert_all_found(potential, low=-45.0):
         "2*cos(x) + x^2/2",
         "x^4/4 - x^2 + cos(x)",
         "exp(x) - x^3",
+        "x^2/25 + 3*cos(x) + exp(-x^2)",
         "-exp(-(x - 1)^2) - 2*exp(-(x + 2)^2)",
         "1/x + cos(x) + x^2/8",
         "x*arctan(x)/2 - x^2/9 + x/7",
