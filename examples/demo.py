@@ -22,10 +22,12 @@ def report(name: str) -> None:
 
 def maxwell() -> None:
     """Print the constraint, the symmetry and the Coulomb-gauge brackets of Maxwell's theory."""
-    reduction = catalog.maxwell().reduce()
-    print("maxwell", "=======", reduction, reduction.gauge_transformations(), "", sep="\n")
+    theory = catalog.maxwell()
+    reduction = theory.reduce()
     coulomb = reduction.fix_gauge(r"\partial_i A_i = 0")
-    print(coulomb, coulomb.bracket("A_i", "p_{A_j}"), sep="\n")
+    print("maxwell", "=======", theory, "", sep="\n")
+    print(reduction, reduction.gauge_transformations(), reduction.dirac(), "", sep="\n")
+    print(coulomb, "", coulomb.bracket_table(), sep="\n")
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from ._fields.dispersion import dispersion_relation
 from ._fields.linear import LinearChain
 from ._fields.results.gauge import FieldGaugeMethods
 from ._fields.results.operators import Bracket, BracketMatrix
-from ._fields.results.summary import summary
+from ._fields.results.summary import SHORT, reduction_page
 from ._fields.saved import chain_from_text, chain_to_text
 from ._fields.search import Request, branches
 from ._reading.symbols import symbol
@@ -47,7 +47,13 @@ class FieldReduction(FieldGaugeMethods):
     _known: Brackets | None = None
 
     def _repr_(self) -> str:
-        return summary(self._chain)
+        return reduction_page(self._holder, limit=SHORT).text()
+
+    def _latex_(self) -> str:
+        return reduction_page(self._holder).latex()
+
+    def _repr_html_(self) -> str:
+        return reduction_page(self._holder, is_notebook=True).html()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _load, (chain_to_text(self._chain),)
@@ -219,10 +225,10 @@ class FieldReduction(FieldGaugeMethods):
             brackets = self._known if is_known and self._known else Brackets(chain)
             table = brackets.table(functions[: len(lefts)], functions[len(lefts) :])
             self._known = brackets
-            return chain.density, table
+            return chain, table
 
-        density, table = self._with([*lefts, *rights], work)
-        return BracketMatrix(density, table, (lefts, rights), lambda key: self._read(key)[0][0])
+        chain, table = self._with([*lefts, *rights], work)
+        return BracketMatrix(chain, table, (lefts, rights), lambda key: self._read(key)[0][0])
 
     def bracket(
         self, first: Any, second: Any, *, timeout: float | None = None

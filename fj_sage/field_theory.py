@@ -10,6 +10,8 @@ from typing import Any
 
 from ._fields.density import Density, Problem
 from ._fields.identities import field_equations
+from ._fields.results.page import Page, Shown
+from ._fields.results.theory_page import theory_html, theory_latex, theory_page
 from ._fields.saved import theory_from_text, theory_to_text
 from ._fields.search import Request, branches
 from ._fields.strata import strata_of
@@ -24,7 +26,6 @@ from ._reading.fields import (
     read_field_theory,
 )
 from ._reading.symbols import symbol
-from ._results.base import Immutable
 from ._runtime.budget import budget
 from ._strata.strata import Strata
 from ._strata.systems import parameter_names
@@ -33,7 +34,7 @@ from .field_reduction import FieldReduction
 __all__ = ["FieldTheory"]
 
 
-class FieldTheory(Immutable):
+class FieldTheory(Shown):
     r"""
     A Lagrangian density with its fields, on flat spacetime.
 
@@ -60,6 +61,8 @@ class FieldTheory(Immutable):
         2
     """
 
+    _text: str | None = None  # as it was typed, for the display alone
+
     def __init__(
         self,
         lagrangian: Any,
@@ -84,6 +87,7 @@ class FieldTheory(Immutable):
                 macros=macros,
             )
             self._density = Density.of(Problem(reading))
+        self._text = lagrangian if isinstance(lagrangian, str) else None
 
     @classmethod
     def _from_reading(cls, reading: FieldReading) -> FieldTheory:
@@ -92,12 +96,14 @@ class FieldTheory(Immutable):
             theory._density = Density.of(Problem(reading))
         return theory
 
-    def _repr_(self) -> str:
-        reading, parameters = self._density.reading, self._density.parameters
-        text = f"Field theory of {', '.join(family.stem for family in reading.fields)}"
-        word = "parameter" if len(parameters) == 1 else "parameters"
-        tail = f" with {word} {', '.join(parameters)}" if parameters else ""
-        return f"{text} on ({', '.join(reading.spacetime)}){tail}"
+    def _written(self) -> Page:
+        return theory_page(self._density, self._text)
+
+    def _latex_(self) -> str:
+        return theory_latex(self._density)
+
+    def _repr_html_(self) -> str:
+        return theory_html(self._page, self._density, self._text)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _load, (theory_to_text(self._density.reading),)

@@ -8,6 +8,7 @@ constraints into the first. Velocities that the lowering kept are eliminated fir
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from .._algebra.fractions import VARIABLE, Fraction
@@ -19,7 +20,7 @@ from .._mechanics.model import names_in
 from .._operators import calculus
 from .._operators.calculus import Operator, Row
 from .._operators.completion import Completion
-from .._operators.jet_ring import Order, jet_of, raised
+from .._operators.jet_ring import Order, OutOfJets, jet_of, raised
 from .._operators.ranks import Ranks
 from .._reading.symbols import numbered_names, symbol
 from .._runtime.budget import checkpoint
@@ -152,6 +153,17 @@ def classes(chain: FieldChain) -> Classes:
     brackets = [{places[j]: op for j, op in rows[i].items() if j in places} for i in chosen]
     second = [constraints[i] for i in chosen]
     return Classes(chain, primary, first, second, brackets, _energy(space, graph))
+
+
+def are_first_class(found: Classes, expressions: Sequence[Expression]) -> bool:
+    """Whether their brackets with all constraints are seen to vanish, in the ring as it is."""
+    space = _PhaseSpace(found.chain)
+    with suppress(OutOfJets):
+        rights = list(map(space.gradient, (*found.first, *found.second)))
+        lefts = (space.gradient(space.jets.element(e)) for e in expressions)
+        rows = (dict(enumerate(space.poisson(left, right) for right in rights)) for left in lefts)
+        return not any(map(space.on_surface, rows))
+    return False
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ A field theory in Dirac's terms.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from sage.matrix.constructor import matrix
@@ -15,12 +15,18 @@ from ..._display.words import counted
 from ..._functions.jets import Jet
 from ..._results.base import Derived
 from ..._runtime.budget import budget
+from ..._types import Expression
 from ...errors import InputError
-from ..classes import Algebra, Classes, refusal
+from ..classes import Algebra, Classes, are_first_class, refusal
 from ..density import Density
+from ..index_forms.writing import MAX_SHOWN
+from ..search import Holder
+from .gauge_pages import algebra_page, class_rows
+from .page import Page, Row, Shown
+from .summary import SHORT, vanish
 
 
-class ConstraintAlgebra(Derived):
+class ConstraintAlgebra(Shown, Derived):
     r"""
     The brackets `\{G_a(x), G_b(y)\}` of the first-class constraints, in terms of constraints.
 
@@ -33,17 +39,18 @@ class ConstraintAlgebra(Derived):
         g*G_6(t, x, y, z)
     """
 
-    def __init__(self, density: Density, algebra: Algebra, size: int) -> None:
-        self._density, self._algebra, self._size = density, algebra, size
+    def __init__(
+        self,
+        density: Density,
+        algebra: Algebra,
+        first: Sequence[Expression],
+        second: Sequence[Expression],
+    ) -> None:
+        self._density, self._algebra, self._size = density, algebra, len(first)
+        self._first, self._second = first, second
 
-    def _repr_(self) -> str:
-        names = self._algebra.names
-        lines = (
-            f"{{{names[a]}, {names[b]}}} = {v}"
-            for (a, b), v in self._algebra.brackets.items()
-            if a <= b
-        )
-        return "\n".join(lines) or "The first-class constraints commute"
+    def _written(self) -> Page:
+        return algebra_page(self._density, self._algebra, self._first, self._second)
 
     def constraints(self) -> list[Any]:
         r"""
@@ -90,7 +97,7 @@ class ConstraintAlgebra(Derived):
         return matrix(SR, self._size, self._size, lambda a, b: self[a, b])
 
 
-class FieldDiracAnalysis(Derived):
+class FieldDiracAnalysis(Shown, Derived):
     r"""
     The constraints in the phase space of all components and their momenta.
 
@@ -107,6 +114,7 @@ class FieldDiracAnalysis(Derived):
 
     def __init__(self, classes: Classes, algebra: Callable[[], Algebra]) -> None:
         self._density, self._algebra = classes.chain.density, algebra
+        self._classes = classes
         show, written = classes.chain.ring.symbolic, self._density.symbols.written
         self._primary, self._first, self._second = (
             tuple(map(show, functions))
@@ -115,14 +123,25 @@ class FieldDiracAnalysis(Derived):
         self._brackets = [{j: written(op) for j, op in row.items()} for row in classes.brackets]
         self._hamiltonian = None if classes.hamiltonian is None else show(classes.hamiltonian)
 
-    def _repr_(self) -> str:
+    def _follows(self, label: str, others: list[Expression]) -> bool:
+        """Whether further members of a family of constraints are of the same kind."""
+        if label == "primary" or not vanish(Holder(self._classes.chain), others):
+            return False
+        return label != "first class" or are_first_class(self._classes, others)
+
+    def _written(self, limit: int = MAX_SHOWN) -> Page:
         size, first, second = len(self._density.momenta), len(self._first), len(self._second)
-        freedom = size - first - QQ((second, 2))
-        return (
+        title = (
             f"Dirac analysis: {counted(first + second, 'constraint')} "
-            f"({len(self._primary)} primary), {first} first class and {second} second class\n"
-            f"  degrees of freedom: {size} - {first} - {second}/2 = {freedom}"
+            f"({len(self._primary)} primary), {first} first class and {second} second class"
         )
+        count = f"{size} - {first} - {second}/2 = {size - first - QQ((second, 2))}"
+        kinds = {"primary": self._primary, "first class": self._first, "second class": self._second}
+        rows, notes = class_rows(self._density, kinds, self._follows, limit)
+        return Page(title, [Row("degrees of freedom", [count]), *rows], notes)
+
+    def _repr_(self) -> str:
+        return self._written(SHORT).text()
 
     def primary(self) -> list[Any]:
         r"""
@@ -203,4 +222,4 @@ class FieldDiracAnalysis(Derived):
             The first-class constraints commute
         """
         with budget("finding the algebra of the constraints", timeout):
-            return ConstraintAlgebra(self._density, self._algebra(), len(self._first))
+            return ConstraintAlgebra(self._density, self._algebra(), self._first, self._second)

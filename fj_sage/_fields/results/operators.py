@@ -14,8 +14,10 @@ from ..._results.base import Derived
 from ..._types import Expression
 from ...errors import InputError, UnsupportedError
 from ..brackets import Written
+from ..chain import FieldChain
 from ..density import Density
-from .notation import Typesetter
+from .bracket_page import bracket_page, table_page
+from .page import Page, Shown
 
 
 def _symbol(density: Density, operator: Written) -> Expression:
@@ -27,7 +29,7 @@ def _symbol(density: Density, operator: Written) -> Expression:
     return density.jets.external(operator.local + operator.rational)
 
 
-class Bracket(Derived):
+class Bracket(Shown, Derived):
     r"""
     The operator `P` in `\{F(x), G(y)\} = P\,\delta(x - y)`. It acts on `x`, with its coefficients
     at `x`.
@@ -35,18 +37,18 @@ class Bracket(Derived):
     EXAMPLES::
 
         sage: from fj_sage import catalog
-        sage: catalog.proca().reduce().bracket("A_0", "A_1").symbol()
+        sage: P = catalog.proca().reduce().bracket("A_0", "A_1"); P
+        {A_0(x), A_1(y)} = ∂_x/m² δ³(x - y)
+        sage: P.symbol()
         D_x/m^2
     """
 
-    def __init__(self, density: Density, operator: Written, sides: Sequence[Expression]) -> None:
-        self._density, self._operator, self._sides = density, operator, sides
+    def __init__(self, chain: FieldChain, operator: Written, sides: Sequence[Expression]) -> None:
+        self._chain, self._density = chain, chain.density
+        self._operator, self._sides = operator, sides
 
-    def _repr_(self) -> str:
-        return Typesetter(self._density).operator(self._operator).text
-
-    def _latex_(self) -> str:
-        return Typesetter(self._density).operator(self._operator).latex
+    def _written(self) -> Page:
+        return bracket_page(self._chain, self._operator, self._sides)
 
     def __bool__(self) -> bool:
         return not self._operator.is_zero()
@@ -84,7 +86,7 @@ class Bracket(Derived):
         ]
 
 
-class BracketMatrix(Derived):
+class BracketMatrix(Shown, Derived):
     r"""
     The brackets of the components of two expressions with free indices.
 
@@ -93,7 +95,8 @@ class BracketMatrix(Derived):
     EXAMPLES::
 
         sage: from fj_sage import catalog
-        sage: P = catalog.proca().reduce().bracket("A_0", "A_i")
+        sage: P = catalog.proca().reduce().bracket("A_0", "A_i"); P
+        {A_0(x), A_i(y)} = ∂_i/m² δ³(x - y)
         sage: P.symbol()
         [D_x/m^2 D_y/m^2 D_z/m^2]
         sage: P[0, 2].symbol()
@@ -102,27 +105,19 @@ class BracketMatrix(Derived):
 
     def __init__(
         self,
-        density: Density,
+        chain: FieldChain,
         operators: list[list[Written]],
         sides: Sequence[Sequence[Expression]],
         read: Any,
     ) -> None:
-        self._density, self._operators, self._sides, self._read = density, operators, sides, read
+        self._chain, self._density = chain, chain.density
+        self._operators, self._sides, self._read = operators, sides, read
 
-    def _entries(self) -> list[tuple[Expression, Expression, Written]]:
-        return [
-            (left, right, operator)
-            for left, row in zip(self._sides[0], self._operators)
-            for right, operator in zip(self._sides[1], row)
-            if not operator.is_zero()
-        ]
+    def _written(self) -> Page:
+        return table_page(self._chain, self._operators, self._sides)
 
-    def _repr_(self) -> str:
-        show = Typesetter(self._density)
-        return "\n".join(
-            f"{{{show.expression(a).text}, {show.expression(b).text}}} = {show.operator(p).text}"
-            for a, b, p in self._entries()
-        )
+    def _repr_html_(self) -> str:
+        return self._page.html("Brackets" * (len(self._page.rows) > 1))
 
     def _place(self, side: Sequence[Expression], key: Any) -> int:
         if hasattr(key, "__index__") and not isinstance(key, Expression):
@@ -148,7 +143,7 @@ class BracketMatrix(Derived):
         if not isinstance(pair, tuple) or len(pair) != 2:
             raise InputError('a bracket is looked up by two components, as in table["A_1", "A_2"]')
         i, j = map(self._place, self._sides, pair)
-        return Bracket(self._density, self._operators[i][j], (self._sides[0][i], self._sides[1][j]))
+        return Bracket(self._chain, self._operators[i][j], (self._sides[0][i], self._sides[1][j]))
 
     def symbol(self) -> Any:
         r"""

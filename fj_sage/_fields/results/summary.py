@@ -1,10 +1,29 @@
-"""The summary of a field theory's reduction, in words. Nothing here starts a computation."""
+"""The summary of a field theory's reduction."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from ..._algebra.fractions import CONSTANT, Fraction
+from ..._display.markup import Phrase
 from ..._display.words import counted
+from ..._operators.jet_ring import OutOfJets
+from ..._types import Expression
+from ...errors import FJError
 from ..chain import FieldChain
+from ..index_forms.contractions import EVERYWHERE
+from ..index_forms.spelling import Line
+from ..index_forms.writing import MAX_SHOWN
+from ..phase_space import in_variables
+from ..search import Holder
+from .definitions import with_squares
 from .notation import Typesetter
+from .page import Page, Row, rows_of
+
+SHORT = 12  # terms of a constraint that a summary in text prints
+_FEW = 12  # lines of constraints that need no click
+_NONZERO = Line(" != 0", r" \neq 0")
+_ENERGY = Line("ℋ = ", r"\mathcal{H} = ")
 
 
 def headline(chain: FieldChain) -> str:
@@ -17,22 +36,83 @@ def headline(chain: FieldChain) -> str:
     return f"Faddeev-Jackiw reduction: {chain.status}, {freedom} per point, {constraints}"
 
 
-def summary(chain: FieldChain) -> str:
-    show, notes = Typesetter(chain.density), []
-    for words, group, tail in (
-        ("assuming", chain.density.problem.assumed, "= 0"),
-        ("where", chain.nonzero, "!= 0"),
-        ("in the gauge", [condition for imposed in chain.gauge for condition in imposed], "= 0"),
-    ):
-        if group:
-            notes.append(
-                f"{words} " + ", ".join(f"{line.text} {tail}" for line in show.equations(group))
-            )
-    if chain.obstruction is not None:
-        demand = show.expression(chain.ring.symbolic(chain.obstruction)).text
-        notes.append(f"the constraint {demand} = 0 cannot hold")
+def vanish(holder: Holder, expressions: Sequence[Expression]) -> bool:
+    """Whether they are known to vanish on the surface."""
+
+    def work(chain: FieldChain) -> bool:
+        plain = (in_variables(chain.density, expression) for expression in expressions)
+        return all(chain.vanishes(chain.jets.element(expression)) for expression in plain)
+
+    try:
+        return holder.chain.obstruction is None and Holder(holder.chain).run(work)
+    except (FJError, OutOfJets):
+        return False
+
+
+def _obstruction(show: Typesetter, chain: FieldChain, function: Fraction) -> list[Phrase]:
+    """Only a factor without fields can be assumed to vanish, and not a bare coordinate."""
+    ring, jets = chain.ring, chain.jets
+
+    def equation(value: Fraction) -> Phrase:
+        return show.equations("", [value], modes=EVERYWHERE)[0].phrase
+
+    def is_condition(factor: Fraction) -> bool:
+        moving = jets.moving(factor)
+        return not jets.field_jets(factor) and (not moving or any(i in jets.jets for i in moving))
+
+    factors = [f for f, exponent in function.powers()[1].items() if exponent > 0]
+    free = (f for f in factors if f.level > CONSTANT and f not in ring.poles)
+    conditions = {f: 1 for f in free if is_condition(ring(f.polynomial))}
+    if not conditions:
+        return [["the equations demand ", *equation(function), ", which cannot hold"]]
+    condition = ring.product(conditions)
+    what = "given functions" if jets.moving(condition) else "parameters"
+    return [
+        [f"it can be consistent only if the {what} satisfy ", *equation(condition)],
+        ["to impose that, use reduce(assuming=...)"],
+    ]
+
+
+def _premises(show: Typesetter, chain: FieldChain) -> list[Row]:
+    gauge = [condition for imposed in chain.gauge for condition in imposed]
+    return [
+        *show.equations("assuming", chain.density.problem.assumed, modes=EVERYWHERE),
+        *rows_of("where", [show.line(show.poly(e), EVERYWHERE) + _NONZERO for e in chain.nonzero]),
+        *show.equations("in the gauge", gauge),
+    ]
+
+
+def _notes(show: Typesetter, chain: FieldChain) -> list[Phrase]:
+    notes = [] if chain.obstruction is None else _obstruction(show, chain, chain.obstruction)
     if chain.branch_count > 1:
-        notes.append(f"one of {chain.branch_count} branches: see branches()")
+        notes.append([f"one of {chain.branch_count} branches: see branches()"])
     if chain.ring.positive or chain.density.space.doubtful_atoms():
-        notes.append("signs or independence of functions were assumed: see assumptions()")
-    return "\n  ".join([headline(chain), *notes, *chain.completeness.reasons])
+        notes.append(["signs or independence of functions were assumed: see assumptions()"])
+    return [*notes, *([reason] for reason in chain.completeness.reasons)]
+
+
+def reduction_page(holder: Holder, *, limit: int = MAX_SHOWN, is_notebook: bool = False) -> Page:
+    """Constraints of more than ``limit`` terms are only described."""
+    chain = holder.chain
+    show = Typesetter(chain.density)
+    page, rows = Page(headline(chain), _premises(show, chain)), []
+    for number, stage in enumerate(chain.stages[: -1 if chain.obstruction else None], 1):
+        rows += show.equations(
+            f"stage {number}", stage, follows=lambda others: vanish(holder, others), limit=limit
+        )
+    if len(rows) <= _FEW or limit == MAX_SHOWN and not is_notebook:
+        page.rows += rows
+    elif is_notebook:
+        page.folded["Constraints"] = rows
+    else:
+        show.writer.shared.clear()
+    if is_notebook and chain.obstruction is None:
+        poly, earlier = show.poly(chain.density.potential), dict(show.writer.shared)
+        energy = _ENERGY + show.line(poly and with_squares(show, poly))
+        if len(energy.text) <= 25 * SHORT:
+            page.rows += rows_of("Hamiltonian", [energy])
+        else:
+            page.folded["Hamiltonian density"] = rows_of("", [energy, *show.conventions()])
+            show.writer.shared = earlier
+    page.notes = [*show.conventions(), *_notes(show, chain)]
+    return page

@@ -8,6 +8,8 @@ from typing import Any
 
 from sage.symbolic.ring import SR
 
+from ..._display.markup import plain_phrase, typeset
+from ..._display.words import counted
 from ..._functions.jets import Jet
 from ..._mechanics.model import names_in
 from ..._operators.jet_ring import jet_of
@@ -16,10 +18,11 @@ from ..._results.base import Derived
 from ..._types import Expression
 from ..density import Density
 from ..noether import Symmetries
-from .notation import Typesetter
+from .gauge_pages import transformation_lines
+from .page import Page, Shown, rows_of
 
 
-class FieldTransformation(Derived):
+class FieldTransformation(Shown, Derived):
     r"""
     A change `\delta \phi^i = R^i \epsilon`, with differential operators `R^i` and an arbitrary
     function `\epsilon` of spacetime. It changes the density by a divergence.
@@ -35,12 +38,12 @@ class FieldTransformation(Derived):
     def __init__(self, density: Density, parameter: str, changes: dict[str, Expression]) -> None:
         self._density, self._parameter, self._changes = density, parameter, changes
 
+    def _written(self) -> Page:
+        lines, _ = transformation_lines(self._density, {self._parameter: self._changes})
+        return Page("Gauge transformation", rows_of("", lines))
+
     def _repr_(self) -> str:
-        show = Typesetter(self._density)
-        moved = ((q, change) for q, change in self._changes.items() if not change.is_trivial_zero())
-        return "Gauge transformation: " + ", ".join(
-            f"δ{q} = {show.expression(c).text}" for q, c in moved
-        )
+        return "Gauge transformation: " + ", ".join(plain_phrase(r.phrase) for r in self._page.rows)
 
     def parameter(self) -> Any:
         r"""
@@ -80,6 +83,9 @@ class FieldTransformations(list):  # type: ignore[type-arg]
     EXAMPLES::
 
         sage: from fj_sage import catalog
+        sage: catalog.maxwell().reduce().gauge_transformations()
+        Gauge transformations: 1 parameter
+          δA_μ = ∂_μ ε
         sage: len(catalog.kalb_ramond().reduce().gauge_transformations())
         4
     """
@@ -101,6 +107,33 @@ class FieldTransformations(list):  # type: ignore[type-arg]
                 )
                 changes[component] = SR.zero().add(*summands)
             self.append(FieldTransformation(density, name, changes))
+        self._built = tuple(self)
+
+    def _written(self) -> Page:
+        if not self:
+            return Page("No gauge transformations")
+        lines, notes = transformation_lines(self._density, {t._parameter: t._changes for t in self})
+        if len(self) > self._rank:
+            notes.append([f"reducible: only {self._rank} of the {len(self)} act independently"])
+        if self._rank < self._wanted:
+            wanted = counted(self._wanted, "arbitrary function")
+            found = f"these give {self._rank} of the {wanted} in the motion"
+            notes.append([f"incomplete: {found}: see gauge_directions()"])
+        title = f"Gauge transformations: {counted(len(self), 'parameter')}"
+        return Page(title, rows_of("", lines), notes)
+
+    def _is_intact(self) -> bool:
+        """A list that its user has changed is shown as any other."""
+        return tuple(self) == self._built
+
+    def __repr__(self) -> str:
+        return self._written().text() if self._is_intact() else super().__repr__()
+
+    def _latex_(self) -> str:
+        return self._written().latex() if self._is_intact() else typeset(list(self))
+
+    def _repr_html_(self) -> str | None:
+        return self._written().html() if self._is_intact() else None
 
     def is_reducible(self) -> bool:
         r"""

@@ -1,0 +1,1 @@
+"""Index notation for display: contractions that are fitted to components, and expand back."""
