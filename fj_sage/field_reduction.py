@@ -47,13 +47,13 @@ class FieldReduction(FieldGaugeMethods):
     _known: Brackets | None = None
 
     def _repr_(self) -> str:
-        return reduction_page(self._holder, limit=SHORT).text()
+        return reduction_page(self._chain, limit=SHORT).text()
 
     def _latex_(self) -> str:
-        return reduction_page(self._holder).latex()
+        return reduction_page(self._chain).latex()
 
     def _repr_html_(self) -> str:
-        return reduction_page(self._holder, is_notebook=True).html()
+        return reduction_page(self._chain, is_notebook=True).html()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _load, (chain_to_text(self._chain),)

@@ -78,7 +78,9 @@ def test_many_constraints_are_folded_and_abridged():
 
 def test_an_inconsistent_theory_says_what_would_help():
     assert "given functions satisfy ∂_μ J^μ = 0" in repr(with_source().reduce())
-    assert "assuming: ∂_μ J^μ = 0" in lines(with_source().reduce(assuming=r"\partial_\mu J^\mu = 0"))
+    assert "assuming: ∂_μ J^μ = 0" in lines(
+        with_source().reduce(assuming=r"\partial_\mu J^\mu = 0")
+    )
     tuned, hopeless = (
         repr(FieldTheory(rf"(\partial_\mu \phi)^2 + {factor} u", r"\phi u").reduce())
         for factor in ("(a - b)", "x")
@@ -168,7 +170,7 @@ def test_no_raw_name_shows_and_braces_balance():
         shown += [found, found[0], result.dirac(), result.dirac().algebra()]
     for value in shown:
         code, page = str(latex(value)), value._repr_html_().partition("As typed")[0]
-        assert not re.search(r"\w;[0-9]|diff\(|_d+ot", repr(value) + code + page)
+        assert not re.search(r"(?<!&nbs)\w;[0-9]|diff\(|_d+ot", repr(value) + code + page)
         assert code.isascii() and code.count("{") == code.count("}")
         assert code.count(r"\left") == code.count(r"\right")
 

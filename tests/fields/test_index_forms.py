@@ -167,7 +167,7 @@ def check_equations(name, phrases, expected):
             known.append((one, kind))
             extra.append(one)
     assert len(extra) == uncounted
-    assert not extra or vanish(reduction(name)._holder, extra)
+    assert not extra or vanish(reduction(name)._chain, extra)
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -184,7 +184,7 @@ def test_the_density_reads_back(name):
 @pytest.mark.parametrize("name", CASES)
 def test_constraints_and_hamiltonian_read_back(name):
     chain = reduction(name)._chain
-    page = reduction_page(reduction(name)._holder, is_notebook=True)
+    page = reduction_page(reduction(name)._chain, is_notebook=True)
     rows = labelled(page)
     for number, stage in enumerate(chain.stages, 1):
         check_equations(name, rows[f"stage {number}"], list(map(chain.ring.symbolic, stage)))
@@ -289,9 +289,7 @@ def test_brackets_read_back(name):
                 difference = value - a * b * (operator.local + operator.rational)
                 if is_shown and not equal(difference, 0):
                     waves = {symbol(f"D_{x}"): k for x, k in zip("xyz", (3, 17, 101))}
-                    assert name == "sigma_model" and vanish(
-                        result._holder, [difference.subs(waves)]
-                    )
+                    assert name == "sigma_model" and vanish(result._chain, [difference.subs(waves)])
     for first, second in product(places, places):
         is_zero = table._operators[places[first]][places[second]].is_zero()
         assert is_zero or frozenset((first, second)) in seen
@@ -360,6 +358,6 @@ def test_a_named_inverse_and_its_definition_read_back():
 def test_when_the_work_is_spent_components_remain(monkeypatch):
     monkeypatch.setattr(fitting, "_WORK", 0)
     chain = reduction("yang_mills")._chain
-    phrases = labelled(reduction_page(reduction("yang_mills")._holder))["stage 1"]
+    phrases = labelled(reduction_page(reduction("yang_mills")._chain))["stage 1"]
     assert len(phrases) == 3
     check_equations("yang_mills", phrases, list(map(chain.ring.symbolic, chain.constraints)))

@@ -21,6 +21,7 @@ from .polynomials import ONE, Monomial, Poly, monic, reciprocal, scaled, times
 from .vocabulary import SPACE
 
 _MAX_FREE = 4  # indices of a family
+_MAX_DEPENDENT = 2  # further components of a family, for each that is given
 _MAX_GUESSES = 12  # at them, for one expression
 
 Follows = Optional[Callable[[list[Poly]], bool]]
@@ -126,9 +127,10 @@ def gather(
                     members[values] = Member(own.number, times(number, own.scale))
                 else:
                     others[look] = component
-            if not form or len({m.number for m in members.values()}) < 2:
+            count = len({member.number for member in members.values()})
+            if not form or count < 2:
                 continue
-            is_new = everything.isdisjoint(others)
+            is_new = everything.isdisjoint(others) and len(others) <= _MAX_DEPENDENT * count
             if not others or is_new and follows and follows(list(others.values())):
                 return Gathered(form, members, len(others))
         return None

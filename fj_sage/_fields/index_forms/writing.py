@@ -100,7 +100,7 @@ class Writer:
 
     def __init__(self, fitter: Fitter) -> None:
         self.fitter, self.vocabulary = fitter, fitter.vocabulary
-        self.shared: dict[int, Shape] = {}
+        self.shared: set[Shape] = set()
         self._scalars: dict[tuple[str, ...], Line] = {}
         self._letters: Sequence[str] = ()  # of the free indices, which no inner sum may use
 
@@ -247,7 +247,7 @@ class Writer:
         groups: dict[Any, tuple[Term, dict[int, list[Line]], Scalars, Poly]] = {}
         for term in form.terms:
             for shape in filter(self.fitter.shared_slots, term.shapes):
-                self.shared.setdefault(shape.tensor, shape._replace(place=0, axes=()))
+                self.shared.add(shape._replace(place=0, axes=()))
             sign, factors, counts = Lettered(self.fitter, form.free, letters, term).product(
                 is_operator
             )

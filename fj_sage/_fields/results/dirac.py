@@ -20,7 +20,6 @@ from ...errors import InputError
 from ..classes import Algebra, Classes, are_first_class, refusal
 from ..density import Density
 from ..index_forms.writing import MAX_SHOWN
-from ..search import Holder
 from .gauge_pages import algebra_page, class_rows
 from .page import Page, Row, Shown
 from .summary import SHORT, vanish
@@ -110,6 +109,9 @@ class FieldDiracAnalysis(Shown, Derived):
         sage: catalog.proca().reduce().dirac()
         Dirac analysis: 2 constraints (1 primary), 0 first class and 2 second class
           degrees of freedom: 4 - 0 - 2/2 = 3
+          primary: p_{A_0} ≈ 0
+          second class: p_{A_0} ≈ 0
+                        ∂_i p_{A_i} + m² A_0 ≈ 0
     """
 
     def __init__(self, classes: Classes, algebra: Callable[[], Algebra]) -> None:
@@ -125,7 +127,7 @@ class FieldDiracAnalysis(Shown, Derived):
 
     def _follows(self, label: str, others: list[Expression]) -> bool:
         """Whether further members of a family of constraints are of the same kind."""
-        if label == "primary" or not vanish(Holder(self._classes.chain), others):
+        if label == "primary" or not vanish(self._classes.chain, others):
             return False
         return label != "first class" or are_first_class(self._classes, others)
 

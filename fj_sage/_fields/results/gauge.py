@@ -107,6 +107,11 @@ class FieldGaugeMethods(FieldState):
             sage: catalog.chern_simons().reduce().dirac()
             Dirac analysis: 4 constraints (3 primary), 2 first class and 2 second class
               degrees of freedom: 3 - 2 - 2/2 = 0
+              primary: p_{A_0} ≈ 0
+                       p_{A_i} - k ε_{ij} A_j/2 ≈ 0
+              first class: p_{A_0} ≈ 0
+                           ∂_i p_{A_i} + k ε_{ij} ∂_i A_j/2 ≈ 0
+              second class: p_{A_i} - k ε_{ij} A_j/2 ≈ 0
         """
         self._chain.require_consistent("classes of constraints")
         with budget("sorting the constraints into classes", timeout):

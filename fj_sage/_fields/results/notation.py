@@ -152,7 +152,7 @@ class Typesetter:
     def conventions(self) -> list[Phrase]:
         """What the formulas so far have used without saying."""
         notes: list[Phrase] = []
-        for shape in self.writer.shared.values():
+        for shape in sorted(self.writer.shared):
             form = self.bare(shape)
             name = self.writer.line(form)
             plain = Line("p" + name.text[1:], "p" + name.latex[len(r"\pi") :])

@@ -26,7 +26,7 @@ def _assumed(reduction: Any) -> list[Phrase]:
 
 def field_report(theory: Any, reduction: Any, *, as_latex: bool) -> str:
     """The theory as it was read, the constraints, and the brackets or the gauge transformations."""
-    pages = [theory._page, reduction_page(reduction._holder)]
+    pages = [theory._page, reduction_page(reduction._chain)]
     if reduction.status() == REGULAR:
         pages.append(replace(reduction.bracket_table()._page, title="Brackets"))
     elif reduction.status() == GAUGE and reduction._chain.gauge:

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from ..._algebra.fractions import CONSTANT, Fraction
 from ..._display.markup import Phrase
 from ..._display.words import counted
-from ..._operators.jet_ring import OutOfJets
 from ..._types import Expression
 from ...errors import FJError
 from ..chain import FieldChain
 from ..index_forms.contractions import EVERYWHERE
 from ..index_forms.spelling import Line
 from ..index_forms.writing import MAX_SHOWN
+from ..linear import LinearChain
 from ..phase_space import in_variables
 from ..search import Holder
 from .definitions import with_squares
@@ -22,6 +22,7 @@ from .page import Page, Row, rows_of
 
 SHORT = 12  # terms of a constraint that a summary in text prints
 _FEW = 12  # lines of constraints that need no click
+_SMALL = 400  # terms in all the constraints; BF theory of SU(2) has about 50
 _NONZERO = Line(" != 0", r" \neq 0")
 _ENERGY = Line("ℋ = ", r"\mathcal{H} = ")
 
@@ -36,16 +37,25 @@ def headline(chain: FieldChain) -> str:
     return f"Faddeev-Jackiw reduction: {chain.status}, {freedom} per point, {constraints}"
 
 
-def vanish(holder: Holder, expressions: Sequence[Expression]) -> bool:
-    """Whether they are known to vanish on the surface."""
+def vanish(chain: FieldChain, expressions: Sequence[Expression]) -> bool:
+    """Whether they are seen to vanish on the surface. Only a small one is consulted."""
 
-    def work(chain: FieldChain) -> bool:
-        plain = (in_variables(chain.density, expression) for expression in expressions)
-        return all(chain.vanishes(chain.jets.element(expression)) for expression in plain)
+    def work(own: FieldChain) -> bool:
+        functions = [own.jets.element(in_variables(own.density, e)) for e in expressions]
+        every = [*own.constraints, *filter(None, functions)]
+        if isinstance(own, LinearChain) and all(
+            own.density.is_affine(f) and not own.iteration.affine(f).source for f in every
+        ):
+            return own.ranks.rank(list(map(own.density.linearization, every))) == len(
+                own.constraints
+            )
+        return all(map(own.vanishes, functions))
 
+    if chain.obstruction is not None or sum(c.size() for c in chain.constraints) > _SMALL:
+        return False
     try:
-        return holder.chain.obstruction is None and Holder(holder.chain).run(work)
-    except (FJError, OutOfJets):
+        return Holder(chain).run(work)
+    except FJError:
         return False
 
 
@@ -91,14 +101,13 @@ def _notes(show: Typesetter, chain: FieldChain) -> list[Phrase]:
     return [*notes, *([reason] for reason in chain.completeness.reasons)]
 
 
-def reduction_page(holder: Holder, *, limit: int = MAX_SHOWN, is_notebook: bool = False) -> Page:
+def reduction_page(chain: FieldChain, *, limit: int = MAX_SHOWN, is_notebook: bool = False) -> Page:
     """Constraints of more than ``limit`` terms are only described."""
-    chain = holder.chain
     show = Typesetter(chain.density)
     page, rows = Page(headline(chain), _premises(show, chain)), []
     for number, stage in enumerate(chain.stages[: -1 if chain.obstruction else None], 1):
         rows += show.equations(
-            f"stage {number}", stage, follows=lambda others: vanish(holder, others), limit=limit
+            f"stage {number}", stage, follows=lambda others: vanish(chain, others), limit=limit
         )
     if len(rows) <= _FEW or limit == MAX_SHOWN and not is_notebook:
         page.rows += rows
@@ -107,7 +116,7 @@ def reduction_page(holder: Holder, *, limit: int = MAX_SHOWN, is_notebook: bool 
     else:
         show.writer.shared.clear()
     if is_notebook and chain.obstruction is None:
-        poly, earlier = show.poly(chain.density.potential), dict(show.writer.shared)
+        poly, earlier = show.poly(chain.density.potential), set(show.writer.shared)
         energy = _ENERGY + show.line(poly and with_squares(show, poly))
         if len(energy.text) <= 25 * SHORT:
             page.rows += rows_of("Hamiltonian", [energy])
