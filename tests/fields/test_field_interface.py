@@ -163,7 +163,8 @@ def saved_objects():
 
 def assert_same(found):
     for name, expected in saved_objects().items():
-        assert repr(found[name]) == repr(expected)
+        show = FieldTheory._latex_ if isinstance(expected, FieldTheory) else repr  # no typed text
+        assert show(found[name]) == show(expected)
         if name != "theory":
             assert str(found[name].constraints()) == str(expected.constraints())
     assert is_zero(

@@ -16,6 +16,7 @@ from .vocabulary import SPACE, Vocabulary
 
 _UNICODE = {name: letter for letter, name in reversed(GREEK.items())}
 _UNICODE.update(epsilon="ε", phi="φ", theta="θ", rho="ρ", mu="μ", pi="π", sigma="σ", kappa="κ")
+_MARKS = {"prime": "'", "star": "*", "hat": "\u0302", "tilde": "\u0303", "bar": "\u0304"}
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _GREEK_ORDER = ("mu", "nu", "rho", "sigma", "alpha", "beta", "gamma", "kappa", "lambda", "tau")
 _TALL = 250  # characters of LaTeX up to which brackets grow; longer ones must let a line break
@@ -125,7 +126,7 @@ def named(
         return Line(
             with_scripts(same(stem), indices).text + "\u0307" * dots, _dotted(whole.latex, dots)
         )
-    text = "_".join([text, *rest[:own]]).replace("_prime", "'")
+    text += "".join(_MARKS.get(mark, f"_{mark}") for mark in rest[:own])
     below = [Line(_UNICODE.get(a, a), b) for a, b in zip(rest[own:], labels)]
     if not indices and not dots and (given := given_latex(stem)):
         return Line(with_scripts(same(text), (), below).text, f"{{{given}}}")
