@@ -188,7 +188,7 @@ def test_constraints_and_hamiltonian_read_back(name):
     rows = labelled(page)
     for number, stage in enumerate(chain.stages, 1):
         check_equations(name, rows[f"stage {number}"], list(map(chain.ring.symbolic, stage)))
-    (code,) = formulas([*page.rows, *page.folded.get("Hamiltonian density", ())][-1].phrase)
+    (code,) = formulas(page.folded.get("Hamiltonian density", page.rows[-1:])[0].phrase)
     energy = chain.ring.symbolic(chain.density.potential)
     assert equal(read(name, code.partition(" = ")[2])[0], energy)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from hashlib import sha256
 from operator import pow as power
 from typing import Any, NamedTuple
 
@@ -244,7 +245,8 @@ class Vocabulary:
         is_steady = all(self.opaque[scalar.name].is_steady for scalar in scalars)
         is_steady &= all(atom.tensor == PARTIAL for atom in atoms)
         own = max([COEFFICIENT, *(s.place for s in scalars), *(atom.place for atom in atoms)])
-        name = f"{kind} {head} {[sorted(argument.items()) for argument in arguments]}"
+        look = f"{head} {[sorted(argument.items()) for argument in arguments]}"
+        name = f"{kind} {sha256(look.encode()).hexdigest()}"  # which stays short when it is nested
         self.opaque[name] = Opaque(kind, head, tuple(arguments), is_steady)
         return of_scalar(Scalar(own if is_steady else place, name), exponent)
 

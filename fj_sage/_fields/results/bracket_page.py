@@ -21,6 +21,7 @@ from ..index_forms.gathering import Gathered
 from ..index_forms.polynomials import (
     DERIVATIVE,
     INVERSE,
+    MAX_TERMS,
     ONE,
     SEGMENT,
     Atom,
@@ -145,7 +146,8 @@ class OperatorSetter:
             return None
         with suppress(TooLong):
             parts = list(map(self._vocabulary.poly, (operator.local, operator.rational)))
-            return added([*parts, *(self._word(word, operator) for word in operator.products)])
+            poly = added([*parts, *(self._word(word, operator) for word in operator.products)])
+            return poly if len(poly) <= MAX_TERMS else None
         return None
 
     @cached_property

@@ -13,7 +13,16 @@ from ..._reading.latex import reader as latex
 from ..._types import Expression
 from ...errors import FJError
 from ..index_forms.contractions import SPLIT, Key
-from ..index_forms.polynomials import Atom, Poly, accumulate, added, of_atoms, reciprocal, times
+from ..index_forms.polynomials import (
+    MAX_TERMS,
+    Atom,
+    Poly,
+    accumulate,
+    added,
+    of_atoms,
+    reciprocal,
+    times,
+)
 from .notation import Typesetter
 
 _MAX_COMPONENTS = 1100  # of a definition that is shown; F of SU(3) has 128
@@ -63,7 +72,8 @@ def with_squares(show: Typesetter, poly: Poly) -> Poly:
             groups.setdefault(show.fitter.shape(Atom(0, tensor, key), SPLIT), []).append(key)
         for keys in groups.values():
             parts = [components.get(key, {}) for key in keys]
-            if max(map(len, parts)) < 2 or not show.fitter.spend(sum(len(p) ** 2 for p in parts)):
+            work = sum(len(part) ** 2 for part in parts)
+            if max(map(len, parts)) < 2 or work > MAX_TERMS or not show.fitter.spend(work):
                 continue
             square = added(times(part, part) for part in parts)
             first = min(square, key=lambda m: (len(m.atoms), m))

@@ -51,7 +51,8 @@ class Typesetter:
                 return None
             value = self.density.ring.symbolic(value)
         with suppress(TooLong):
-            return self.vocabulary.poly(value)
+            poly = self.vocabulary.poly(value)
+            return poly if len(poly) <= MAX_TERMS else None
         return None
 
     def line(
