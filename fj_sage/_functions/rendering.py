@@ -52,6 +52,8 @@ class Renderer:
 
     def _polynomial(self, polynomial: Polynomial) -> Expression:
         """A polynomial with its monomial factor taken out."""
+        if polynomial.is_monomial():  # hashing it would cost more, in a wide ring
+            return self._monomial(terms(polynomial)[0][0])
         found = self._polynomials.get(polynomial)
         if found is None:
             common, rest = monomial_content(polynomial), polynomial
