@@ -18,7 +18,7 @@ from typing import Any
 from .._algebra.elimination import Elimination, postponed
 from .._algebra.fractions import PARAMETER, Fraction
 from .._algebra.lazy import Lazy, minor
-from .._algebra.polynomials import support
+from .._algebra.polynomials import coefficient, support
 from .._algebra.sparse import Vector, inner, primitive
 from .._algebra.surface import Surface
 from .._functions.atoms import Arbitrary, Atom, Radical
@@ -112,7 +112,7 @@ class GivenFunctions:
             if all(map(self._atoms.has_derivatives, support(polynomial))):
                 rate = ring.derivative(ring(polynomial), self._time).numerator
                 held = (i for i in support(rate) if i in self._next)
-                row = {i: ring(rate.coefficient(ring.gens[i])) for i in held}
+                row = {i: ring(coefficient(rate, ring.gens[i])) for i in held}
                 rest[len(rows)] = ring(rate) - ring.sum(c * ring.gen(i) for i, c in row.items())
                 rows.append(row)
         return Elimination(rows, surface, preference=lambda i: -len(self._next[i].slots)), rest

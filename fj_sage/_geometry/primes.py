@@ -14,7 +14,7 @@ from sage.rings.polynomial.polydict import ETuple
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from .._algebra.polynomials import Subring, content, evaluate, support, terms, transplant
+from .._algebra.polynomials import Subring, content, evaluate, quotient, support, terms, transplant
 from .._runtime.children import in_child
 from .._types import Polynomial
 from .ideals import groebner, is_trivial
@@ -49,7 +49,7 @@ class _Over:
         for monomial, coefficient in terms(polynomial):
             exponents = ETuple({self.unknowns[i]: e for i, e in monomial}, flat.ngens())
             if self.others:
-                scaled = coefficient.numerator() * (common // coefficient.denominator())
+                scaled = coefficient.numerator() * quotient(common, coefficient.denominator())
                 coefficient = transplant(scaled, flat, self.others)
             result += flat({exponents: 1}) * coefficient
         return result * ~content(result)

@@ -15,6 +15,7 @@ from sage.matrix.constructor import matrix
 from sage.matrix.special import block_matrix, identity_matrix
 
 from .._algebra.fractions import Fraction
+from .._algebra.polynomials import quotient
 from .._algebra.sparse import Vector
 from .._geometry.ideals import Subring
 from .._runtime.children import in_child
@@ -41,7 +42,7 @@ def _cleared(entries: Any) -> tuple[Any, Any]:
     for entry in entries.list():
         if not entry.denominator().is_constant():
             common = common.lcm(entry.denominator())
-    values = [entry.numerator() * common // entry.denominator() for entry in entries.list()]
+    values = [entry.numerator() * quotient(common, entry.denominator()) for entry in entries.list()]
     return matrix(ring, entries.nrows(), entries.ncols(), values), entries.base_ring()(common)
 
 
