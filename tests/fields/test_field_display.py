@@ -8,6 +8,7 @@ from sage.misc.latex import latex
 
 from fj_sage import FieldTheory, catalog
 from fj_sage._command import main
+from fj_sage._fields.brackets import Named
 from fj_sage._fields.noether import Symmetries
 from fj_sage._fields.results.transformations import FieldTransformations
 from theories import KNOWN, reduction, theory
@@ -121,6 +122,9 @@ def test_the_faddeev_popov_operator_is_defined():
     for pair in (("A^a_i", "p_{A^b_j}"), ("A^1_1", "p_{A^2_2}")):
         formula, definition, *_ = lines(fixed.bracket(*pair))
         assert "(M⁻¹)" in formula and definition == "where M^{ab} = δ^{ab} ∇² - g f^{abc} A^c_i ∂_i"
+    long = fixed.bracket("A^1_0", "p_{A^2_2}")
+    inverses = sum(isinstance(a, Named) for word in long._operator.products for a in word)
+    assert lines(long)[0].count("(M⁻¹)") >= inverses > 0
 
 
 @pytest.mark.parametrize(

@@ -150,6 +150,21 @@ class OperatorSetter:
             return poly if len(poly) <= MAX_TERMS else None
         return None
 
+    def whole(self, operator: Written) -> Line:
+        """A long sum of products is left as it stands, since no method returns it."""
+        poly = self.poly(operator)
+        if not operator.products or poly is None or len(poly) <= MAX_SHOWN:
+            return self.single(poly, is_factor=True)
+        plain = self.show.poly(operator.local + operator.rational)
+        terms = [] if plain == {} else [self.single(plain)]
+        for word in operator.products:
+            lines = (self.single(self._word([one], operator), is_factor=True) for one in word)
+            factors = [
+                f.bracketed() if f.text[0] in "-123456789" else f for f in lines if f.text != "1"
+            ]
+            terms.append(joined(factors))
+        return joined(terms, " + ").bracketed()
+
     @cached_property
     def _rules(self) -> list[Rule]:
         """From constraints such as n·n = 1, by which the engine may have rewritten some entries."""
@@ -315,7 +330,7 @@ def _setter(chain: FieldChain) -> OperatorSetter:
 def bracket_page(chain: FieldChain, operator: Written, sides: Sequence[Expression]) -> Page:
     setter = _setter(chain)
     left, right = (_own(setter.show, setter.show.poly(side)) for side in sides)
-    line = setter.bracket(left, right, setter.single(setter.poly(operator), is_factor=True))
+    line = setter.bracket(left, right, setter.whole(operator))
     return Page("", rows_of("", [line]), setter.closing())
 
 
