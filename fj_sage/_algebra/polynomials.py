@@ -64,6 +64,18 @@ def terms(polynomial: Polynomial) -> list[tuple[Monomial, Any]]:
     return [(tuple(e.sparse_iter()), c) for e, c in dictionary(polynomial).items()]
 
 
+def by_monomial(
+    polynomial: Polynomial, is_key: Callable[[int], bool]
+) -> list[tuple[Polynomial, Polynomial]]:
+    """The monomials in some generators, each with its coefficient."""
+    ring, groups = polynomial.parent(), dict[Monomial, dict[Any, Any]]()
+    for exponents, number in dictionary(polynomial).items():
+        key = tuple((i, e) for i, e in exponents.sparse_iter() if is_key(i))
+        groups.setdefault(key, {})[exponents] = number
+    shifts = ((ETuple(dict(key), ring.ngens()), group) for key, group in groups.items())
+    return [(ring({s: 1}), ring({e.esub(s): c for e, c in group.items()})) for s, group in shifts]
+
+
 def degrees(polynomial: Polynomial) -> dict[int, int]:
     """The degree in each generator that occurs."""
     if polynomial.number_of_terms() > _SHORT:

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._iteration.lemma import factorization
 from .._reading.symbols import symbol
+from .._results.directions import gauge_directions
 from .._results.output import Output
 from .._results.state import ReductionState
 from .._runtime.budget import budget
@@ -131,7 +132,7 @@ class MatrixMethods(ReductionState):
         chain = self._chain
         chain.require_consistent("gauge directions")
         with budget("finding the gauge directions", timeout):
-            return [self._output.vector(v, len(chain.model.names)) for v in chain.gauge_directions]
+            return [self._output.vector(v, len(chain.model.names)) for v in gauge_directions(chain)]
 
     def check_lemma(self, *, timeout: float | None = None) -> LemmaCheck:
         r"""

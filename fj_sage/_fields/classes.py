@@ -46,7 +46,7 @@ class Classes:
     hamiltonian: Fraction | None
 
 
-class _PhaseSpace:
+class PhaseSpace:
     """Column k is a position, and column n + k its momentum; the kept velocities follow."""
 
     def __init__(self, chain: FieldChain) -> None:
@@ -118,7 +118,7 @@ def refusal(reason: str) -> UnsupportedError:
     )
 
 
-def _energy(space: _PhaseSpace, graph: list[Fraction]) -> Fraction | None:
+def _energy(space: PhaseSpace, graph: list[Fraction]) -> Fraction | None:
     """V where the momenta have their defining values, if no velocity is left in it there."""
     density = space.density
     if not graph:
@@ -132,7 +132,7 @@ def _energy(space: _PhaseSpace, graph: list[Fraction]) -> Fraction | None:
 
 
 def classes(chain: FieldChain) -> Classes:
-    space, density, jets = _PhaseSpace(chain), chain.density, chain.jets
+    space, density, jets = PhaseSpace(chain), chain.density, chain.jets
     momenta = ((jets.generator(p), density.momenta[q]) for q, p in density.momentum_names.items())
     defining = [p - value for p, value in momenta if p != value]
     graph = [density.force(density.columns[v]) for v in density.velocities]
@@ -157,7 +157,7 @@ def classes(chain: FieldChain) -> Classes:
 
 def are_first_class(found: Classes, expressions: Sequence[Expression]) -> bool:
     """Whether their brackets with all constraints are seen to vanish, in the ring as it is."""
-    space = _PhaseSpace(found.chain)
+    space = PhaseSpace(found.chain)
     with suppress(OutOfJets):
         rights = list(map(space.gradient, (*found.first, *found.second)))
         lefts = (space.gradient(space.jets.element(e)) for e in expressions)
@@ -175,7 +175,7 @@ class Algebra:
 
 
 def algebra(found: Classes) -> Algebra:
-    chain, space, size = found.chain, _PhaseSpace(found.chain), len(found.first)
+    chain, space, size = found.chain, PhaseSpace(found.chain), len(found.first)
     ring, symbols, constraints = chain.ring, chain.density.symbols, [*found.first, *found.second]
     taken = {*ring.indices, *chain.jets.fields, *names_in(chain.density.reading.lagrangian)}
     names = [*numbered_names("G", size, taken), *numbered_names("chi", len(found.second), taken)]
@@ -200,7 +200,7 @@ def algebra(found: Classes) -> Algebra:
 
 
 def _cofactors(
-    chain: FieldChain, space: _PhaseSpace, target: Fraction, constraints: list[Fraction], size: int
+    chain: FieldChain, space: PhaseSpace, target: Fraction, constraints: list[Fraction], size: int
 ) -> dict[tuple[int, Order], Fraction]:
     """A function in the constraints and their derivatives, of the first class if it can."""
     jets, ring = chain.jets, chain.ring

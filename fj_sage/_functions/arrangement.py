@@ -13,7 +13,7 @@ from collections.abc import Callable, Collection
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import VARIABLE, Fraction
-from .._algebra.polynomials import content, degrees, dictionary, monomial_content
+from .._algebra.polynomials import by_monomial, content, degrees, monomial_content
 from .._runtime.budget import checkpoint
 from .._types import Expression, Polynomial
 from .atoms import Circular, Radical
@@ -26,19 +26,7 @@ _COMPARED = 400  # terms, up to which arrangements are written out to compare th
 def _groups(
     ring: ExactRing, polynomial: Polynomial, is_key: Callable[[int], bool]
 ) -> list[tuple[Fraction, Fraction]]:
-    """The monomials in some generators, each with its coefficient."""
-    found: dict[tuple[tuple[int, int], ...], dict] = defaultdict(dict)
-    for exponents, number in dictionary(polynomial).items():
-        found[tuple((i, e) for i, e in exponents.sparse_iter() if is_key(i))][exponents] = number
-    pairs = []
-    for key, group in found.items():
-        monomial = ring.one.numerator
-        for index, exponent in key:
-            monomial *= ring.gens[index] ** exponent
-        shift = monomial.exponents()[0]
-        rest = ring.polynomials({e.esub(shift): number for e, number in group.items()})
-        pairs.append((ring(monomial), ring(rest)))
-    return pairs
+    return [(ring(m), ring(c)) for m, c in by_monomial(polynomial, is_key)]
 
 
 def _briefest(*forms: Expression) -> Expression:

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 from typing import Any
 
+from sage.symbolic.ring import SR
+
 from .._algebra.fractions import Fraction
 from .._display import markup
 from .._display.words import counted
 from .._results.base import Derived
 from .._results.output import Output
+from .._results.short_forms import auxiliaries
+from .._results.state import arbitrary_functions
+from .._runtime.budget import budget
 from ..errors import UnsupportedError
-from .classes import Classes
+from .classes import Classes, Combination
+from .total import multipliers, symbolic_multipliers
 
 _UNFOLDED = 4  # expressions in a section that starts open
 
@@ -35,15 +41,23 @@ class DiracAnalysis(Derived):
         names = [*model.momentum_names, *model.momentum_names.values()]
         output = Output(model.space, model.reading.ring, names)
         self._size = len(model.momenta)
-        self._primary, self._first, self._second = (
-            tuple(map(output.scalar, functions))
-            for functions in (classes.primary, classes.first, classes.second)
-        )
+        self._classes, self._output = classes, output
+        self._primary = tuple(map(output.scalar, classes.primary))
+        self._first = tuple(map(self._combination, classes.first))
+        self._second = tuple(map(output.scalar, classes.second))
         shift = len(classes.first)
         rows = [{j + shift: entry for j, entry in row.items()} for row in classes.brackets]
         self._brackets = output.matrix([{}] * shift + rows, shift + len(rows))
         energy = classes.hamiltonian
-        self._hamiltonian = output.scalar(energy) if isinstance(energy, Fraction) else energy
+        if isinstance(energy, Fraction):
+            energy = output.energy(energy, auxiliaries(model))
+        self._hamiltonian = energy
+
+    def _combination(self, combination: Combination) -> Any:
+        neat = self._output.neat
+        terms = [neat(weight) * neat(constraint) for weight, constraint in combination.terms]
+        forms = [neat(combination.function), *([sum(terms[1:], terms[0])] if terms else [])]
+        return min(forms, key=lambda form: len(str(form)))
 
     def _headline(self) -> str:
         first, second = len(self._first), len(self._second)
@@ -104,7 +118,7 @@ class DiracAnalysis(Derived):
         r"""
         Return the constraints whose brackets with all constraints vanish on the surface.
 
-        Combinations of the primary constraints come first.
+        Combinations of the primary constraints come first. A long one is not multiplied out.
 
         EXAMPLES::
 
@@ -150,7 +164,7 @@ class DiracAnalysis(Derived):
 
             sage: from fj_sage import LagrangianSystem
             sage: LagrangianSystem("(x_dot - z)^2/2", "x z").reduce().dirac().hamiltonian()
-            1/2*(p_x + 2*z)*p_x
+            1/2*p_x^2 + p_x*z
 
         It is refused where the Legendre map has no inverse in closed form::
 
@@ -162,3 +176,32 @@ class DiracAnalysis(Derived):
         if isinstance(self._hamiltonian, UnsupportedError):
             raise UnsupportedError(str(self._hamiltonian))
         return self._hamiltonian
+
+    def total_hamiltonian(self, *, timeout: float | None = None) -> Any:
+        r"""
+        Return `H + u^a \phi_a`, with a term for each primary constraint.
+
+        The multipliers that the motion determines are put in. Each other one is an arbitrary
+        function of time, ``u_1(t)``, ``u_2(t)``, ..., and multiplies one of :meth:`first_class`.
+
+        EXAMPLES::
+
+            sage: from fj_sage import LagrangianSystem
+            sage: LagrangianSystem("(x_dot - z)^2/2", "x z").reduce().dirac().total_hamiltonian()
+            1/2*p_x^2 + p_x*z + p_z*u_1(t)
+            sage: L = "x_dot^2/2 + z^2/2 - x*z"
+            sage: LagrangianSystem(L, "x z").reduce().dirac().total_hamiltonian()
+            1/2*p_x^2 + p_x*p_z + x*z - 1/2*z^2
+        """
+        found, total = self._classes, self.hamiltonian()
+        with budget("finding the multipliers", timeout):
+            if isinstance(found.hamiltonian, Fraction):
+                exact = multipliers(found, found.hamiltonian)
+                values = {a: self._output.neat(value) for a, value in exact.items()}
+                terms = [value * self._second[a] for a, value in values.items()]
+            else:
+                values = symbolic_multipliers(found, total)
+                terms = [value * SR(self._second[a]) for a, value in values.items()]
+            total = sum(terms, total)
+            free = arbitrary_functions(found.chain, len(self._primary) - found.determined)
+            return sum((u * SR(c) for u, c in zip(free, self._first)), SR(total) if free else total)

@@ -33,7 +33,7 @@ class LegendreMap:
         phase = {*model.momentum_names, *model.momentum_names.values()}
         self.velocities = {i for i, name in zip(model.variables, model.names) if name not in phase}
         inside = (a.index for a in self._ring.each(Atom) if a.symbols & self.velocities)
-        self._hidden = self.velocities.union(inside)
+        self.hidden = self.velocities.union(inside)
         # p − ∂L/∂v, whose zeros are the graph of the Legendre map
         self._graph = [model.force(model.places[i]) for i in sorted(self.velocities)]
 
@@ -88,7 +88,7 @@ class LegendreMap:
         wanted = len(equations) - Elimination(slopes, surface).rank
         found = self._independent([*known, *filter(self.is_free, equations)], wanted)
         if len(found) < wanted:
-            basis = self._eliminate([] if is_final else equations, surface, self._hidden)
+            basis = self._eliminate([] if is_final else equations, surface, self.hidden)
             new = [chain.space.tidy(g) for (g,) in basis if g.level() == VARIABLE]
             found = self._independent([*found, *new], wanted)
         if len(found) < wanted or not all(map(chain.surface.vanishes, [*found, *known])):
@@ -117,7 +117,7 @@ class LegendreMap:
 
     def _root(self, index: int) -> Expression | None:
         """A root of the velocities as a root in q and p. Being positive, it has no open sign."""
-        for first, *middle, last in self._equations(self._ring.gen(index), self._hidden):
+        for first, *middle, last in self._equations(self._ring.gen(index), self.hidden):
             if not any(middle):
                 return self._ring.symbolic(-first / last) ** QQ((1, len(middle) + 1))
         return None
@@ -125,12 +125,12 @@ class LegendreMap:
     def hamiltonian(self) -> Fraction | Expression:
         """The energy in q and p. It is symbolic if it needs a root that the ring does not hold."""
         ring, energy = self._ring, self._chain.model.potential
-        found = self._equations(energy, self._hidden)
+        found = self._equations(energy, self.hidden)
         if found and len(found[0]) == 2:
             return -found[0][0] / found[0][1]
-        values = {i: self._root(i) for i in ring.atoms(Radical) if i in self._hidden}
+        values = {i: self._root(i) for i in ring.atoms(Radical) if i in self.hidden}
         roots = {i: value for i, value in values.items() if value is not None}
-        linear = self._equations(energy, self._hidden.difference(roots)) if roots else []
+        linear = self._equations(energy, self.hidden.difference(roots)) if roots else []
         if linear and len(linear[0]) == 2:
             return self._with_roots(-linear[0][0], roots) / self._with_roots(linear[0][1], roots)
         reason = "the velocities cannot be eliminated from the energy"

@@ -8,16 +8,17 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
-from sage.symbolic.function_factory import function
+from sage.symbolic.ring import SR
 
-from .._reading.symbols import fresh_name, numbered_names, symbol
-from .._results.state import ReductionState
+from .._reading.symbols import symbol
+from .._results.directions import gauge_directions
+from .._results.state import ReductionState, arbitrary_functions
 from .._runtime.budget import budget
 from ..errors import InputError
 from .forms import free_of_choice, require_definite_motion
 from .trajectory import Trajectory
 from .values import numeric_values, read_number
-from .velocities import velocities
+from .velocities import shown_velocity, velocities
 
 _FINEST = 1e-13  # the least tolerance that SciPy's integrators can keep in double precision
 
@@ -44,19 +45,17 @@ class MotionMethods(ReductionState):
             sage: list(R.equations_of_motion().items())
             [(x, p_x + z), (z, u_1(t)), (p_x, 0)]
         """
-        chain, output, taken = self._chain, self._output, self._taken()
+        chain, output = self._chain, self._output
         names = chain.model.names
         with budget("finding the equations of motion", timeout):
             flow = velocities(chain)
-            directions = chain.gauge_directions
-            convert = chain.ring.symbolic if directions else output.scalar
-            rates = [convert(flow.get(i, chain.ring.zero)) for i in range(len(names))]
-            if directions:
-                time = chain.model.reading.time
-                time = symbol(fresh_name("t", taken)) if time is None else time
-                for name, direction in zip(numbered_names("u", len(directions), taken), directions):
-                    for i, entry in direction.items():
-                        rates[i] += function(name)(time) * convert(entry)
+            directions = gauge_directions(chain)
+            entries = (flow.get(i, chain.ring.zero) for i in range(len(names)))
+            rates = [output.neat(shown_velocity(chain, entry)) for entry in entries]
+            rates = list(map(SR, rates)) if directions else rates
+            for u, direction in zip(arbitrary_functions(chain, len(directions)), directions):
+                for i, entry in direction.items():
+                    rates[i] += u * chain.ring.symbolic(entry)
         return {output.symbol(symbol(name)): rate for name, rate in zip(names, rates)}
 
     def integrate(

@@ -15,10 +15,12 @@ from .._iteration.chain import Chain
 from .._iteration.phase_space import on_phase_space
 from .._mechanics.model import names_in, substituted
 from .._reading.symbols import symbol
+from .._results.short_forms import shortest
 from .._runtime.budget import checkpoint
 from .._types import Expression
 
 _SHORT = 120  # terms, past which no shorter form is looked for on the surface
+_FAMILIAR = 12  # terms, up to which a reader knows an equation by sight
 
 
 def _harmless(chain: Chain) -> set[Factor]:
@@ -90,6 +92,13 @@ def velocities(chain: Chain) -> Vector:
         other = _solution(chain, {i: entry for i, entry in flow.items() if i not in bound})
     found = ((i, _shortest(chain, v, other.get(i, chain.ring.zero))) for i, v in flow.items())
     return {i: velocity for i, velocity in found if velocity}
+
+
+def shown_velocity(chain: Chain, velocity: Fraction) -> Fraction:
+    """One of Hamilton's equations stays as it is known. Others are shortened on the surface."""
+    poles = (factor for factor in velocity.denominator if factor.level == VARIABLE)
+    is_familiar = velocity.size() <= _FAMILIAR and _harmless(chain).issuperset(poles)
+    return velocity if is_familiar else shortest(chain, velocity)
 
 
 def in_variables(chain: Chain, expressions: list[Expression]) -> list[Expression]:

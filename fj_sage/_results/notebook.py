@@ -1,4 +1,4 @@
-"""A reduction and its system in HTML and LaTeX. Nothing here starts a computation."""
+"""A reduction and its system in HTML and LaTeX. Nothing here starts a long computation."""
 
 from __future__ import annotations
 
@@ -24,18 +24,20 @@ from .._iteration.chain import Chain
 from .._mechanics.model import Model
 from .._reading.scope import Scope
 from .._reading.symbols import symbol
+from .output import written
+from .short_forms import across_roots, shortest
 from .summary import notes
 
 _MAX_TERMS = 60  # of one expression
 _MAX_MATRIX = 14  # rows
 
 
-def formula(model: Model, function: Fraction) -> str:
+def formula(model: Model, function: Fraction, *, factored: bool = False) -> str:
     """LaTeX for a function, or for its size if it is long."""
+    function = across_roots(model.space, function)
     if function.size() > _MAX_TERMS:
         return latex_text(f"(an expression of {function.size()} terms)")
-    function = model.space.tidy(function)
-    return typeset(model.ring.symbolic(function, factored=function.size() <= 12))
+    return typeset(written(model.space, function, factored=factored and function.size() <= 12))
 
 
 def latex_name(name: str) -> str:
@@ -99,8 +101,8 @@ def _constraints(chain: Chain) -> list[tuple[str, str]]:
         for place, constraint in enumerate(stage)
     ]
     return [
-        (title, rf"\Omega_{{{k}}} = {formula(chain.model, constraint.function)}")
-        for k, (title, constraint) in enumerate(listed[:MAX_ROWS], 1)
+        (title, rf"\Omega_{{{k}}} = {formula(chain.model, c.function, factored=True)}")
+        for k, (title, c) in enumerate(listed[:MAX_ROWS], 1)
     ]
 
 
@@ -123,14 +125,16 @@ def _matrix(model: Model, rows: Sequence[Vector]) -> str:
     return html_latex(rf"\left({latex_array(cells, columns, rule=n if size > n else 0)}\right)")
 
 
-def brackets_html(model: Model, rows: Sequence[Vector]) -> str:
-    """The nonzero brackets."""
+def brackets_html(model: Model, rows: Sequence[Vector], chain: Chain | None = None) -> str:
+    """The nonzero brackets. With a chain, short ones are shortened further on its surface."""
     names = model.names
     pairs = [(i, j) for i, row in enumerate(rows) for j in sorted(row) if i < j < len(names)]
-    lines = [
-        rf"\{{{latex_name(names[i])}, {latex_name(names[j])}\}} = {formula(model, rows[i][j])}"
-        for i, j in pairs[:MAX_ROWS]
-    ]
+    lines = []
+    for i, j in pairs[:MAX_ROWS]:
+        value = rows[i][j]
+        value = shortest(chain, value) if chain and value.size() <= _MAX_TERMS else value
+        left = rf"\{{{latex_name(names[i])}, {latex_name(names[j])}\}}"
+        lines.append(f"{left} = {formula(model, value)}")
     return html_flow([*map(html_latex, lines)] or ["all are zero"], len(pairs))
 
 
@@ -146,5 +150,5 @@ def reduction_html(chain: Chain) -> str:
     parts.append(html_section("Extended matrix", html_line(_matrix(model, chain.bordering.rows))))
     known = chain.bordering.known_inverse
     if len(known) >= len(model.names):
-        parts.append(html_section("Brackets", brackets_html(model, known)))
+        parts.append(html_section("Brackets", brackets_html(model, known, chain)))
     return html_box("Faddeev–Jackiw reduction", *parts)

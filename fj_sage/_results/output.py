@@ -19,8 +19,15 @@ from .._functions.atoms import Symbol
 from .._geometry.space import Space
 from .._reading.objects.from_sage import scalars_and_names
 from .._runtime.budget import checkpoint
-from .._types import Polynomial
+from .._types import Expression, Polynomial
 from .short_forms import across_roots
+
+
+def written(space: Space, fraction: Fraction, *, factored: bool = False) -> Expression:
+    """A function as briefly as it can be written everywhere; a constraint is ``factored``."""
+    if factored:
+        return space.ring.symbolic(space.tidy(fraction), factored=True)
+    return neatest(space.ring, across_roots(space, fraction))
 
 
 class Output:
@@ -113,7 +120,7 @@ class Output:
         """The same function, written as briefly as can be found."""
         if self._images is not None:
             return self.scalar(fraction)
-        return neatest(self.space.ring, across_roots(self.space, fraction))
+        return written(self.space, fraction)
 
     def energy(self, fraction: Fraction, multipliers: Collection[int] = ()) -> Any:
         """The same function, with terms of different kinds apart."""

@@ -8,16 +8,19 @@ from .._algebra.fractions import Fraction
 from .._display.markup import typeset
 from .._iteration.chain import GAUGE, REGULAR, Chain
 from .._reading.symbols import symbol
+from .directions import gauge_directions
+from .output import written
+from .short_forms import shortest
 from .summary import summary
 
 
 def report(chain: Chain, *, as_latex: bool) -> str:
-    """The summary, the constraints, and the brackets or the gauge directions."""
+    """The summary, the constraints, and the brackets on the surface or the gauge directions."""
     names = chain.model.names
 
     def show(value: Any, factored: bool = False) -> str:
         if isinstance(value, Fraction):
-            value = chain.ring.symbolic(chain.space.tidy(value), factored=factored)
+            value = written(chain.space, value, factored=factored)
         return typeset(value) if as_latex else str(value)
 
     def name(place: int) -> str:
@@ -27,13 +30,13 @@ def report(chain: Chain, *, as_latex: bool) -> str:
     sections = {"Constraints": [(show(c.function, True), "0") for c in chain.constraints]}
     if chain.status == REGULAR:
         sections["Brackets (the others are 0)"] = [
-            (f"{left}{name(i)}, {name(j)}{right}", show(row[j]))
+            (f"{left}{name(i)}, {name(j)}{right}", show(value))
             for i, row in enumerate(chain.bordering.inverse(len(names)))
             for j in sorted(row)
-            if i < j
+            if i < j and (value := shortest(chain, row[j]))
         ]
     elif chain.status == GAUGE:
-        for number, direction in enumerate(chain.gauge_directions, 1):
+        for number, direction in enumerate(gauge_directions(chain), 1):
             rows = [(delta + name(i), show(entry)) for i, entry in direction.items()]
             sections[f"Gauge direction {number}"] = rows
     nonzero = ", ".join(map(show, chain.nonzero))

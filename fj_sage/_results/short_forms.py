@@ -15,7 +15,7 @@ from .._algebra.bindings import substitute
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
 from .._algebra.polynomials import coefficients, occurring, plain_ring, support, transplant
 from .._algebra.shortening import LONGEST, Shortener, cost
-from .._functions.atoms import Radical
+from .._functions.atoms import Atom, Radical
 from .._geometry.ideals import groebner
 from .._geometry.space import Space
 from .._iteration.chain import Chain
@@ -58,7 +58,9 @@ class _Forms:
         self.auxiliaries = frozenset(auxiliaries(chain.model))
         own = [relation.polynomial for relation in chain.ring.relations]
         own += [relation.numerator for relation in chain.space.relations]
-        self.shortener = shortener = Shortener(chain.ring, own, self.is_harmless, self.auxiliaries)
+        inside = (a.index for a in chain.ring.each(Atom) if a.symbols & self.auxiliaries)
+        shunned = self.auxiliaries.union(inside)
+        self.shortener = shortener = Shortener(chain.ring, own, self.is_harmless, shunned)
         for constraint in chain.node.constraints:
             if constraint.function.size() <= LONGEST:
                 zero = constraint.function.numerator
@@ -99,7 +101,10 @@ def shortest(chain: Chain, function: Fraction) -> Fraction:
     """
     if chain.surface.vanishes(function):
         return chain.ring.zero
-    return _forms(chain).shortener(chain.space.tidy(function))
+    function = chain.space.tidy(function)
+    if function.level() < VARIABLE or not chain.node.constraints:
+        return function
+    return _forms(chain).shortener(function)
 
 
 def _without_auxiliaries(chain: Chain, function: Fraction) -> Fraction:

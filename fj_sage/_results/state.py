@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
+from sage.symbolic.function_factory import function
+
 from .._algebra.fractions import Fraction
 from .._iteration.chain import Chain
 from .._iteration.phase_space import on_phase_space, refuse_typos
 from .._reading.reading import read_expression
+from .._reading.symbols import fresh_name, numbered_names, symbol
+from .._types import Expression
 from .base import Saved
 from .output import Output
 
@@ -17,6 +21,13 @@ Self = TypeVar("Self", bound="ReductionState")
 def output_for(chain: Chain) -> Output:
     model = chain.model
     return Output(model.space, model.reading.ring, model.names)
+
+
+def arbitrary_functions(chain: Chain, count: int) -> list[Expression]:
+    """u_1(t), u_2(t), ..., under names that collide with none in use."""
+    taken, time = {*chain.model.taken, *chain.ring.indices}, chain.model.reading.time
+    time = symbol(fresh_name("t", taken)) if time is None else time
+    return [function(name)(time) for name in numbered_names("u", count, taken)]
 
 
 class ReductionState(Saved):

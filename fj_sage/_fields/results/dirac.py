@@ -114,7 +114,10 @@ class FieldDiracAnalysis(Shown, Derived):
                         ∂_i p_{A_i} + m² A_0 ≈ 0
     """
 
-    def __init__(self, classes: Classes, algebra: Callable[[], Algebra]) -> None:
+    def __init__(
+        self, classes: Classes, algebra: Callable[[], Algebra], total: Callable[[], Any]
+    ) -> None:
+        self._total = total
         self._density, self._algebra = classes.chain.density, algebra
         self._classes = classes
         show, written = classes.chain.ring.symbolic, self._density.symbols.written
@@ -212,6 +215,24 @@ class FieldDiracAnalysis(Shown, Derived):
         if self._hamiltonian is None:
             raise refusal("the velocities cannot be eliminated locally from the energy")
         return self._density.jets.external(self._hamiltonian)
+
+    def total_hamiltonian(self, *, timeout: float | None = None) -> Any:
+        r"""
+        Return the density `H + u^a \phi_a`, with a term for each primary constraint.
+
+        The multipliers that the motion determines are put in, and it is refused if one of them is
+        not local. Each other one is an arbitrary function of spacetime, ``u_1``, ``u_2``, ....
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: D = catalog.maxwell().reduce().dirac()
+            sage: D.total_hamiltonian() - D.hamiltonian()
+            p_A_0(t, x, y, z)*u_1(t, x, y, z)
+        """
+        self.hamiltonian()
+        with budget("finding the multipliers", timeout):
+            return self._total()
 
     def algebra(self, *, timeout: float | None = None) -> ConstraintAlgebra:
         r"""

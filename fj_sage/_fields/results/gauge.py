@@ -17,6 +17,7 @@ from ..chain import FieldChain
 from ..classes import Classes, algebra, classes
 from ..fixing import fix
 from ..noether import Symmetries, symmetries
+from ..total import total_hamiltonian
 from .dirac import FieldDiracAnalysis
 from .state import FieldState
 from .transformations import FieldTransformations
@@ -95,7 +96,8 @@ class FieldGaugeMethods(FieldState):
             return known.get(chain) or known.setdefault(chain, classes(chain))
 
         closure = cache(lambda: self._holder.run(lambda chain: algebra(sorted_out(chain))))
-        return FieldDiracAnalysis(self._holder.run(sorted_out), closure)
+        total = cache(lambda: self._holder.run(lambda chain: total_hamiltonian(sorted_out(chain))))
+        return FieldDiracAnalysis(self._holder.run(sorted_out), closure, total)
 
     def dirac(self, *, timeout: float | None = None) -> FieldDiracAnalysis:
         r"""
