@@ -9,6 +9,7 @@ from typing import Any
 from ._bifurcations.methods import BifurcationMethods
 from ._brackets.matrices import MatrixMethods
 from ._brackets.methods import BracketMethods
+from ._charts.methods import ChartMethods
 from ._equilibria.methods import EquilibriumMethods
 from ._gauge.methods import GaugeMethods
 from ._iteration.branching import all_branches
@@ -30,6 +31,7 @@ class Reduction(
     GaugeMethods,
     EquilibriumMethods,
     BifurcationMethods,
+    ChartMethods,
 ):
     r"""
     One branch of the constraint surface of a system, with its constraints and brackets.

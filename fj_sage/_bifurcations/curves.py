@@ -27,7 +27,7 @@ from .._runtime.budget import checkpoint
 from .._types import Array, Expression
 from ..errors import DegenerateError
 from .continuation import Span, Tracer
-from .signs import require_signs_over
+from .signs import require_signs_within
 from .special import SpecialPoint, solved_points, special_points
 from .sweep import sweep
 
@@ -124,9 +124,10 @@ def diagram(
     shown, equations = Observable(chain, x, numbers, axis), Equations.of(chain, axis).at(numbers)
     system = SpecializedSystem(equations)
     scales = system.calibrate([(system.ring.gen(system.size), max(map(abs, span)))]).scales
-    signs = require_signs_over(given, system, numbers, span)
+    signs = require_signs_within(given, system, numbers, {axis: span})
     solved, is_solved, has_single_family = solved_points(system, span)
-    samples = sweep(equations, _values(*span, count, [p.floats[-1] for p in solved]), *workers)
+    values = _values(*span, count, [p.floats[-1] for p in solved])
+    samples = sweep(equations, [[value] for value in values], "solve", *workers)
     seeds, periods_vary = _seeds(system, samples)
     has_family = any(sample["has_family"] for sample in samples)
     if has_family and not seeds:

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._display.markup import html_box, html_text
 from .._display.words import assignments, counted
-from .._equilibria.display import html_notes
-from .._results.base import Derived
+from .pictured import Pictured
 
 if TYPE_CHECKING:
     from .curves import Diagram
 
 
-class BifurcationDiagram(Derived):
+class BifurcationDiagram(Pictured):
     r"""
     The equilibria over a range of one parameter. A notebook shows it as a picture.
 
@@ -47,15 +44,6 @@ class BifurcationDiagram(Derived):
             place = assignments(zip(self._data.axes, values))
             lines.append(f"{'det Gamma = 0' if kind == 'fold' else kind} at {place}")
         return [*lines, *self._data.completeness.reasons]
-
-    def _repr_(self) -> str:
-        return "\n  ".join([self._headline(), *self._lines()])
-
-    def _repr_html_(self) -> str:
-        from .plots import html_image
-
-        image = html_image(self.plot(), html_text(self._headline()))
-        return html_box(self._headline(), image, html_notes(self._lines()))
 
     def branches(self) -> list[tuple[bool | None, list[tuple[float, float]]]]:
         r"""
@@ -137,30 +125,3 @@ class BifurcationDiagram(Derived):
         from .plots import picture_of
 
         return picture_of(self._data, options)
-
-    def show(self, **options: Any) -> None:
-        r"""
-        Show the picture.
-
-        EXAMPLES::
-
-            sage: from fj_sage import LagrangianSystem
-            sage: R = LagrangianSystem("x_dot^2/2 - (x - a)^2", "x").reduce()
-            sage: R.bifurcation_diagram("x", ("a", 0, 1), samples=1).show()
-        """
-        self.plot(**options).show()
-
-    def save(self, filename: Any, **options: Any) -> None:
-        r"""
-        Save the picture, in the format of the file's extension.
-
-        EXAMPLES::
-
-            sage: from fj_sage import LagrangianSystem
-            sage: R = LagrangianSystem("x_dot^2/2 - (x - a)^2", "x").reduce()
-            sage: R.bifurcation_diagram("x", ("a", 0, 1), samples=1).save(tmp_filename(ext=".png"))
-        """
-        if Path(filename).suffix in ("", ".sobj"):
-            super().save(str(filename), **options)
-        else:
-            self.plot(**options).save(str(filename))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from numbers import Integral
 from typing import Any
 
+from .._iteration.chain import Chain
 from .._mechanics.model import require_parameters
 from .._motion.forms import require_definite_motion
 from .._motion.specialized import require_autonomous
@@ -14,6 +15,26 @@ from .._results.state import ReductionState
 from .._runtime.budget import budget
 from ..errors import InputError
 from .diagram import BifurcationDiagram
+
+
+def read_range(chain: Chain, given: Any, what: str) -> tuple[str, tuple[float, float]]:
+    """A parameter, and the ends of its range."""
+    if not isinstance(given, (tuple, list)) or len(given) != 3:
+        raise InputError(f"{what} must be a triple (parameter, low, high), not {given!r}")
+    name = repr(read_symbol(given[0], chain.model.scope))
+    require_parameters([name], parameter_names(chain))
+    low, high = (read_number(chain, end, f"an end of {what}") for end in given[1:])
+    if not low < high:
+        raise InputError(f"{what} must rise, but goes from {given[1]} to {given[2]}")
+    return name, (low, high)
+
+
+def require_executor(executor: Any) -> None:
+    can_submit = callable(getattr(executor, "submit", None)) and not isinstance(executor, type)
+    if executor is not None and not can_submit:
+        raise InputError(
+            f"the executor must be an open concurrent.futures.Executor, not {executor!r}"
+        )
 
 
 class BifurcationMethods(ReductionState):
@@ -53,23 +74,13 @@ class BifurcationMethods(ReductionState):
         from .curves import diagram
 
         chain = self._chain
-        if not isinstance(sweep, (tuple, list)) or len(sweep) != 3:
-            raise InputError(f"the sweep must be a triple (parameter, low, high), not {sweep!r}")
-        swept = repr(read_symbol(sweep[0], chain.model.scope))
-        require_parameters([swept], parameter_names(chain))
-        low, high = (read_number(chain, end, "an end of the sweep") for end in sweep[1:])
-        if not low < high:
-            raise InputError(f"the sweep must rise, but goes from {sweep[1]} to {sweep[2]}")
+        swept, span = read_range(chain, sweep, "the sweep")
         if isinstance(samples, bool) or not isinstance(samples, Integral) or samples < 1:
             raise InputError(f"samples must be a positive integer, not {samples!r}")
-        can_submit = callable(getattr(executor, "submit", None)) and not isinstance(executor, type)
-        if executor is not None and not can_submit:
-            raise InputError(
-                f"the executor must be an open concurrent.futures.Executor, not {executor!r}"
-            )
+        require_executor(executor)
         with budget("the bifurcation diagram", timeout):
             require_definite_motion(chain, "isolated equilibria")
             require_autonomous(chain)
-            numbers = numeric_values(chain, values, swept)
-            found = diagram(chain, x, numbers, swept, (low, high), int(samples), executor, timeout)
+            numbers = numeric_values(chain, values, [swept])
+            found = diagram(chain, x, numbers, swept, span, int(samples), executor, timeout)
         return BifurcationDiagram(found)

@@ -6,6 +6,8 @@ arithmetic finds all those, and one value between each two of them decides.
 
 from __future__ import annotations
 
+from itertools import product
+
 from .._completeness import COMPLETE, Completeness
 from .._equilibria.intervals import INTERVALS, Enclosures, sign
 from .._equilibria.isolation import Isolation, centre
@@ -15,11 +17,13 @@ from .._mechanics.model import names_in
 from .._motion.specialized import Equations, SpecializedSystem
 from .._motion.values import Values, at
 from .._reading.symbols import fresh_name
+from .._runtime.budget import checkpoint
 from .._types import Expression
 from ..errors import DegenerateError
 from .continuation import Span
 
 _WORK = 10**6  # terms in interval arithmetic for one factor: some seconds
+_BOXES = 20_000  # of a window of two parameters: about a second
 
 
 def _is_decided(shown: Expression, function: Expression, axis: str, span: Span) -> bool:
@@ -43,10 +47,31 @@ def _is_decided(shown: Expression, function: Expression, axis: str, span: Span) 
     return is_decided
 
 
-def require_signs_over(
-    chain: Chain, system: SpecializedSystem, values: Values, span: Span
+def _is_decided_in_window(shown: Expression, function: Expression, ranges: dict[str, Span]) -> bool:
+    """By cutting the window into boxes, until the sign is plain on each."""
+    names = list(ranges)
+    system = SpecializedSystem(
+        Equations(names, fresh_name("t", {*names}), None, {"extra": [function]})
+    )
+    enclose, boxes = Enclosures(system), [[INTERVALS(*span) for span in ranges.values()]]
+    for sides in boxes:
+        checkpoint()
+        box = enclose.with_atoms(dict(enumerate(sides)))[0]
+        value = INTERVALS(1) if box is None else enclose(system.extra[0], box)
+        if sign(value) < 0:
+            where = ", ".join(f"{name} = {centre(side):.4g}" for name, side in zip(names, sides))
+            raise DegenerateError(f"this reduction assumes {shown} > 0, which fails at {where}")
+        if not value.lower() >= 0:
+            if len(boxes) > _BOXES:
+                return False
+            boxes += map(list, product(*(side.bisection() for side in sides)))
+    return True
+
+
+def require_signs_within(
+    chain: Chain, system: SpecializedSystem, values: Values, ranges: dict[str, Span]
 ) -> Completeness:
-    """Refuse a range in which an assumed sign fails, and tell if one could not be decided."""
+    """Refuse ranges in which an assumed sign fails, and tell if one could not be decided."""
     assumed = [*map(chain.ring.symbolic, chain.positive)]
     completeness = COMPLETE
     for shown in (*assumed, *map(system.ring.symbolic, system.ring.positive)):
@@ -54,9 +79,12 @@ def require_signs_over(
             function = at(shown, values)
         except OnAPole:
             continue
-        if names_in(function) == {system.axis}:
+        names = sorted(names_in(function))
+        if names and ranges.keys() >= {*names}:
+            if len(names) == 1:
+                is_decided = _is_decided(shown, function, names[0], ranges[names[0]])
+            else:
+                is_decided = _is_decided_in_window(shown, function, ranges)
             reason = f"it is undecided whether {shown} > 0 over the whole range, as was assumed"
-            completeness = completeness.unless(
-                not _is_decided(shown, function, system.axis, span), reason
-            )
+            completeness = completeness.unless(not is_decided, reason)
     return completeness

@@ -1,4 +1,4 @@
-"""The equilibria at many values of one parameter, as tasks that any executor can run.
+"""The equilibria at many values of the swept parameters, as tasks that any executor can run.
 
 A task and its answer are plain data. Singular, PARI and the symbolic ring work only in the main
 thread of a process, so a task that finds itself in another thread starts an interpreter.
@@ -12,7 +12,7 @@ import subprocess
 import sys
 import time
 from asyncio import CancelledError
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -20,7 +20,8 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .. import errors
-from .._equilibria.solving import solve
+from .._equilibria.search import search
+from .._equilibria.solving import count, solve
 from .._geometry.space import OnAPole
 from .._motion.specialized import Equations, NotReal, SpecializedSystem
 from .._reading.saved.expressions import from_plain, to_plain
@@ -36,17 +37,21 @@ _POLL_SECONDS = 0.02  # between two looks at the tasks, too short for a user to 
 _SERVER = f"from {__name__} import serve; serve()"
 
 
-def _sample(equations: Equations, value: Any) -> dict[str, Any]:
+def _sample(
+    equations: Equations, value: Sequence[str], solver: Callable[..., Any]
+) -> dict[str, Any]:
     """The isolated equilibria at one value, each with its periods; none where L is undefined."""
+    numbers = [*map(QQ, value)]
     try:
-        system = SpecializedSystem(equations.at({equations.axis: SR(value)}))
+        specialized = equations.at(dict(zip(equations.axes, map(SR, numbers))))
+        system = SpecializedSystem(specialized._replace(second_axis=None))
     except (OnAPole, NotReal):
         return {"points": [], "has_family": False, "is_complete": True}
-    found, is_complete = solve(system, _STARTS)
+    found, is_complete = solver(system, _STARTS)
     points = [
         [
-            [*e.floats, float(value)],
-            [[float(p.get(i, 0)) for i in range(system.size + 1)] for p in e.periods],
+            [*e.floats, *map(float, numbers)],
+            [[float(p.get(i, 0)) for i in range(system.size + len(numbers))] for p in e.periods],
         ]
         for e in found
         if not e.dimension
@@ -54,16 +59,21 @@ def _sample(equations: Equations, value: Any) -> dict[str, Any]:
     return {"points": points, "has_family": len(points) < len(found), "is_complete": is_complete}
 
 
-def _batch(equations: Equations, values: Sequence[Any]) -> list[dict[str, Any]]:
-    """One child process serves several values, since starting it costs more than each of them."""
-    return in_child(lambda: [_sample(equations, QQ(value)) for value in values])
+def _batch(equations: Equations, values: Sequence[Any], solver: str) -> list[dict[str, Any]]:
+    if solver == "solve":  # one child serves them all, as starting it costs more than each value
+        return in_child(lambda: [_sample(equations, value, solve) for value in values])
+    samples: list[dict[str, Any]] = []
+    for value in values:
+        has_failed = solver == "search" or not all(sample["is_complete"] for sample in samples)
+        samples.append(_sample(equations, value, search if has_failed else count))
+    return samples
 
 
 def _answer(task: dict[str, Any]) -> dict[str, Any]:
     try:
         with budget("the sweep", task["timeout"]):
             equations = Equations(*task["equations"]).mapped(from_plain)
-            return {"samples": _batch(equations, task["values"])}
+            return {"samples": _batch(equations, task["values"], task["solver"])}
     except FJError as error:
         kind = next(c for c in type(error).__mro__ if c.__module__ == errors.__name__)
         return {"error": kind.__name__, "message": str(error)}
@@ -115,17 +125,25 @@ def _samples(future: Any, note: str) -> list[dict[str, Any]]:
 
 
 def sweep(
-    equations: Equations, values: Sequence[Any], executor: Any, timeout: Any
+    equations: Equations, values: Sequence[Any], solver: str, executor: Any, timeout: Any
 ) -> list[dict[str, Any]]:
-    """One sample for each rational value of the axis, in their order."""
+    """One sample for each tuple of rational values of the axes, in their order.
+
+    ``solver`` names the function that finds the equilibria: "solve", "count" or "search".
+    """
     samples: list[dict[str, Any]] = []
-    batches = [[*map(str, values[k : k + _BATCH])] for k in range(0, len(values), _BATCH)]
+    texts = [[*map(str, value)] for value in values]
+    batches = [texts[k : k + _BATCH] for k in range(0, len(values), _BATCH)]
     if executor is None:
         for batch in batches:
             checkpoint(f"{len(samples)} of {len(values)} values")
-            samples += _batch(equations, batch)
+            samples += _batch(equations, batch, solver)
         return samples
-    task = {"equations": [*equations.mapped(to_plain)], "timeout": seconds_in(timeout)}
+    task = {
+        "equations": [*equations.mapped(to_plain)],
+        "solver": solver,
+        "timeout": seconds_in(timeout),
+    }
     futures = []
     try:
         for batch in batches:

@@ -115,6 +115,7 @@ def _enclosed_spectrum(system: SpecializedSystem, enclose: Enclosures, box: Box)
     return float_spectrum(table[:, : system.size], system.units.time)
 
 
+@np.errstate(all="ignore")
 def search(system: SpecializedSystem, count: int) -> tuple[list[EquilibriumData], bool]:
     """What the effort of ``count`` starting points finds, and whether that is proved to be all."""
     tool, scales, found = _Search(system), system.units.scales, []

@@ -7,6 +7,8 @@ the points at which it degenerates, such as the poles of a spherical pendulum.
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 from sage.symbolic.ring import SR
 
@@ -21,13 +23,15 @@ from .._motion.numerics import DIGITS
 from .._motion.specialized import Equations, SpecializedSystem, mass_divisors
 from .._motion.values import Values, at
 from .._reading.symbols import symbol
-from .._runtime.budget import checkpoint
+from .._runtime.budget import budget, checkpoint
 from .._types import Expression
+from ..errors import LimitError
 from .exact import with_solver
 from .point import EquilibriumData
 from .search import search
 
 _STARTS = 320  # of a numerical search: forty of each magnitude, which take about a second
+_EXACT_SECONDS = 8  # a decomposition that takes longer will usually take hours
 
 
 @np.errstate(all="ignore")
@@ -40,6 +44,18 @@ def solve(system: SpecializedSystem, starts: int = _STARTS) -> tuple[list[Equili
         checkpoint("searching for the equilibria")
         found, is_complete = search(system, starts)
     found.sort(key=lambda e: (e.dimension, np.round(e.floats / scales, DIGITS).tolist()))
+    return found, is_complete
+
+
+@np.errstate(all="ignore")
+def count(system: SpecializedSystem, starts: int) -> tuple[list[EquilibriumData], bool]:
+    """The same where floats will do: exact algebra has a short try, if intervals prove nothing."""
+    found, is_complete = search(system, starts)
+    if not is_complete:
+        with suppress(LimitError), budget("solving for the equilibria", _EXACT_SECONDS):
+            exact = with_solver(system, system.size, lambda s: s.equilibria(linearize=False))
+            found, is_complete = (found, False) if exact is None else (exact, True)
+        checkpoint()
     return found, is_complete
 
 

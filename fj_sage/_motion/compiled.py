@@ -76,7 +76,7 @@ class Compiled:
 
     def __init__(self, system: SpecializedSystem, fractions: Sequence[Fraction]) -> None:
         generators = system.ring.generators
-        self._size, self._count = system.size + 1, len(fractions)
+        self._size, self._count = system.width, len(fractions)
         self._start, self._scales = (
             np.zeros(len(generators)),
             np.ldexp(1.0, system.units.generators),
@@ -135,12 +135,17 @@ class CompiledSystem:
         return vector, matrix
 
 
+def natural_gradients(system: SpecializedSystem, functions: Sequence[Fraction]) -> list[Vector]:
+    """Their derivatives by the variables and then by the axes, all of those in natural units."""
+    units = system.units
+    slopes = (system.ring.gradient(function, range(system.width)) for function in functions)
+    return [{j: units.natural(e, -units.generators[j]) for j, e in row.items()} for row in slopes]
+
+
 def with_jacobian(system: SpecializedSystem, functions: Sequence[Fraction]) -> CompiledSystem:
     """Functions with their derivatives, the last of which is by the axis, all in natural units."""
-    units, functions = system.units, [*map(system.units.natural, functions)]
-    slopes = (system.ring.gradient(function, range(system.size + 1)) for function in functions)
-    rows = [{j: units.natural(e, -units.generators[j]) for j, e in row.items()} for row in slopes]
-    return CompiledSystem(system, functions, rows, system.size + 1)
+    functions = [*map(system.units.natural, functions)]
+    return CompiledSystem(system, functions, natural_gradients(system, functions), system.width)
 
 
 class Observable:

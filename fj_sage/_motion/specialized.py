@@ -2,7 +2,7 @@
 
 It is read anew into an exact ring, as x^n is a polynomial at n = 4, and sin(w x) shares its angle
 with sin x at w = 2. One symbol beside the variables may be left, the *axis*: the time, or a swept
-parameter. A point lists the variables and then the axis.
+parameter. A point lists the variables and then the axis. A chart has a second axis after it.
 """
 
 from __future__ import annotations
@@ -74,6 +74,11 @@ class Equations(NamedTuple):
     axis: str
     time: str | None
     parts: dict[str, list[Any]]
+    second_axis: str | None = None
+
+    @property
+    def axes(self) -> list[str]:
+        return [self.axis] if self.second_axis is None else [self.axis, self.second_axis]
 
     @classmethod
     def of(cls, chain: Chain, axis: str | None = None, **parts: list[Expression]) -> Equations:
@@ -110,7 +115,8 @@ class SpecializedSystem(FirstOrderSystem):
 
     def __init__(self, equations: Equations) -> None:
         self.axis, self.size = equations.axis, len(equations.names)
-        own, parts = [*equations.names, self.axis], sum(equations.parts.values(), [])
+        own, parts = [*equations.names, *equations.axes], sum(equations.parts.values(), [])
+        self.width = len(own)  # of a point
         others = sorted(names_in(*parts) - set(own))
         space = Space(parts, [*map(symbol, own)], [*map(symbol, others)])
         require_definite(space.ring)
@@ -151,7 +157,7 @@ class SpecializedSystem(FirstOrderSystem):
     def atoms(self) -> list[int]:
         """Those that a point and a value on the axis determine."""
         generators = self.ring.generators
-        return [i for i in self.ring.atoms() if max(generators[i].symbols, default=0) <= self.size]
+        return [i for i in self.ring.atoms() if max(generators[i].symbols, default=0) < self.width]
 
     @cached_property
     def poles(self) -> list[Fraction]:
@@ -160,7 +166,7 @@ class SpecializedSystem(FirstOrderSystem):
         never_zero = {ring.gens[i] for i in ring.atoms() if ring.generators[i].is_positive}
         factors = (f for f in ring.poles if f.level == VARIABLE and f.polynomial not in never_zero)
         poles = (ring(factor.polynomial) for factor in factors)
-        return [pole for pole in poles if max(ring.symbols_of(pole)) <= self.size]
+        return [pole for pole in poles if max(ring.symbols_of(pole)) < self.width]
 
     def vanishing_part(self, equation: Fraction) -> Fraction:
         """The product of the factors that can vanish."""
@@ -176,7 +182,7 @@ class SpecializedSystem(FirstOrderSystem):
         """Choose the units, knowing how large some functions are. Nothing is compiled before."""
         from .units import Units
 
-        self.units = Units(self, self.surface_equations, sizes)
+        self.units = Units(self, self.width, self.surface_equations, sizes)
         return self.units
 
     @cached_property

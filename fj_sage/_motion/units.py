@@ -49,10 +49,12 @@ class Units:
     def __init__(
         self,
         system: FirstOrderSystem,
+        width: int,
         equations: Sequence[Fraction],
         sizes: Sequence[tuple[Fraction, float]],
     ) -> None:
-        self._ring, self._size = ring, size = system.ring, len(system.variables)
+        ring, size = system.ring, len(system.variables)
+        self._ring, self._size, self._width = ring, size, width
         self._rows: list[tuple[_Row, float]] = []
         self._balanced: set[Polynomial] = set()
         parts = [system.potential, *system.one_form.values(), *equations]
@@ -76,7 +78,7 @@ class Units:
         found = self._solve()
         self.energy, self.time = found.get("energy", 0), found.get(time, 0)
         self.generators = [found.get(i, 0) for i in range(len(ring.generators))]
-        self.scales = np.ldexp(1.0, self.generators[: size + 1])
+        self.scales = np.ldexp(1.0, self.generators[:width])
 
     def _factor(self, index: int, exponent: int) -> _Row:
         """A power of a generator. exp(x − a) has become exp(x)/exp(a), and both count as 1."""
@@ -84,7 +86,7 @@ class Units:
         if not generator.symbols and not isinstance(generator, Exponential):
             number = real_number(generator.expression, "a constant of the Lagrangian")
             return [(None, exponent * math.log2(abs(number) or 1))]
-        has_unit = index <= self._size or isinstance(generator, Radical)
+        has_unit = index < self._width or isinstance(generator, Radical)
         return [(index, exponent)] if has_unit else []
 
     def _fit(

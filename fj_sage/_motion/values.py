@@ -115,7 +115,7 @@ def open_relations(chain: Chain, values: Values) -> list[Expression]:
     return left
 
 
-def completed(chain: Chain, given: Values, swept: str | None = None) -> dict[str, Expression]:
+def completed(chain: Chain, given: Values, swept: Sequence[str] = ()) -> dict[str, Expression]:
     """The values in terms of the other parameters, with those that the assumed relations fix."""
     values = dict(given)
     for _ in given:
@@ -126,7 +126,7 @@ def completed(chain: Chain, given: Values, swept: str | None = None) -> dict[str
     if circular:
         raise InputError(f"the value of {circular[0]} refers to itself")
     relations = open_relations(chain, values)
-    unknowns = sorted(names_in(*relations) & set(parameter_names(chain)) - {swept})
+    unknowns = sorted(names_in(*relations) & set(parameter_names(chain)) - {*swept})
     if relations and (values or swept):
         found = solutions(relations, unknowns)
         if not found:
@@ -146,20 +146,20 @@ def require_definite(ring: ExactRing) -> None:
         )
 
 
-def numeric_values(chain: Chain, values: Any, swept: str | None = None) -> dict[str, Expression]:
-    """A real number for each parameter but the swept one, at which the reduction holds."""
+def numeric_values(chain: Chain, values: Any, swept: Sequence[str] = ()) -> dict[str, Expression]:
+    """A real number for each parameter but the swept ones, at which the reduction holds."""
     require_definite(chain.ring)
     read = read_values({} if values is None else values, chain.model.scope)
     given = {repr(key): value for key, value in read.items()}
     require_parameters(given, parameter_names(chain))
-    if swept in given:
-        raise InputError(f"{swept} is swept, so it cannot be given a value too")
+    if both := [name for name in swept if name in given]:
+        raise InputError(f"{both[0]} is swept, so it cannot be given a value too")
     found = completed(chain, given, swept)
-    missing = [name for name in parameter_names(chain) if name not in found and name != swept]
+    missing = [name for name in parameter_names(chain) if name not in (*found, *swept)]
     if missing:
         raise InputError(f"no value is given for {', '.join(missing)}: add to the values")
     for name, value in found.items():
-        if names_in(value) != {swept}:
+        if not names_in(value) or names_in(value) - {*swept}:
             real_number(value, f"the value of {name}")
     require_valid(chain, found)
     return found

@@ -14,7 +14,7 @@ PACKAGE = Path(fj_sage.__file__).parent
 LAYERS = """
     _bootstrap _types errors _completeness _runtime _algebra _functions _geometry _reading
     _mechanics _operators _iteration _display _results _brackets _gauge _loci _strata _motion
-    _equilibria _bifurcations _fields bordered reduction system field_reduction field_theory
+    _equilibria _bifurcations _charts _fields bordered reduction system field_reduction field_theory
     _field_catalog catalog _command __main__ __init__
 """.split()  # noqa: SIM905
 
@@ -53,6 +53,7 @@ def held_by_users():
     springs, rotor = catalog.compound_spring(), catalog.christ_lee().reduce()
     well = fj_sage.LagrangianSystem("x_dot^2 - a*x^2 - x^4", "x").reduce()
     reduction, strata, equilibria = springs.reduce(), springs.strata(), well.equilibria({"a": 1})
+    spring = fj_sage.LagrangianSystem("x_dot^2 - a*x^2 - b*x", "x").reduce()
     photon = catalog.maxwell().reduce()
     symmetries, classes = photon.gauge_transformations(), photon.dirac()
     brackets = photon.bracket("F_{1i}", "p_{A_j}")
@@ -64,6 +65,7 @@ def held_by_users():
         *(reduction.parameter_locus(), rotor.dirac(), rotor.gauge_transformations()[0]),
         *(equilibria, equilibria[0], well.integrate({"x": 1, "p_x": 0}, [0, 1], {"a": 1})),
         well.bifurcation_diagram("x", ("a", -1, 1), samples=2),
+        spring.stability_chart(("a", 1, 2), ("b", 1, 2)),
     ]
 
 

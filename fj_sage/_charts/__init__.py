@@ -1,0 +1,1 @@
+"""Stability charts: where, in the plane of two parameters, the equilibria change."""
