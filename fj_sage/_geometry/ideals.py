@@ -21,6 +21,14 @@ Ideal = list[Polynomial]
 _PRUNED_TERMS = 200  # a longer basis is not worth shortening for the eye
 
 
+class Generators(list[Polynomial]):
+    """Generators that can stand for a basis, as they ``reduce`` by one for another order."""
+
+    def __init__(self, polynomials: Iterable[Polynomial], reduce: Callable) -> None:
+        super().__init__(polynomials)
+        self.reduce = reduce
+
+
 def shortest_first(polynomials: Iterable[Polynomial]) -> Ideal:
     return sorted(polynomials, key=lambda g: (g.degree(), g.number_of_terms(), str(g)))
 
@@ -44,7 +52,20 @@ def basis(polynomials: Sequence[Polynomial]) -> Ideal:
     return [small.up(g) for g in groebner(small.ideal(polynomials))]
 
 
+def codimension(ideal: Ideal) -> int:
+    """That of the largest component of a proper ideal, given by a basis."""
+    if len(ideal) <= 1:
+        return len(ideal)
+    leading = [g.lm() for g in ideal]
+    small = Subring(leading)
+    monomials = small.ideal(leading)
+    dimension = singular_function("dim")(monomials, attributes={monomials: {"isSB": 1}})
+    return small.ring.ngens() - int(dimension)
+
+
 def remainder(polynomial: Polynomial, ideal: Ideal) -> Polynomial:
+    if isinstance(ideal, Generators):
+        return ideal.reduce(polynomial)
     return polynomial.reduce(ideal) if ideal and polynomial else polynomial
 
 
@@ -124,6 +145,8 @@ def needed(polynomials: Sequence[Polynomial], ideal: Ideal) -> Ideal:
 
 def pruned(prime: Ideal, familiar: Sequence[Polynomial]) -> Ideal:
     """Few generators for the ideal of a basis; its linear ones first, and then familiar ones."""
+    if isinstance(prime, Generators):
+        return list(prime)
     leading = [index for g in prime for index in support(g.lm())]
     if len(leading) == len(set(leading)):
         return prime  # a complete intersection

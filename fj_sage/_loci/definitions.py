@@ -8,7 +8,7 @@ and π the projection into parameter space. "Somewhere" is the closure of π(D),
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
@@ -18,15 +18,16 @@ from .._algebra.sparse import Vector, combination, transposed
 from .._completeness import Completeness
 from .._display.words import listing
 from .._geometry.decomposition import Decomposer
-from .._geometry.ideals import Ideal, eliminate, holds, largest
+from .._geometry.ideals import Ideal, eliminate, holds, largest, needed
 from .._iteration.bordering import Bordering
 from .._iteration.chain import Chain
 from .._runtime.budget import checkpoint
 from ..errors import DegenerateError, UnsupportedError
 from .ambient import Ambient
+from .complement import missed
 from .constraints import ConstraintIdeals
 from .locally_closed import LocallyClosed, primes
-from .projection import ClosedSet, closure, is_possible, missed, parameter_primes, parameter_space
+from .projection import ClosedSet, closure, is_possible, parameter_primes, parameter_space
 from .ranks import below_rank, cleared, dense, rank_drop
 from .variety import Variety, finished
 
@@ -103,6 +104,8 @@ class Loci:
         ambient = self._ambient
         constraints = self._stages.constraints if functions is None else functions
         base = ambient.equations(self._chain.space.base)
+        if len(base) > self._chain.space.base.codimension:  # a tower repeats the atoms' relations
+            base = needed(base, [])
         return LocallyClosed(
             [*base, *(function.numerator for function in constraints)], ambient.avoided
         )
@@ -110,16 +113,22 @@ class Loci:
     def _regular(self) -> LocallyClosed:
         """The points of the branch that are not degenerate."""
         stages, chain = self._stages, self._chain
-        if stages.is_pfaffian and chain.is_cut_out:
-            whole = self._zeros().cut(chain.surface.equations)  # no more, where Pf f is not zero
+        base = chain.space.base
+        is_counted = chain.surface.codimension == base.codimension + len(stages.constraints)
+        if stages.is_pfaffian and is_counted and self._is_alone(thorough=not chain.is_cut_out):
+            whole = self._zeros()  # no more, where Pf f is not zero
+        elif stages.is_pfaffian and chain.is_cut_out:
+            whole = self._zeros().cut(
+                [g for g in chain.surface.equations if g not in base.equations]
+            )
         else:
             whole = self._branch()
         return whole._replace(avoided=[*whole.avoided, *stages.degenerate])
 
-    def _is_alone(self) -> bool:
+    def _is_alone(self, thorough: bool = True) -> bool:
         """Whether no stage splits into several components, for generic parameters."""
         space = self._chain.space
-        decomposer, found = Decomposer(space.unknowns, thorough=False), []
+        decomposer, found = Decomposer(space.unknowns, thorough), []
         for functions in self._stages.so_far:
             equations = [*space.base.equations, *(function.numerator for function in functions)]
             found = space.components(decomposer, equations)
@@ -156,14 +165,16 @@ class Loci:
         further = [equation.numerator for equation in equations]
         return [subset.cut(further) for subset in found]
 
-    def _projection(self, kind: str, subsets: Callable[[], list[LocallyClosed]]) -> Variety:
+    def _projection(
+        self, kind: str, subsets: Callable[[], list[LocallyClosed]], proof: bool
+    ) -> Variety:
         checkpoint("eliminating the variables")
-        return self._finished(kind, lambda: closure(self._ambient, subsets()), subsets)
+        return self._finished(kind, lambda: closure(self._ambient, subsets(), proof), subsets)
 
     def _finished(self, kind: str, work: Callable[[], ClosedSet], subsets: Any = None) -> Variety:
         return finished(self._ambient, kind, self._parameters, work, self._completeness, subsets)
 
-    def degeneracy(self) -> Variety:
+    def degeneracy(self, proof: bool) -> Variety:
         ambient, model = self._ambient, self._chain.model
         clock = [] if model.time is None else [model.time]
         symbols = [*model.variables, *self._parameters, *clock]
@@ -171,19 +182,21 @@ class Loci:
         familiar += [g for ideal in self._stages.degenerate for g in ideal]
 
         def work() -> ClosedSet:
-            found = largest(p for subset in self._degenerate() for p in primes(ambient, subset))
+            found = largest(
+                p for subset in self._degenerate() for p in primes(ambient, subset, is_final=True)
+            )
             return ClosedSet([prime for prime in found if is_possible(ambient, prime)], [])
 
         checkpoint("finding the components")
         return finished(ambient, "degeneracy", symbols, work, self._completeness, familiar=familiar)
 
-    def somewhere(self) -> Variety:
-        return self._projection("somewhere", self._degenerate)
+    def somewhere(self, proof: bool) -> Variety:
+        return self._projection("somewhere", self._degenerate, proof)
 
-    def equilibria(self) -> Variety:
-        return self._projection("equilibria", lambda: self._degenerate(self._forces))
+    def equilibria(self, proof: bool) -> Variety:
+        return self._projection("equilibria", lambda: self._degenerate(self._forces), proof)
 
-    def everywhere(self) -> Variety:
+    def everywhere(self, proof: bool) -> Variety:
         ambient, ideals, surface = self._ambient, self._stages.degenerate, self._chain.surface
         is_plain = self._is_always_solvable()
 
@@ -193,7 +206,11 @@ class Loci:
                 part = LocallyClosed(
                     equations, [*ambient.avoided, *ideals, *([g] for g in divisors)]
                 )
-                return missed(ambient, cache(self._regular), part, surface.heights)
+                wider, is_exact = None, self._chain.is_cut_out
+                if self._stages.is_pfaffian:
+                    wider = self._zeros()._replace(avoided=[*ambient.avoided, *ideals])
+                    wider = self._regular() if is_exact else wider
+                return missed(ambient, self._regular, part, surface.heights, wider, is_exact)
             return _in_parameters(ambient, ideals)
 
         checkpoint("eliminating the variables")
@@ -224,7 +241,7 @@ class Loci:
         gamma = (combination(vector, columns, chain.ring) for vector in kernel)
         return len(kernel) == len(stages.border) and is_constant(gamma)
 
-    def bifurcation(self) -> Variety:
+    def bifurcation(self, proof: bool) -> Variety:
         """Equilibria where, on the tangent space, the Hessian of V has a lower rank than f⁰."""
         ambient, stages, chain = self._ambient, self._stages, self._chain
         if chain.model.time is not None:
@@ -246,4 +263,4 @@ class Loci:
             ideals: list[Ideal] = below_rank(ambient, entries, rank, resting)
             return [resting.cut(ideal) for ideal in ideals]
 
-        return self._projection("bifurcation", subsets)
+        return self._projection("bifurcation", subsets, proof)

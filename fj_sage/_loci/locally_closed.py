@@ -7,6 +7,7 @@ where a ≠ 0, and those of a and b. Only what is left needs Singular's minimal 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from math import inf
 from typing import NamedTuple
 
 from sage.misc.misc_c import prod
@@ -14,10 +15,22 @@ from sage.misc.misc_c import prod
 from .._algebra.bindings import Relation
 from .._algebra.polynomials import occurring, support
 from .._geometry.coincidences import Coincidence
-from .._geometry.ideals import Ideal, basis, holds, is_trivial, largest, minimal_primes, saturate
+from .._geometry.graded import saturated
+from .._geometry.ideals import (
+    Ideal,
+    basis,
+    codimension,
+    holds,
+    is_trivial,
+    largest,
+    minimal_primes,
+    saturate,
+)
 from .._geometry.peeling import best_relation
 from .._types import Polynomial
 from .ambient import Ambient
+
+_LONG = 40  # terms, from which a basis for the total degree can be out of reach
 
 
 class LocallyClosed(NamedTuple):
@@ -34,7 +47,7 @@ class LocallyClosed(NamedTuple):
         return self._replace(equations=[*self.equations, *equations])
 
 
-def _factors(ambient: Ambient, polynomial: Polynomial) -> Ideal:
+def factors_of(ambient: Ambient, polynomial: Polynomial) -> Ideal:
     return [factor.polynomial for factor in ambient.ring.factor(polynomial)[1]]
 
 
@@ -46,10 +59,10 @@ def _normalized(ambient: Ambient, subset: LocallyClosed) -> tuple[list[Ideal], l
         if not group:
             return None
         if len(group) == 1:
-            units.update(dict.fromkeys(_factors(ambient, group[0])))
+            units.update(dict.fromkeys(factors_of(ambient, group[0])))
         elif not any(g.is_constant() for g in group):
             groups.append(group)
-    products = (_factors(ambient, equation) for equation in subset.equations if equation)
+    products = (factors_of(ambient, equation) for equation in subset.equations if equation)
     live = dict.fromkeys(tuple(f for f in factors if f not in units) for factors in products)
     if () in live:
         return None
@@ -62,7 +75,7 @@ def _solution(ambient: Ambient, subset: LocallyClosed, kept: Collection[int]) ->
     in_units = occurring(units)
 
     def cost(equation: Polynomial, index: int, slope: Polynomial) -> tuple[int, ...] | None:
-        if in_units.issuperset(support(slope)) and units.issuperset(_factors(ambient, slope)):
+        if in_units.issuperset(support(slope)) and units.issuperset(factors_of(ambient, slope)):
             return not ambient.is_bare(index), equation.number_of_terms(), slope.degree(), index
         return None
 
@@ -70,14 +83,20 @@ def _solution(ambient: Ambient, subset: LocallyClosed, kept: Collection[int]) ->
 
 
 def split(
-    ambient: Ambient, subset: LocallyClosed, kept: Collection[int] = ()
+    ambient: Ambient, subset: LocallyClosed, kept: Collection[int] = (), most: float = inf
 ) -> Iterator[LocallyClosed]:
-    """Disjoint subsets with irreducible equations, solved for what is not kept where possible."""
+    """Disjoint subsets with irreducible equations, solved for what is not kept where possible.
+
+    Those whose codimension is plainly above ``most`` are left out.
+    """
     while True:
         normal = _normalized(ambient, subset)
         if normal is None:
             return
         products, avoided = normal
+        are_coprime = any({*products[0]}.isdisjoint(factors) for factors in products[1:])
+        if len(subset.solved) + bool(products) + are_coprime > most:
+            return
         subset = LocallyClosed([prod(factors) for factors in products], avoided, subset.solved)
         solution = _solution(ambient, subset, kept)
         if solution is None:
@@ -96,7 +115,7 @@ def split(
     for count, factor in enumerate(chosen):
         earlier = [[unit] for unit in chosen[:count]]
         yield from split(
-            ambient, LocallyClosed([*others, factor], avoided + earlier, subset.solved), kept
+            ambient, LocallyClosed([*others, factor], avoided + earlier, subset.solved), kept, most
         )
 
 
@@ -106,8 +125,9 @@ def _cases(
     """For an equation linear in a generator: where its slope is not zero, and where it is."""
 
     def cost(equation: Polynomial, index: int, slope: Polynomial) -> tuple[int, ...]:
-        swell = max(other.degree(ambient.ring.gens[index]) for other in subset.equations)
-        return swell * equation.number_of_terms(), slope.number_of_terms(), index
+        found = [other.degree(ambient.ring.gens[index]) for other in subset.equations]
+        is_shared = sum(found) > 1  # otherwise solving for it leaves the others as they are
+        return is_shared, max(found) * equation.number_of_terms(), slope.number_of_terms(), index
 
     relation = best_relation(ambient.ring, subset.equations, kept, cost)
     if relation is None:
@@ -132,39 +152,57 @@ def solved(
             yield from solved(ambient, case, kept)
 
 
-def _irreducible(ambient: Ambient, whole: LocallyClosed) -> Iterator[LocallyClosed]:
-    """Irreducible subsets, each with the basis of a prime for its equations."""
-    for subset in split(ambient, whole):
+def _irreducible(ambient: Ambient, whole: LocallyClosed, most: int) -> Iterator[LocallyClosed]:
+    """Irreducible subsets, each with the basis of a prime for its equations.
+
+    Those of a codimension above ``most`` are left out.
+    """
+    for subset in split(ambient, whole, most=most):
         supports = [i for equation in subset.equations for i in support(equation)]
         is_coupled = len(supports) > len(set(supports))
         simpler = _cases(ambient, subset) if is_coupled else []
         found = [] if simpler else basis(subset.equations)
-        if is_trivial(found):
+        if is_trivial(found) or len(subset.solved) + codimension(found) > most:
             continue
-        if is_coupled and any(g.degree() == 1 or _factors(ambient, g) != [g] for g in found):
+        if is_coupled and any(g.degree() == 1 or factors_of(ambient, g) != [g] for g in found):
             simpler = [subset._replace(equations=found)]
         if simpler:
-            yield from (part for case in simpler for part in _irreducible(ambient, case))
+            yield from (part for case in simpler for part in _irreducible(ambient, case, most))
             continue
         for prime in minimal_primes(found) if len(found) > 1 else [found]:
+            if len(subset.solved) + codimension(prime) > most:
+                continue
             if not any(holds(prime, group) for group in subset.avoided):
                 yield subset._replace(equations=prime)
 
 
 def primes(
-    ambient: Ambient, subset: LocallyClosed, coincidences: Sequence[Coincidence] | None = None
+    ambient: Ambient,
+    subset: LocallyClosed,
+    coincidences: Sequence[Coincidence] | None = None,
+    is_final: bool = False,
 ) -> list[Ideal]:
-    """The components of the closure of a subset, each with the coincidences that hold on it."""
+    """The components of the closure of a subset, each with the coincidences that hold on it.
+
+    If the result ``is_final``, and need not be canonical, a long one may be mere Generators.
+    """
     coincidences, found = ambient.coincidences if coincidences is None else coincidences, []
-    for part in _irreducible(ambient, subset):
+    most = len(subset.solved) + len({g for g in subset.equations if g})  # by Krull's theorem
+    for part in _irreducible(ambient, subset, most):
         equations = [*part.equations, *(solution.polynomial for solution in part.solved)]
-        slopes = [f for s in part.solved for f in _factors(ambient, s.coefficients[1])]
-        prime = saturate(equations, slopes)
+        slopes = [f for s in part.solved for f in factors_of(ambient, s.coefficients[1])]
+        is_long = sum(g.number_of_terms() for g in equations) > _LONG
+        if is_final and is_long and not all(map(ambient.is_unit, slopes)):
+            prime: Ideal = saturated([g for g in subset.equations if g], equations, slopes)
+        else:
+            prime = saturate(equations, slopes)
         new = [g for g in consequences(coincidences, prime) if not holds(prime, [g])]
         if not new:
             found.append(prime)
         else:
-            found += primes(ambient, LocallyClosed([*prime, *new], subset.avoided), coincidences)
+            found += primes(
+                ambient, LocallyClosed([*prime, *new], subset.avoided), coincidences, is_final
+            )
     return largest(found)
 
 

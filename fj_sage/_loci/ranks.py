@@ -9,14 +9,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
-from math import comb
+from math import comb, prod
 from typing import Any
 
 from .._algebra.elimination import Elimination
 from .._algebra.polynomials import Subring, quotient
 from .._algebra.sparse import Vector, blocks, restricted
 from .._algebra.surface import Surface
-from .._geometry.ideals import Ideal, holds, largest, needed, remainder
+from .._geometry.ideals import Ideal, basis, holds, largest, needed, remainder
 from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
 from .._types import Polynomial
@@ -25,6 +25,8 @@ from .locally_closed import LocallyClosed, primes
 
 RIGHT = -1  # the column of a right side, which is carried along and gives no pivot
 _FEW_MINORS = 150  # more are not listed, but taken one by one as each component needs them
+_SMALL_MINOR = 4  # rows: a larger one is expanded only if
+_SHORT_PRODUCT = 10_000  # this many terms bound each product of its entries
 
 Dense = list[list[Polynomial]]
 
@@ -79,6 +81,11 @@ def _minors(rows: Dense, size: int) -> Ideal:
     return list(dict.fromkeys(small.up(m) for m in small.matrix(rows).minors(size) if m))
 
 
+def _is_short(rows: Dense, size: int) -> bool:
+    lengths = sorted(max(entry.number_of_terms() for entry in row) for row in rows)
+    return size <= _SMALL_MINOR or prod(lengths[-size:]) <= _SHORT_PRODUCT
+
+
 def _nonzero_minor(rows: Dense, size: int, prime: Ideal) -> Polynomial | None:
     """A minor that is not in the prime, if there is one."""
     left = {i: [remainder(entry, prime) for entry in row] for i, row in enumerate(rows)}
@@ -104,7 +111,7 @@ def below_rank(ambient: Ambient, rows: Dense, rank: int, subset: LocallyClosed) 
         return []
     if not rows or rank > min(len(rows), len(rows[0])):
         return [[]]
-    if comb(len(rows), rank) * comb(len(rows[0]), rank) <= _FEW_MINORS:
+    if comb(len(rows), rank) * comb(len(rows[0]), rank) <= _FEW_MINORS and _is_short(rows, rank):
         return [_minors(rows, rank)]
     found: list[Ideal] = []
     minors: Ideal = []
@@ -136,7 +143,9 @@ def rank_drop(ambient: Ambient, rows: Sequence[Vector], surface: Surface) -> lis
     def work() -> list[Ideal]:
         whole = LocallyClosed(ambient.prime(surface), ambient.avoided)
         found = (ideal for task in tasks for ideal in below_rank(ambient, *task, whole))
-        parts = largest(prime for ideal in found for prime in primes(ambient, whole.cut(ideal)))
+        # Minors are many, and a basis is shorter than their cases.
+        cuts = (whole._replace(equations=basis([*whole.equations, *ideal])) for ideal in found)
+        parts = largest(prime for cut in cuts for prime in primes(ambient, cut))
         return [needed(prime, whole.equations) for prime in parts]
 
     return in_child(work)

@@ -27,6 +27,9 @@ from .locally_closed import LocallyClosed, consequences
 from .names import coordinate_names
 from .projection import ClosedSet, parameter_space
 
+_NOT_PROVED = "not proved: found modulo primes, and checked at fresh primes and points"
+_VAGUE = "algebra can say no more, even with proof=False: stability_chart() traces the real curves"
+
 
 @dataclass(frozen=True)
 class Variety:
@@ -128,19 +131,25 @@ def finished(
 ) -> Variety:
     """The locus whose components ``work`` finds, in a child. It prefers ``familiar`` equations."""
 
-    def tidied() -> tuple[list[Ideal], list[int], bool]:
-        components, relaxed = work()
+    def tidied() -> tuple[ClosedSet, bool]:
+        components, relaxed, is_proved = work()
         is_everything = components == [parameter_space(ambient)] and not ambient.space.relations
         known = [*familiar, *(relation.polynomial for relation in ambient.ring.relations)]
         components = _without_idle_atoms(ambient, components)
         present = occurring(g for prime in components for g in prime)
         known = [g for g in known if present.issuperset(support(g))]
-        return [pruned(prime, known) for prime in components], relaxed, is_everything
+        components = [pruned(prime, known) for prime in components]
+        return ClosedSet(components, relaxed, is_proved), is_everything
 
-    components, relaxed, is_everything = in_child(tidied)
+    (components, relaxed, is_proved), is_everything = in_child(tidied)
     components = [sorted(prime, key=_order) for prime in components]
     components.sort(key=lambda prime: (len(prime), list(map(_order, prime))))
     present = occurring(g for prime in components for g in prime)
     indices = _coordinates(ambient, symbols, present)
     completeness = _doubts(ambient, kind, relaxed, present) & completeness
+    is_vague = is_everything and any(
+        isinstance(ambient.ring.generators[i], Transcendental) for i in relaxed
+    )
+    completeness = completeness.unless(is_vague and kind != "everywhere", _VAGUE)
+    completeness = completeness.unless(not is_proved, _NOT_PROVED)
     return Variety(ambient, kind, indices, components, is_everything, completeness, subsets)

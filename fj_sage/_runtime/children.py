@@ -121,8 +121,25 @@ def in_child(work: Callable[[], T]) -> T:
     Interrupting Singular's interpreter corrupts it, so every Gröbner basis and decomposition
     goes through here. The result must survive pickling: no arbitrary functions, no Fraction.
     """
-    if _is_child:
+    return work() if _is_child else _forked(work)
+
+
+def within_seconds(work: Callable[[], T], seconds: float) -> T | None:
+    """Return ``work()``, computed in a process of its own, or None if it needs more CPU time."""
+
+    def limited() -> T:
+        signal.signal(signal.SIGPROF, signal.SIG_DFL)
+        signal.setitimer(signal.ITIMER_PROF, seconds)
         return work()
+
+    try:
+        return _forked(limited)
+    except LimitError:
+        checkpoint()  # the caller's own limits still hold
+        return None
+
+
+def _forked(work: Callable[[], T]) -> T:
     parent = os.getpid()
     with _supervising() as (stack, release):
         source, sink = os.pipe()
