@@ -1,12 +1,22 @@
 """Build fj_sage. Sage is only an extra, so that an existing Sage is left alone."""
 
+import re
+from pathlib import Path
+
 from setuptools import find_packages, setup
+
+ROOT = Path(__file__).parent
+# Read as text: importing the package needs Sage, which a build does not have.
+(VERSION,) = re.findall(r'__version__ = "(.+?)"', (ROOT / "fj_sage/__init__.py").read_text("utf-8"))
 
 setup(
     name="fj_sage",
-    version="0.1.0",
+    version=VERSION,
     description="Faddeev-Jackiw reduction of singular Lagrangians in SageMath",
+    long_description=(ROOT / "README.md").read_text("utf-8"),
+    long_description_content_type="text/markdown",
     packages=find_packages(include=["fj_sage", "fj_sage.*"]),
+    package_data={"fj_sage": ["py.typed"]},
     python_requires=">=3.9",
     extras_require={
         "passagemath": [
@@ -29,8 +39,9 @@ setup(
     entry_points={"console_scripts": ["fj-sage = fj_sage._command:main"]},
     classifiers=[
         "Intended Audience :: Science/Research",
-        "Programming Language :: Python :: 3",
+        "Programming Language :: Python :: 3.11",
         "Topic :: Scientific/Engineering :: Mathematics",
         "Topic :: Scientific/Engineering :: Physics",
+        "Typing :: Typed",
     ],
 )

@@ -31,6 +31,8 @@ from .errors import DegenerateError, FJError, InputError, LimitError, Unsupporte
 from .field_theory import FieldTheory
 from .system import LagrangianSystem
 
+__version__ = "0.2.0"  # setup.py reads this line
+
 __all__ = [
     "BorderedMatrix",
     "DegenerateError",
