@@ -30,6 +30,7 @@ from .summary import notes
 
 _MAX_TERMS = 60  # of one expression
 _MAX_MATRIX = 14  # rows
+_MAX_UNFOLDED = 8  # constraints that show without a click: the box still fits on a screen
 
 
 def formula(model: Model, function: Fraction, *, factored: bool = False) -> str:
@@ -144,7 +145,8 @@ def reduction_html(chain: Chain) -> str:
     parts += [html_line(f"<i>{html_phrase(note)}</i>") for note in notes(chain)]
     if chain.constraints:
         rows = [[t.replace(" ", "&nbsp;"), html_latex(code)] for t, code in _constraints(chain)]
-        parts.append(html_section("Constraints", html_table(rows, total=len(chain.constraints))))
+        table = html_table(rows, total=len(chain.constraints))
+        parts.append(html_section("Constraints", table, is_open=len(rows) <= _MAX_UNFOLDED))
     names = _names_html([*model.names, *chain.multipliers])
     parts.append(html_section("Extended variables", html_line(names)))
     parts.append(html_section("Extended matrix", html_line(_matrix(model, chain.bordering.rows))))

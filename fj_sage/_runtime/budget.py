@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import sys
 import threading
 import time
 import traceback
@@ -16,9 +15,11 @@ from cysignals.alarm import AlarmInterrupt
 
 from ..errors import InputError, LimitError
 from .memory import MEGABYTE, Watch
+from .progress import Progress, progress_display
 from .signals import alarm_after, can_set_alarm, require_main_thread, sages_handlers
 
 QUIET_SECONDS = 2.0  # work that ends sooner shows no progress
+_REPORT_SECONDS = 0.5  # between two reports, so that each can be read
 _GRACE_SECONDS = 0.5  # how long a single Singular operation may overrun before it is interrupted
 _LOOK_SECONDS = 0.01  # between two looks at the memory, in which it grows by some 20 MB at most
 _LONGEST_ALARM = 1e8  # seconds: some systems take no more
@@ -35,29 +36,13 @@ class _State(threading.local):
         self.start = 0.0
         self.deadline = math.inf
         self.next_report = math.inf
-        self.shown = 0
+        self.progress: Progress | None = None
         self.memory: Watch | None = None
         self.next_look = math.inf
 
 
 _state = _State()
 os.register_at_fork(after_in_child=_state.reset)  # a child must not inherit a deadline
-
-
-def _is_watched() -> bool:
-    """Whether a person is looking: at a terminal or a notebook, and not in a doctest."""
-    if getattr(sys.modules.get("sage.doctest"), "DOCTEST_MODE", False):
-        return False
-    ipython = sys.modules.get("IPython")
-    if ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
-        return True
-    return sys.stderr is not None and sys.stderr.isatty()
-
-
-def _show(line: str) -> None:
-    sys.stderr.write("\r" + line.ljust(_state.shown) + ("" if line else "\r"))
-    sys.stderr.flush()
-    _state.shown = len(line)
 
 
 def _out_of_time() -> LimitError:
@@ -76,9 +61,9 @@ def checkpoint(note: str | None = None) -> None:
     if now > state.next_look and state.memory:
         state.next_look = now + _LOOK_SECONDS
         state.memory.check()
-    if now > state.next_report:
-        state.next_report = now + 0.5
-        _show(f"{state.task}: {state.note or 'working'} [{now - state.start:.0f} s]"[:79])
+    if now > state.next_report and state.progress:
+        state.next_report = now + _REPORT_SECONDS
+        state.progress.show(f"{state.task}: {state.note or 'working'} [{now - state.start:.0f} s]")
 
 
 def reserve(size: int) -> None:
@@ -127,7 +112,7 @@ def budget(task: str, timeout: Any = None) -> Iterator[None]:
         with ExitStack() as stack:
             if outermost:
                 state.task, state.note, state.start = task, "", now
-                state.next_report = now + QUIET_SECONDS if _is_watched() else math.inf
+                state.progress, state.next_report = progress_display(), now + QUIET_SECONDS
                 state.memory, state.next_look = Watch(), now + _LOOK_SECONDS
                 stack.enter_context(sages_handlers())
             state.deadline = min(outer_deadline, now + seconds)
@@ -144,5 +129,6 @@ def budget(task: str, timeout: Any = None) -> Iterator[None]:
         state.deadline = outer_deadline
         if outermost:
             state.task, state.memory, state.next_report = "", None, math.inf
-            if state.shown:
-                _show("")
+            progress, state.progress = state.progress, None
+            if progress:
+                progress.clear()

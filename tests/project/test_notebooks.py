@@ -29,18 +29,29 @@ def test_notebook_runs(path, execute):
     execute(notebook)
 
 
-def test_long_work_shows_its_progress_and_then_clears_it(execute):
+def test_long_work_shows_its_progress_and_then_clears_it(execute, monkeypatch):
     source = """
 from fj_sage import catalog
 from fj_sage._runtime import budget
 system = catalog.particle_on_sphere()
+print("before")
 budget.QUIET_SECONDS = -1
-system.reduce()
+with budget.budget("<b>", 60):
+    budget.checkpoint()
+    system.reduce()
+    raise KeyboardInterrupt
 """
-    outputs = execute(new_notebook(cells=[new_code_cell(source)])).cells[0].outputs
-    progress = "".join(output.text for output in outputs if output.get("name") == "stderr")
-    assert " s]" in progress and progress.endswith(" \r")
-    assert "<details>" in outputs[-1].data["text/html"]
+    sent, process = [], NotebookClient.process_message
+
+    def record(client, message, *place):
+        sent.append(message["content"].get("data", {}).get("text/html", ""))
+        return process(client, message, *place)
+
+    monkeypatch.setattr(NotebookClient, "process_message", record)
+    cell = new_code_cell(source, metadata={"tags": ["raises-exception"]})
+    printed, progress, error = execute(new_notebook(cells=[cell])).cells[0].outputs
+    assert any("<progress" in html and "&lt;b&gt;: working [0 s]" in html for html in sent)
+    assert (printed.text, progress.data, error.ename) == ("before\n", {}, "KeyboardInterrupt")
 
 
 def test_the_kernel_speaks_sage_and_a_failing_cell_fails(execute):

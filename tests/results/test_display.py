@@ -26,7 +26,7 @@ def test_the_box_has_the_facts_and_folded_sections():
     html = catalog.particle_on_sphere().reduce()._repr_html_()
     for title, value in [("status", "regular"), ("extended dimension", 10), ("stages", 3)]:
         assert f'{title}</td><td style="text-align:left"><b>{value}</b>' in html
-    assert html.count("<details>") == 3 and html.count(r"\Omega_") == 3
+    assert html.count("<details") == 3 and html.count(r"\Omega_") == 3
 
 
 def test_brackets_show_once_they_are_known():
@@ -166,3 +166,13 @@ def test_the_poisson_tensor_keeps_our_sign():
 def test_an_older_sage_gets_a_clear_refusal():
     with pytest.raises(UnsupportedError, match="9.6"):
         catalog.benchmark_1().reduce().poisson_tensor()
+
+
+def test_few_constraints_show_without_a_click_and_many_are_folded():
+    def box(n):
+        lagrangian = "x_dot^2 + " + " + ".join(f"(z{i} - x)^2" for i in range(n))
+        system = LagrangianSystem(lagrangian, ["x", *(f"z{i}" for i in range(n))])
+        return system.reduce()._repr_html_()
+
+    assert r"\Omega_{8}" in box(8).partition("<details open>")[2].partition("</details>")[0]
+    assert "<details open>" not in box(9)
