@@ -10,7 +10,7 @@ endif
 
 export PYTHONPATH := $(CURDIR)$(if $(PYTHONPATH),:$(PYTHONPATH))
 
-.PHONY: demo test lint bench notebook
+.PHONY: demo test lint docs bench notebook
 .NOTPARALLEL:
 
 demo: $(call extras,passagemath)
@@ -23,6 +23,9 @@ lint: $(call extras,lint)
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m mypy
+
+docs: $(call extras,passagemath docs)
+	$(PYTHON) dev/build_manual.py
 
 bench: $(call extras,passagemath bench)
 	$(PYTHON) benchmarks/run.py $(ARGS)

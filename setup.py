@@ -34,6 +34,8 @@ setup(
         "notebook": ["jupyterlab"],
         "test": ["pytest>=7", "hypothesis", "nbclient", "dask[distributed]"],
         "lint": ["ruff", "mypy", "numpy"],
+        # Warnings are errors, so a new major version must be tried first.
+        "docs": ["sphinx>=9,<10", "myst-parser>=5,<6", "furo", "sphinx-mathjax-offline"],
         "bench": ["DifferentialAlgebra"],
     },
     entry_points={"console_scripts": ["fj-sage = fj_sage._command:main"]},
