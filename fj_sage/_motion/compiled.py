@@ -29,15 +29,23 @@ from .velocities import in_variables
 
 
 class _Products:
-    """Products of powers of the entries of an array. None of them may be empty."""
+    """Products of powers of the entries of an array, each power and each product worked out once.
+
+    None of them may be empty.
+    """
 
     def __init__(self, products: Sequence[Sequence[tuple[int, int]]]) -> None:
-        self._indices = np.array([i for product in products for i, _ in product], dtype=int)
-        self._exponents = np.array([e for product in products for _, e in product], dtype=float)
-        self._starts = np.cumsum([0, *map(len, products)])[:-1]
+        distinct: dict[tuple[tuple[int, int], ...], int] = {}
+        self._which = np.array([distinct.setdefault((*p,), len(distinct)) for p in products], int)
+        powers: dict[tuple[int, int], int] = {}
+        self._factors = np.array([powers.setdefault(f, len(powers)) for p in distinct for f in p])
+        self._indices = np.array([i for i, _ in powers], dtype=int)
+        self._exponents = np.array([e for _, e in powers], dtype=float)
+        self._starts = np.cumsum([0, *map(len, distinct)])[:-1]
 
     def __call__(self, values: Array) -> Array:
-        return np.multiply.reduceat(values[self._indices] ** self._exponents, self._starts)
+        powers = values[self._indices] ** self._exponents
+        return np.multiply.reduceat(powers[self._factors], self._starts)[self._which]
 
 
 class _Table:
@@ -59,6 +67,8 @@ class _Table:
         self._sizes = np.ldexp(1.0, [sum(e * sizes[k] for k, e in q) for q in quotients] or 0)
         self._monomials = _Products([m or [(0, 0)] for _, m, _ in listed])
         self._quotients = _Products(quotients)
+        is_polynomial = len(quotients) == len(fractions) and all(len(q) == 1 for q in quotients)
+        self._slots = np.array([q[0][0] for q in quotients], int) if is_polynomial else None
 
     def __call__(self, values: Array, noise: float = 0.0) -> Array:
         """A polynomial whose terms cancel to within ``noise`` of their size counts as zero."""
@@ -68,6 +78,8 @@ class _Table:
         sums = np.bincount(self._owners, summands)
         if noise:
             sums[abs(sums) < noise * np.bincount(self._owners, abs(summands))] = 0.0
+        if self._slots is not None:
+            return sums[self._slots] * self._sizes
         return np.bincount(self._sums, self._quotients(sums) * self._sizes)
 
 
@@ -121,6 +133,7 @@ class CompiledSystem:
         self.shape, self._length = (len(rows), width), len(vector)
         self.rows = np.array([i for i, row in enumerate(rows) for _ in row], dtype=int)
         self.columns = np.array([j for row in rows for j in row], dtype=int)
+        self._flat = self.rows * width + self.columns
         self._entries = Compiled(system, [*vector, *(e for row in rows for e in row.values())])
 
     def sparse(self, point: Array, noise: float = 0.0) -> tuple[Array, Array]:
@@ -131,7 +144,7 @@ class CompiledSystem:
     def __call__(self, point: Array, noise: float = 0.0) -> tuple[Array, Array]:
         vector, entries = self.sparse(point, noise)
         matrix = np.zeros(self.shape)
-        matrix[self.rows, self.columns] = entries
+        matrix.put(self._flat, entries)
         return vector, matrix
 
 

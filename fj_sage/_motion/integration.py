@@ -8,7 +8,8 @@ Times and states are in natural units.
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.integrate
@@ -16,7 +17,7 @@ from scipy.linalg.lapack import dgesv
 from scipy.sparse import csc_matrix
 from scipy.sparse.linalg import splu
 
-from .._completeness import COMPLETE, Completeness
+from .._completeness import COMPLETE
 from .._runtime.budget import checkpoint
 from .._types import Array
 from ..errors import InputError
@@ -27,7 +28,7 @@ from .specialized import SpecializedSystem
 
 METHODS = ("DOP853", "RK45", "RK23", "Radau", "BDF", "LSODA")
 _SPARSE = 150  # the size of f from which it is solved as a sparse matrix
-_DRAWN = 600  # points that a path holds at least, so that it can be drawn
+_DRAWN = 600  # points of a picture, at least
 _FEWEST_STEPS = 64  # so that a short pulse of force is not stepped over
 _SMALL = 0.01  # of the size of the state: below it, the error allowed is absolute
 _DRIFT = 10  # tolerances off the surface, at which a projection is worth restarting the integrator
@@ -37,15 +38,6 @@ _CRAWL = 1000  # steps in a row that are as short as the rounding of the time
 _COLLAPSE = 1e-3  # of its greatest value: a divisor so small is the cause of a stall
 _ESCAPE = 1e4  # times its first size: a state so large is the cause of a stall
 _CORRECTION = 1e-6  # relative: at a singular end, a longer projection is not to be trusted
-
-
-class Path(NamedTuple):
-    """Each row of ``points`` has the variables and the time; ``asked`` marks the user's times."""
-
-    points: Array
-    asked: Array
-    completeness: Completeness
-    drift: dict[str, float]
 
 
 class _Field:
@@ -203,29 +195,51 @@ class _Run:
         return None
 
 
-def follow(
-    system: SpecializedSystem, start: Array, times: Array, method: str, tolerance: float
-) -> Path:
-    """The path from a point of the surface, at the given times and at enough others to draw it."""
-    parts = -(-_DRAWN // (len(times) - 1))
-    between = times[:-1, None] + np.diff(times)[:, None] * np.arange(parts) / parts
-    grid = np.append(between.ravel(), times[-1])
-    scales = system.units.scales
-    run = _Run(system, start, grid / scales[-1], method, tolerance)
-    stop = run.follow()
-    states = np.array(run.states)
-    points = np.column_stack([states[:, : system.size], run.times])
-    asked = np.arange(len(points)) % parts == 0
-    asked[-1] = True
-    # The last point of a stopped path is singular, and says nothing of the accuracy before it.
-    trusted = slice(max(len(points) - bool(stop), 1))
-    watched = Compiled(system, [system.potential, *system.constraints])
-    table = np.array([watched(point) for point in points[trusted]])
-    work = np.ldexp(states[trusted, system.size :].sum(axis=1), system.units.energy)
-    errors = {"constraints": table[:, 1:], "energy": table[:, 0] - table[0, 0] - work}
-    drift = {name: float(abs(error).max(initial=0)) for name, error in errors.items()}
-    completeness = COMPLETE.unless(stop, f"at t = {run.times[-1] * scales[-1]:.9g} {stop}")
-    return Path(points * scales, asked, completeness, drift)
+class Path:
+    """The ``points`` at some times: each row has the variables and the time.
+
+    Interpolating and projecting cost more than the steps themselves, so the many points that a
+    picture needs are found only when it is asked for, by taking the same steps again.
+    """
+
+    def __init__(
+        self, system: SpecializedSystem, start: Array, times: Array, method: str, tolerance: float
+    ) -> None:
+        self._system, self._times, self._scales = system, times, system.units.scales
+        self._arguments = start, method, tolerance
+        self._first = self._run(times)
+        states, stop = self._first
+        self.points = states[:, [*range(system.size), -1]] * self._scales
+        self.completeness = COMPLETE.unless(stop, f"at t = {self.points[-1, -1]:.9g} {stop}")
+
+    @np.errstate(all="ignore")
+    def _run(self, grid: Array) -> tuple[Array, str | None]:
+        start, method, tolerance = self._arguments
+        run = _Run(self._system, start, grid / self._scales[-1], method, tolerance)
+        stop = run.follow()
+        return np.column_stack([run.states, run.times]), stop
+
+    @cached_property
+    def _fine(self) -> tuple[Array, str | None]:
+        times = self._times
+        parts = -(-_DRAWN // (len(times) - 1))
+        between = times[:-1, None] + np.diff(times)[:, None] * np.arange(parts) / parts
+        return self._first if parts == 1 else self._run(np.append(between.ravel(), times[-1]))
+
+    def drawn(self) -> Array:
+        """The points, among enough others for a picture."""
+        return self._fine[0][:, [*range(self._system.size), -1]] * self._scales
+
+    @np.errstate(all="ignore")
+    def drift(self) -> dict[str, float]:
+        system, (states, stop) = self._system, self._fine
+        # The last point of a stopped path is singular, and says nothing of the accuracy before it.
+        states = states[: max(len(states) - bool(stop), 1)]
+        watched = Compiled(system, [system.potential, *system.constraints])
+        table = np.array([watched(point) for point in states[:, [*range(system.size), -1]]])
+        work = np.ldexp(states[:, system.size : -1].sum(axis=1), system.units.energy)
+        errors = {"constraints": table[:, 1:], "energy": table[:, 0] - table[0, 0] - work}
+        return {name: float(abs(error).max(initial=0)) for name, error in errors.items()}
 
 
 def read_times(times: Any) -> Array:

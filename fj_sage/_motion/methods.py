@@ -101,7 +101,7 @@ class MotionMethods(ReductionState):
         import numpy
 
         from .initial import InitialProblem
-        from .integration import METHODS, follow, read_times
+        from .integration import METHODS, Path, read_times
 
         chain = self._chain
         grid = read_times(times)
@@ -116,7 +116,7 @@ class MotionMethods(ReductionState):
             require_definite_motion(chain, "definite motion")
             numbers, chain = numeric_values(chain, values), free_of_choice(chain)
             problem = InitialProblem(chain, initial, numbers, grid)
-            path = follow(problem.system, problem.solve(), grid, method, error)
+            path = Path(problem.system, problem.solve(), grid, method, error)
         for reason in path.completeness.reasons:
             warnings.warn(f"the trajectory stops early: {reason}", stacklevel=2)
         return Trajectory(chain, numbers, problem.system.axis, path)

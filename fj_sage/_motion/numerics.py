@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from scipy.linalg import hessenberg
+from scipy.linalg.lapack import dgehrd
 from scipy.optimize import bisect
 
 from .._runtime.budget import checkpoint
@@ -105,9 +105,12 @@ def pfaffian(matrix: Array) -> tuple[float, float]:
     """The sign of the Pfaffian, and the logarithm of its size."""
     if not is_finite(matrix):
         return math.nan, math.nan
-    tridiagonal, rotation = hessenberg(matrix, calc_q=True, check_finite=False)
+    if len(matrix) < 3:
+        tridiagonal, reflections = matrix, np.zeros(0)
+    else:
+        tridiagonal, reflections, _ = dgehrd(matrix)
     factors = np.diagonal(tridiagonal, 1)[::2]
-    sign = np.sign(np.linalg.det(rotation)) * np.sign(factors).prod()
+    sign = (-1) ** np.count_nonzero(reflections) * np.sign(factors).prod()
     return float(sign), float(np.log(abs(factors)).sum())
 
 

@@ -51,7 +51,7 @@ class Trajectory(Derived):
     def __getitem__(self, expression: Any) -> Any:
         if isinstance(expression, (Integral, slice)):
             raise InputError('a trajectory is indexed by an expression first, as in path["x"][0]')
-        return self._series(expression, self._path.points[self._path.asked])[1]
+        return self._series(expression, self._path.points)[1]
 
     def times(self) -> Any:
         r"""
@@ -64,7 +64,7 @@ class Trajectory(Derived):
             sage: R.integrate({"x": 0, "p_x": 1}, range(3)).times().tolist()
             [0.0, 1.0, 2.0]
         """
-        return self._path.points[self._path.asked, -1]
+        return self._path.points[:, -1].copy()
 
     def stop_reason(self) -> str | None:
         r"""
@@ -97,7 +97,8 @@ class Trajectory(Derived):
             sage: drift["constraints"] < 1e-12, drift["energy"] < 1e-8
             (True, True)
         """
-        return dict(self._path.drift)
+        with budget("the drift of the trajectory"):
+            return self._path.drift()
 
     def plot(self, first: Any = None, second: Any = None, **options: Any) -> Any:
         r"""
@@ -122,7 +123,8 @@ class Trajectory(Derived):
         """
         from .plots import against_time, phase_portrait
 
-        points = self._path.points
+        with budget("drawing the trajectory"):
+            points = self._path.drawn()
         if second is not None:
             return phase_portrait(
                 self._series(first, points), self._series(second, points), options

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from sage.rings.complex_mpfr import ComplexField
 from sage.symbolic.ring import SR
@@ -35,6 +36,8 @@ Values = Mapping[str, Expression]
 
 BITS = 256  # of numbers that stand in for exact ones: far more than any cancellation takes
 NEGLIGIBLE = 1e-55  # what is taken for zero among them, which leaves a quarter for rounding
+
+_valid: WeakKeyDictionary[Chain, set[Any]] = WeakKeyDictionary()  # values that have been checked
 
 
 def at(expression: Expression, values: Values) -> Expression:
@@ -241,7 +244,8 @@ def require_signs(chain: Chain, values: Values) -> None:
 
 def require_valid(chain: Chain, values: Values) -> None:
     """Refuse values at which the system is not the one that was reduced."""
-    if not values:
+    key = frozenset((name, repr(value)) for name, value in values.items())
+    if not values or key in _valid.setdefault(chain, set()):
         return
     checkpoint("checking the reduction at the values")
     require_signs(chain, values)
@@ -254,3 +258,4 @@ def require_valid(chain: Chain, values: Values) -> None:
             f"this reduction does not hold at {assignments(values.items())}, as {objection}: "
             "reduce the system at these values, with subs(values).reduce()"
         )
+    _valid[chain].add(key)
