@@ -88,7 +88,7 @@ class LinearIteration:
         old, size = self.constraints, len(self.presymplectic)
         checkpoint(f"stage {len(self.steps) + 1}, {len(old)} constraints so far")
         rows = [*self.presymplectic, *(constraint.row for constraint in old)]
-        self.stacked = Elimination(rows, self.symbols.surface, ordered=True)
+        self.stacked = Elimination(rows, self.symbols.surface)
         nulls = [self.symbols.primitive(self.stacked.relation(i)) for i in self.stacked.dependent]
         self.steps.append((len(old), nulls))
         right = {i: self.force(i) for null in nulls for i in null if i < size}
