@@ -7,6 +7,10 @@ at most as many null directions, so rank f ≥ n + κ − 2g.
 The contraction of a gauge direction v is of the first class, as its flow is the commutator of v
 with the motion (Dirac). If the first step's candidates have rank m, at least g − κ + m of these are
 independent, so rank f ≤ n + κ − 2g + (k − m). A chain of one stage thus needs no elimination.
+
+Nor does one with no gauge direction, if its constraints are those of the linearized equations too.
+These are self-adjoint and determine the motion, so the form on their solutions is not degenerate
+(Peierls), and f is regular.
 """
 
 from __future__ import annotations
@@ -15,9 +19,11 @@ from functools import cached_property
 from typing import Any
 
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
-from .._algebra.lazy import minor
+from .._algebra.lazy import Lazy, minor
 from .._operators import calculus
+from .._operators.calculus import Row
 from .._operators.elimination import OperatorElimination
+from .._operators.null_space import SHORT, regular_rows
 from .._operators.ranks import Ranks
 from .._operators.surface import DifferentialSurface
 from .._runtime.budget import checkpoint
@@ -40,11 +46,25 @@ class DifferentialChain(FieldChain):
     def surface(self) -> DifferentialSurface:
         return self.node.surface
 
+    def _is_linearizable(self) -> bool:
+        """Whether each condition is a constraint, and the one simple zero of a contraction."""
+        if len(self.conditions) != len(self.constraints):
+            return False
+
+        def zeros(function: Fraction) -> frozenset[tuple[Factor, int]]:
+            powers = function.powers()[1].items()
+            return frozenset((f, e) for f, e in powers if self.vanishes(self.ring(f.polynomial)))
+
+        simple = set(map(zeros, self.node.demands))
+        return all(zeros(constraint) in simple for constraint in self.constraints)
+
     @cached_property
     def _bounds(self) -> tuple[int, int]:
         """On the rank of f, from below and from above."""
         if not self.node.is_final:
             return 0, len(self.rows)
+        if not self.gauge_count and self._is_linearizable():
+            return len(self.rows), len(self.rows)
         density, node, independent = self.density, self.node, self.ranks.plainly_independent
         form, generic = density.presymplectic, node.presymplectic_rank
         is_constant = calculus.is_constant(self.jets, form)
@@ -56,15 +76,46 @@ class DifferentialChain(FieldChain):
         return twice - generic, min(twice - least + later, node.stacked_rank + count)
 
     @cached_property
+    def _solved(self) -> tuple[set[int], list[list[Lazy]]]:
+        """The constraints that only give variables which f⁰ lacks: each adds 2 to the rank."""
+        form = self.density.presymplectic
+        rows = [{j: op for j, op in row.items() if not form[j]} for row in self.border]
+        return regular_rows(rows, self.surface)
+
+    @cached_property
+    def _rest(self) -> list[Row]:
+        """The rows of f without those constraints."""
+        gone = {len(self.density.variables) + k for k in self._solved[0]}
+        rows = (row for i, row in enumerate(self.rows) if i not in gone)
+        return [{j: op for j, op in row.items() if j not in gone} for row in rows]
+
+    @cached_property
     def _elimination(self) -> OperatorElimination | None:
-        """That of f, unless the bounds agree."""
+        """That of the rest, unless the bounds agree."""
+        lower, upper = self._bounds
+        if lower == upper:
+            return None
+        return OperatorElimination(self._rest, self.surface, bound=upper - 2 * len(self._solved[0]))
+
+    @cached_property
+    def _rank(self) -> int:
         checkpoint("the rank of the extended matrix")
         lower, upper = self._bounds
-        return None if lower == upper else OperatorElimination(self.rows, self.surface, bound=upper)
+        if lower == upper:
+            return upper
+        solved = 2 * len(self._solved[0])
+        is_long = any(c.size() > SHORT for c in calculus.coefficients(self._rest))
+        if (
+            is_long
+            and len(self.ranks.plainly_independent(self._rest, upper - solved)) + solved == upper
+        ):
+            return upper
+        assert self._elimination is not None
+        return solved + self._elimination.rank
 
     @property
     def rank(self) -> int:
-        return self._bounds[0] if self._elimination is None else self._elimination.rank
+        return self._rank
 
     def has_freedom(self, least: Any) -> bool:
         """Whether the degrees of freedom are at least so many. The chain may be unfinished."""
@@ -76,11 +127,13 @@ class DifferentialChain(FieldChain):
         return len(self.density.variables) - self.node.stacked_rank
 
     def _factors(self) -> list[Factor]:
-        functions = [*self.node.divisors, *([self.obstruction] if self.obstruction else [])]
+        functions = [*self.node.divisors, *self.node.demands, *filter(None, [self.obstruction])]
+        minors = list(self.node.minors)
         if self.obstruction is None and self._elimination is not None:
+            minors += self._solved[1]
             functions += self._elimination.divisors
         factors = [*self.ring.poles, *self.density.divisors, *self.surface.divisors()]
-        factors += (f for pivots in self.node.minors for f in minor(pivots, self.ring))
+        factors += (f for pivots in minors for f in minor(pivots, self.ring))
         factors += (f for function in dict.fromkeys(functions) for f in function.powers()[1])
         live = (factor for factor in dict.fromkeys(factors) if factor.level > CONSTANT)
         return [factor for factor in live if not self.vanishes(self.ring(factor.polynomial))]

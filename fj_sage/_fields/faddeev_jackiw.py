@@ -39,9 +39,9 @@ _LONG = 10  # terms in a null operator of f⁰, beyond which a bordered eliminat
 class Node:
     """Where the iteration stands on one branch.
 
-    ``zeros`` are the contractions so far, and ``primary`` the candidates of the first step. It has
-    divided by the ``divisors``, and by the ``minors``, each given by its pivots. The last step
-    ``inverted`` some operators.
+    ``zeros`` are the contractions so far, ``demands`` the candidates made of them, and ``primary``
+    those of the first step. It has divided by the ``divisors``, and by the ``minors``, each given
+    by its pivots. The last step ``inverted`` some operators.
     """
 
     surface: DifferentialSurface
@@ -50,6 +50,7 @@ class Node:
     steps: tuple[Step, ...] = ()
     candidates: list[Fraction] = field(default_factory=list)
     zeros: tuple[Fraction, ...] = ()
+    demands: tuple[Fraction, ...] = ()
     primary: Sequence[Fraction] = ()
     divisors: tuple[Fraction, ...] = ()
     minors: tuple[list[Lazy], ...] = ()
@@ -76,7 +77,8 @@ def step(density: Density, node: Node, conditions: list[Fraction]) -> Node:
         steps=(*node.steps, Step(conditions, nulls)),
         candidates=candidates,
         zeros=(*node.zeros, *demanded),
-        divisors=(*node.divisors, *stacked.divisors, *candidates),
+        demands=(*node.demands, *candidates),
+        divisors=(*node.divisors, *stacked.divisors),
         minors=(*node.minors, *stacked.minors),
         inverted=stacked.inverted(),
         stacked_rank=stacked.rank,
@@ -131,6 +133,7 @@ def iterate(
             node = _generic(density, completion, node)
             known = [*density.given, *node.conditions]
             surfaces = completion.cut(node.surface, known, node.candidates)
+            surfaces = _genuine(completion, node, surfaces)
             dead += [] if surfaces else [node]
         else:
             ended.append(replace(node, is_final=True))
@@ -148,6 +151,18 @@ def _generic(density: Density, completion: Completion, node: Node) -> Node:
     completion.is_complete = False
     candidates = irredundant(density, found.functions)
     return replace(node, candidates=candidates, minors=(*node.minors, found.pivots))
+
+
+def _genuine(
+    completion: Completion, node: Node, surfaces: list[DifferentialSurface]
+) -> list[DifferentialSurface]:
+    """Without the special cases in which a contraction vanishes because its null operator does."""
+    if completion.thorough or len(surfaces) < 2 or not node.steps:
+        return surfaces
+    nulls = node.steps[-1].null_operators
+    kept = [s for s in surfaces if all(_on_surface(s, null) for null in nulls)] or surfaces
+    completion.is_complete &= len(kept) == len(surfaces)
+    return kept
 
 
 def _settled(density: Density, node: Node) -> Node:
@@ -201,9 +216,11 @@ def _generate(density: Density, node: Node, others: Sequence[Fraction]) -> bool:
     jets, surface, conditions = density.jets, node.surface, node.conditions
     if cut_smoothly(conditions, surface):
         return True
-    derived = (jets.derivative(c, axis) for c in conditions for axis in jets.space_axes)
-    pool = [function.numerator for function in (*conditions, *derived)]
     given = distinct(list(map(jets.ring, filter(None, surface.given))), conditions)
+    longest = max((function.size() for function in given), default=0)
+    crossed = (c for c in conditions if 2 * c.size() <= longest + 2)  # it takes two to cross
+    derived = (jets.derivative(c, axis) for c in crossed for axis in jets.space_axes)
+    pool = [function.numerator for function in (*conditions, *derived)]
     implied = [f for f in given if plain_cofactors(f.numerator, pool, jets.ring) is not None]
     if cut_smoothly([*conditions, *implied], surface):
         return True

@@ -4,23 +4,26 @@ As in mechanics, each time derivative below the highest becomes a variable. A mo
 variational derivative of L by a velocity, so the Hessian W is a matrix of operators. Velocities v
 on which it has order 0 and is invertible are eliminated, which leaves Routh's Lagrangian for the
 others. Of those, the affine ones give a, and the rest stay as variables, through p(q̇ − v) + L(v).
-So nothing nonlocal is ever solved for.
+So nothing nonlocal is ever solved for. Velocities stay too where W⁻¹ would be very long.
 """
 
 from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from math import prod
 
 from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import VARIABLE, Factor, Fraction
 from .._algebra.lazy import minor
-from .._algebra.sparse import Vector, inner
+from .._algebra.sparse import Vector, blocks, inner
 from .._functions.jets import Jet, jet_name
 from .._functions.ring import ExactRing
 from .._mechanics.lowering import positions
 from .._operators.calculus import Row, linearization, variational
 from .._operators.jet_ring import JetRing
+
+_LONG = 500  # terms in a determinant, before any cancel: as in the Skyrme models
 
 
 def momentum_name(position: str) -> str:
@@ -61,6 +64,13 @@ class _Velocities:
         names = {self._names[i] for i in columns}
         return {index for index, (name, _) in self._jets.jets.items() if name in names}
 
+    def _is_long(self, rows: list[Vector]) -> bool:
+        """Whether a block of W holds gradients, and its inverse would swell on differentiating."""
+        jets, entries = self._jets, [entry for row in rows for entry in row.values()]
+        has_gradients = any(any(jets.jets[i][1]) for c in entries for i in jets.field_jets(c))
+        length = prod(sum(entry.size() for entry in row.values()) for row in rows)
+        return len(rows) > 1 and has_gradients and length > _LONG
+
     def eliminable(self) -> dict[int, Vector]:
         """An invertible principal block of W, of functions that hold no velocity."""
         jets, zero = self._jets, self._jets.no_derivative
@@ -85,6 +95,9 @@ class _Velocities:
             rows = ((i, self.hessian[i]) for i in columns)
             return {i: {j: row[j][zero] for j in columns if j in row} for i, row in rows}
 
+        whole = list(block(plain).values())
+        short = (part for part in blocks(whole) if not self._is_long([whole[k] for k in part]))
+        plain = [plain[k] for k in sorted(k for part in short for k in part)]
         rows = Elimination(list(block(plain).values()), jets.space.base, ordered=True).rows
         return block(sorted(plain[row] for row in rows))
 

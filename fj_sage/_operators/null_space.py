@@ -18,11 +18,28 @@ from .cancellation import cancelling
 from .elimination import OperatorElimination, active
 from .surface import DifferentialSurface
 
-_SHORT = 6  # terms: dividing by entries up to this long costs less than avoiding it
+SHORT = 3  # terms: dividing by entries up to this long costs less than avoiding it
 
 
 def _size(row: Row) -> int:
     return sum(c.size() for c in calculus.coefficients([active(row)]))
+
+
+def regular_rows(
+    rows: Sequence[Row], surface: DifferentialSurface
+) -> tuple[set[int], list[list[Lazy]]]:
+    """Those that are independent on columns of their own of order 0, and the pivots by block."""
+    zero, found, minors = surface.jets.no_derivative, set(), []
+    derived = {j for row in rows for j, operator in row.items() if order_of(operator)}
+    plain = [{j: operator[zero] for j, operator in row.items() if j not in derived} for row in rows]
+    for block in map(sorted, blocks(plain)):
+        matrix = [plain[i] for i in block]
+        if any(surface.has_principal(entry) for row in matrix for entry in row.values()):
+            continue
+        if len(independent_rows(matrix, surface.algebraic, len(block))) == len(block):
+            minors.append(Elimination(matrix, surface.algebraic).pivots)
+            found.update(block)
+    return found, minors
 
 
 class NullSpace(OperatorElimination):
@@ -37,32 +54,22 @@ class NullSpace(OperatorElimination):
         return super().rank + sum(map(len, self.minors))
 
     def _prepared(self, rows: list[Row]) -> list[Row]:
-        if all(c.size() <= _SHORT for c in calculus.coefficients(map(active, rows))):
+        if all(c.size() <= SHORT for c in calculus.coefficients(map(active, rows))):
             return rows
         return self._without_regular(self._cancelled(self._without_regular(rows)))
 
     def _cancelled(self, rows: list[Row]) -> list[Row]:
         for i in sorted(range(len(rows)), key=lambda i: -_size(rows[i])):
-            while weights := cancelling(list(map(active, rows)), i, self._surface):
+            while weights := cancelling(list(map(active, rows)), i, self._surface, scaled=True):
                 shorter = self._restricted(calculus.combination(self._jets, weights, rows))
                 if _size(shorter) >= _size(rows[i]):
                     break
                 rows[i] = shorter
+                self.divisors.append(weights[i][self._zero])
         return self._live(rows)
 
     def _without_regular(self, rows: list[Row]) -> list[Row]:
-        surface, gone = self._surface, set()
-        derived = {j for row in rows for j, operator in active(row).items() if order_of(operator)}
-        plain = [
-            {j: operator[self._zero] for j, operator in active(row).items() if j not in derived}
-            for row in rows
-        ]
-        for block in map(sorted, blocks(plain)):
-            matrix = [plain[i] for i in block]
-            if any(surface.has_principal(entry) for row in matrix for entry in row.values()):
-                continue
-            if len(independent_rows(matrix, surface.algebraic, len(block))) == len(block):
-                self.minors.append(Elimination(matrix, surface.algebraic).pivots)
-                gone.update(block)
+        gone, minors = regular_rows(list(map(active, rows)), self._surface)
+        self.minors += minors
         left = [row for i, row in enumerate(rows) if i not in gone]
         return self._without_regular(left) if gone else rows
