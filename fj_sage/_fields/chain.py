@@ -132,9 +132,7 @@ class FieldChain:
         """Columns of operators, which act on arbitrary functions."""
         if not self.gauge_count:
             return []
-        nulls = self.ranks.null_operators(
-            self.rows[: len(self.density.variables)], self.gauge_count
-        )
+        nulls = self.ranks.null_operators(self.rows[: len(self.density.variables)])
         return [{j: calculus.adjoint(self.jets, op) for j, op in null.items()} for null in nulls]
 
     @property

@@ -21,7 +21,8 @@ from typing import Any
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
 from .._algebra.lazy import Lazy, minor
 from .._operators import calculus
-from .._operators.calculus import Row
+from .._operators.calculus import Operator, Row
+from .._operators.cancellation import cancelling
 from .._operators.elimination import OperatorElimination
 from .._operators.null_space import SHORT, regular_rows
 from .._operators.ranks import Ranks
@@ -104,12 +105,8 @@ class DifferentialChain(FieldChain):
         if lower == upper:
             return upper
         solved = 2 * len(self._solved[0])
-        is_long = any(c.size() > SHORT for c in calculus.coefficients(self._rest))
-        if (
-            is_long
-            and len(self.ranks.plainly_independent(self._rest, upper - solved)) + solved == upper
-        ):
-            return upper
+        if any(c.size() > SHORT for c in calculus.coefficients(self._rest)):
+            return solved + self.ranks.rank(self._rest, upper - solved)
         assert self._elimination is not None
         return solved + self._elimination.rank
 
@@ -125,6 +122,39 @@ class DifferentialChain(FieldChain):
     @property
     def gauge_count(self) -> int:
         return len(self.density.variables) - self.node.stacked_rank
+
+    def _simple_directions(self) -> list[Row]:
+        """Gauge directions among the variables that f⁰ lacks, with monomials for entries.
+
+        Such columns act on D_Ω as it is, whose adjoint would hold derivatives of a long Hessian.
+        """
+        jets, form, border = self.jets, self.density.presymplectic, self.border
+        columns = [
+            {k: row[j] for k, row in enumerate(border) if j in row and not entries}
+            for j, entries in enumerate(form)
+        ]
+        found = []
+        for j in (j for j, entries in enumerate(form) if not entries):
+            unit = {j: {jets.no_derivative: self.ring.one}}
+            guess = cancelling(columns, j, self.surface) if columns[j] else unit
+            if guess is not None:
+                products = (
+                    calculus.total(
+                        jets, (calculus.compose(jets, row[i], guess[i]) for i in row if i in guess)
+                    )
+                    for row in border
+                )
+                found += [guess] * all(self.vanishes(c) for op in products for c in op.values())
+        return found
+
+    @cached_property
+    def gauge_directions(self) -> list[dict[int, Operator]]:
+        found = self._simple_directions() if self.gauge_count else []
+        rows = [{j: calculus.adjoint(self.jets, op) for j, op in v.items()} for v in found]
+        chosen = self.ranks.plainly_independent(rows, self.gauge_count)
+        if len(chosen) == self.gauge_count:
+            return [found[i] for i in chosen]
+        return super().gauge_directions
 
     def _factors(self) -> list[Factor]:
         functions = [*self.node.divisors, *self.node.demands, *filter(None, [self.obstruction])]

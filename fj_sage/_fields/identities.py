@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Sequence
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 from itertools import combinations_with_replacement, product
 from operator import mul
 from typing import Any, NamedTuple
@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction
 from .._algebra.polynomials import Monomial, support
+from .._algebra.polynomials import terms as listed
 from .._algebra.sparse import Vector
 from .._geometry.specialization import collect
 from .._operators import calculus
@@ -115,10 +116,14 @@ class Identities:
         polynomials = self._given.algebraic.reduce_together(functions)
         held = {i for polynomial in polynomials for i in support(polynomial)}
         moving = {i for i in held if self.jets.moving(ring.gen(i))}
-        found = []
+        found, constant = [], cache(ring.constant)
         for polynomial in polynomials:
             checkpoint()
-            found.append({self._key(m): ring(c) for m, c in collect(polynomial, moving).items()})
+            if held == moving:
+                found.append({self._key(m): constant(c) for m, c in listed(polynomial)})
+            else:
+                parts = collect(polynomial, moving).items()
+                found.append({self._key(m): ring(c) for m, c in parts})
         return found
 
     def _multiples(self, weight: int, degree: int) -> list[Multiple]:

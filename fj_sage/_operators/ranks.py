@@ -21,6 +21,24 @@ from .surface import DifferentialSurface
 from .symbols import Symbols
 
 
+class _Counting(OperatorElimination):
+    """The constant pivots cancel leading terms, so the symbols of what they leave may suffice."""
+
+    def __init__(self, rows: Sequence[Row], surface: DifferentialSurface, bound: int) -> None:
+        self._most, self._counted = bound, 0
+        super().__init__(rows, surface, bound=bound)
+
+    @property
+    def rank(self) -> int:
+        return super().rank + self._counted
+
+    def _prepared(self, rows: list[Row]) -> list[Row]:
+        wanted = self._most - len(self.solved)
+        if self.solved and len(plainly_independent(rows, self._surface, wanted)) == wanted:
+            self._counted, rows = wanted, []
+        return rows
+
+
 class Ranks:
     """For matrices of operators on one surface."""
 
@@ -45,7 +63,7 @@ class Ranks:
         bound = sum(map(bool, rows)) if bound is None else bound
         if len(self.plainly_independent(rows, bound)) == bound:
             return bound
-        return OperatorElimination(rows, self.surface, bound=bound).rank
+        return _Counting(rows, self.surface, bound).rank
 
     def independent(self, rows: Sequence[Row], count: int | None = None) -> list[int]:
         """A largest independent set of early rows; the search ends if it has ``count`` of them."""
@@ -64,18 +82,12 @@ class Ranks:
         elimination = OperatorElimination(rows, self.surface)
         return not any(map(elimination.remainder, others))
 
-    def null_operators(self, rows: Sequence[Row], count: int | None = None) -> list[Row]:
-        """A basis of the left null space, of local operators with no common factor.
-
-        Their ``count`` may be known.
-        """
+    def null_operators(self, rows: Sequence[Row]) -> list[Row]:
+        """A basis of the left null space, of local operators with no common factor."""
         vectors = self.as_symbols(rows)
         if vectors is not None:
             symbols, found = self.symbols, Elimination(vectors, self.symbols.surface)
             return [symbols.row(symbols.primitive(found.relation(i))) for i in found.dependent]
-        one = {self._jets.no_derivative: self._jets.ring.one}
-        if count == sum(not row for row in rows):
-            return [{i: one} for i, row in enumerate(rows) if not row]
         elimination = NullSpace(rows, self.surface)
         return self.basis(elimination.null_operators(), len(rows) - elimination.rank)
 
