@@ -24,7 +24,7 @@ from .._operators import calculus
 from .._operators.calculus import Operator, Row
 from .._operators.cancellation import cancelling
 from .._operators.elimination import OperatorElimination
-from .._operators.null_space import SHORT, regular_rows
+from .._operators.null_space import regular_rows
 from .._operators.ranks import Ranks
 from .._operators.surface import DifferentialSurface
 from .._runtime.budget import checkpoint
@@ -92,7 +92,7 @@ class DifferentialChain(FieldChain):
 
     @cached_property
     def _elimination(self) -> OperatorElimination | None:
-        """That of the rest, unless the bounds agree."""
+        """That of the rest, for what it divides by; none if the bounds agree."""
         lower, upper = self._bounds
         if lower == upper:
             return None
@@ -105,10 +105,7 @@ class DifferentialChain(FieldChain):
         if lower == upper:
             return upper
         solved = 2 * len(self._solved[0])
-        if any(c.size() > SHORT for c in calculus.coefficients(self._rest)):
-            return solved + self.ranks.rank(self._rest, upper - solved)
-        assert self._elimination is not None
-        return solved + self._elimination.rank
+        return solved + self.ranks.rank(self._rest, upper - solved)
 
     @property
     def rank(self) -> int:

@@ -114,10 +114,14 @@ class OperatorElimination:
         """What is left of a row modulo the given ones: no column, if they generate it."""
         return self._reduced(self.substituted(row))
 
+    def _avoided(self, rows: Sequence[Row]) -> set[int]:
+        """The columns in which a pivot would be differentiated."""
+        return {j for row in rows for j, operator in active(row).items() if order_of(operator)}
+
     def _choose(self, rows: Sequence[Row], constant: bool) -> tuple[int, int] | None:
         """A pivot of order 0. One that holds fields is not taken if it would be differentiated."""
         uses = Counter(j for row in rows for j in row)
-        derived = {j for row in rows for j, op in active(row).items() if order_of(op)}
+        derived = self._avoided(rows)
         best: tuple[Any, ...] | None = None
         for i, row in enumerate(map(active, rows)):
             order = row_order(row)

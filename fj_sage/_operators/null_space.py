@@ -18,7 +18,7 @@ from .cancellation import cancelling
 from .elimination import OperatorElimination, active
 from .surface import DifferentialSurface
 
-SHORT = 3  # terms: dividing by entries up to this long costs less than avoiding it
+_SHORT = 3  # terms: dividing by entries up to this long costs less than avoiding it
 
 
 def _size(row: Row) -> int:
@@ -54,7 +54,7 @@ class NullSpace(OperatorElimination):
         return super().rank + sum(map(len, self.minors))
 
     def _prepared(self, rows: list[Row]) -> list[Row]:
-        if all(c.size() <= SHORT for c in calculus.coefficients(map(active, rows))):
+        if all(c.size() <= _SHORT for c in calculus.coefficients(map(active, rows))):
             return rows
         return self._without_regular(self._cancelled(self._without_regular(rows)))
 

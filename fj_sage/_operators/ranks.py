@@ -7,18 +7,21 @@ eliminated.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 
 from .._algebra.elimination import Elimination
 from .._algebra.sparse import Vector
 from .._functions.rewriting import NotInRing
-from .calculus import Row, cleared, is_constant, mapped, row_order
+from .calculus import Row, cleared, is_constant, mapped, order_of, row_order
 from .elimination import OperatorElimination
 from .null_space import NullSpace
 from .principal import plainly_independent
 from .surface import DifferentialSurface
 from .symbols import Symbols
+
+_FEW = 4  # one row in so many: a covariant derivative of su(2) is in one of three
 
 
 class _Counting(OperatorElimination):
@@ -31,6 +34,12 @@ class _Counting(OperatorElimination):
     @property
     def rank(self) -> int:
         return super().rank + self._counted
+
+    def _avoided(self, rows: Sequence[Row]) -> set[int]:
+        """Only the count matters, so a pivot is differentiated if that happens in few rows."""
+        uses = Counter(j for row in rows for j in row)
+        derived = Counter(j for row in rows for j, operator in row.items() if order_of(operator))
+        return {j for j, count in derived.items() if _FEW * count > uses[j]}
 
     def _prepared(self, rows: list[Row]) -> list[Row]:
         wanted = self._most - len(self.solved)

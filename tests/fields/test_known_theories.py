@@ -7,7 +7,7 @@ from sage.symbolic.ring import SR
 from theories import KNOWN, Calculus, counts, named, reduction, theory
 
 SLOW = {"born_infeld", "yang_mills_su3", "nambu_goto"}
-NAMES = [name for name in named("linear", "nonlinear") if name != "born_infeld"]
+NAMES = named("linear", "nonlinear")
 
 
 def having(key):
