@@ -296,5 +296,9 @@ class FieldReduction(FieldGaugeMethods):
 
 def _load(text: str) -> FieldReduction:
     """Saved files name this function, so it stays here, under this name."""
-    with budget("loading the reduction"):
-        return FieldReduction(chain_from_text(text))
+
+    def load() -> FieldReduction:
+        with budget("loading the reduction"):
+            return FieldReduction(chain_from_text(text))
+
+    return FieldReduction._loaded(load, (_load, (text,)))

@@ -26,6 +26,7 @@ from ._reading.fields import (
     read_field_theory,
 )
 from ._reading.symbols import symbol
+from ._results.base import Saved
 from ._runtime.budget import budget
 from ._strata.strata import Strata
 from ._strata.systems import parameter_names
@@ -34,7 +35,7 @@ from .field_reduction import FieldReduction
 __all__ = ["FieldTheory"]
 
 
-class FieldTheory(Shown):
+class FieldTheory(Shown, Saved):
     r"""
     A Lagrangian density with its fields, on flat spacetime.
 
@@ -286,4 +287,6 @@ class FieldTheory(Shown):
 
 def _load(text: str) -> FieldTheory:
     """Saved files name this function, so it stays here, under this name."""
-    return FieldTheory._from_reading(theory_from_text(text)[0])
+    return FieldTheory._loaded(
+        lambda: FieldTheory._from_reading(theory_from_text(text)[0]), (_load, (text,))
+    )

@@ -219,4 +219,4 @@ def _load(text: str) -> Reduction:
         with budget("loading the reduction"):
             return Reduction(chain_from_text(text))
 
-    return Reduction._loaded(load)
+    return Reduction._loaded(load, (_load, (text,)))

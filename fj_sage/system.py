@@ -395,4 +395,6 @@ class LagrangianSystem(Saved):
 
 def _load(text: str) -> LagrangianSystem:
     """Saved files name this function, so it stays here, under this name."""
-    return LagrangianSystem._loaded(lambda: LagrangianSystem._from_reading(from_text(text)[0]))
+    return LagrangianSystem._loaded(
+        lambda: LagrangianSystem._from_reading(from_text(text)[0]), (_load, (text,))
+    )

@@ -26,12 +26,16 @@ class Saved(Immutable):
     work, so there the loading waits for the object's first use."""
 
     @classmethod
-    def _loaded(cls, load: Callable[[], Any]) -> Any:
+    def _loaded(cls, load: Callable[[], Any], saved: tuple[Any, ...]) -> Any:
+        """``saved`` is the value of ``__reduce__``, for a pool's thread that sends it on."""
         if is_main_thread():
             return load()
         waiting = cls.__new__(cls)
-        waiting.__dict__["_load"] = load
+        waiting.__dict__.update(_load=load, _saved=saved)
         return waiting
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return vars(self).get("_saved") or self.__reduce__()
 
     if not TYPE_CHECKING:
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from ..._algebra.fractions import Fraction
 from ..._functions.jets import Jet
 from ..._reading.fields import read_field_expressions
-from ..._results.base import Immutable
+from ..._results.base import Saved
 from ..._types import Expression
 from ...errors import DegenerateError, InputError
 from ..chain import FieldChain
@@ -18,7 +18,7 @@ from ..search import Holder
 T = TypeVar("T")
 
 
-class FieldState(Immutable):
+class FieldState(Saved):
     """A finished chain, and the way of users' expressions into its ring and out."""
 
     def __init__(self, chain: FieldChain) -> None:
