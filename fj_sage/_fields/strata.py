@@ -20,6 +20,8 @@ from .._geometry.space import OnAPole, Space
 from .._geometry.specialization import collect
 from .._iteration.chain import INCONSISTENT
 from .._mechanics.model import names_in, substituted
+from .._operators.calculus import Row
+from .._operators.elimination import OperatorElimination
 from .._strata.cells import NotAlgebraic
 from .._strata.partition import Case, Exceptions, Outcome, partition
 from .._strata.points import lies_in
@@ -27,6 +29,7 @@ from .._strata.strata import Strata
 from .._types import Expression
 from .chain import FieldChain
 from .density import Density, Problem
+from .linear import LinearChain
 from .search import Holder, Request, branches
 from .values import parameter_values
 
@@ -51,6 +54,24 @@ def _specialized(general: FieldChain, special: FieldChain, values: Values) -> li
     rows = list(map(special.density.linearization, functions))
     is_whole = all(map(special.vanishes, functions)) and special.ranks.rank(rows) == len(rows)
     return functions if is_whole else None
+
+
+def _regularity(chain: FieldChain, rows: list[Row]) -> list[Fraction]:
+    """What keeps constraints with varying coefficients independent, and solved for their leaders.
+
+    Their chain proves that at one point, and so divides by nothing. But all of a constraint can
+    vanish at some couplings, as (a − b) ∂ₓu + (a − c) u does, and u² + b v becomes a square.
+    """
+    if isinstance(chain, LinearChain) or chain.obstruction is not None:
+        return []
+    ring, surface = chain.ring, chain.surface
+    found = OperatorElimination(rows, surface, bound=len(chain.constraints)).divisors
+    factors = [factor for divisor in found for factor in divisor.powers()[1]]
+    pivots = [[rule.differential[leader]] for leader, rule in surface.rules.items()]
+    pivots += (binding.pivots for binding in surface.algebraic.tower)
+    factors += (factor for group in pivots for factor in minor(group, ring))
+    values = [chain.on_shell(ring(factor.polynomial)) for factor in dict.fromkeys(factors)]
+    return [*values, *(ring(pole.polynomial) for value in values for pole in value.denominator)]
 
 
 class Theories:
@@ -109,6 +130,8 @@ class Theories:
             below = [factor for value in solved for factor in value.denominator]
             below += (f for b in density.space.floor.tower for f in minor(b.pivots, ring))
             own = [(density.space, ring(factor.polynomial)) for factor in below]
+            rows = list(map(density.linearization, chain.conditions))
+            own += ((density.space, function) for function in _regularity(chain, rows))
             return self._exceptions([*own, *chain.divisors()], split)
 
         found: Exceptions = outcome.details.run(work)
@@ -124,6 +147,7 @@ class Theories:
             rows, symbols = list(map(chain.density.linearization, functions)), chain.density.symbols
             vectors = chain.ranks.as_symbols(rows)
             if vectors is None:
+                functions += _regularity(chain, rows)
                 return self._exceptions(((chain.density.space, f) for f in functions), split)
             factors = minor(Elimination(vectors, symbols.surface).pivots, symbols.ring)
             return self._exceptions(
