@@ -5,7 +5,9 @@ Its equations of motion are f⁰ξ̇ = F, with the operator f⁰ = D_a† − D_
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -20,7 +22,7 @@ from .._operators.jet_ring import JetRing, OutOfJets, functions_in
 from .._operators.symbols import Symbols
 from .._reading.symbols import symbol
 from .._types import Expression
-from ..errors import InputError, LimitError
+from ..errors import FJError, InputError, LimitError
 from .lowering import lower, momentum_name
 
 if TYPE_CHECKING:
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
 # Arithmetic slows with every generator, so a ring starts small, and doubles when it is full.
 _LEAST_ROOM = 48
 _MAX_ROOM = 5000  # with the jets of the Lagrangian, about the most that an exact ring can hold
+
+_NAME = re.compile(r"\w+(?:;[0-9]+(?:,[0-9]+)*)?")
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,24 @@ def _guess(reading: FieldReading) -> int:
     return min(_LEAST_ROOM + len(reading.lagrangian.variables()), _MAX_ROOM)
 
 
+@contextmanager
+def _derivatives_spelled_out(reading: FieldReading) -> Iterator[None]:
+    """The exact ring names jets in its refusals, where users know only ``diff(u, t, x)``."""
+
+    def spelled(match: re.Match[str]) -> str:
+        jet = Jet.named(match[0])
+        counts = zip(reading.spacetime, (jet.order, *jet.space))
+        axes = [axis for axis, count in counts for _ in range(count)]
+        is_jet = jet.space or (jet.order and jet.base in reading.components)
+        return f"diff({jet.base}, {', '.join(axes)})" if is_jet else match[0]
+
+    try:
+        yield
+    except FJError as error:
+        error.args = tuple(_NAME.sub(spelled, a) if isinstance(a, str) else a for a in error.args)
+        raise
+
+
 class Density:
     """Rows of operators have a column for each of the ``variables``."""
 
@@ -75,16 +97,17 @@ class Density:
         self.momentum_names = {q: momentum_name(q) for q in positions(self.orders)}
         self._check_names(functions)
         later = [substituted(e, self.solved) for e in (*given, *problem.extra)]
-        self.jets = JetRing(
-            reading.spacetime,
-            [*reading.components, *self.momentum_names.values()],
-            [lagrangian, *later, *map(symbol, self.parameters)],
-            relations=self.relations,
-            related=set().union(*map(functions_in, given)),
-            room=problem.room or _guess(reading),
-            has_calls=bool(functions or problem.extra),
-            over_time=over_time,
-        )
+        with _derivatives_spelled_out(reading):
+            self.jets = JetRing(
+                reading.spacetime,
+                [*reading.components, *self.momentum_names.values()],
+                [lagrangian, *later, *map(symbol, self.parameters)],
+                relations=self.relations,
+                related=set().union(*map(functions_in, given)),
+                room=problem.room or _guess(reading),
+                has_calls=bool(functions or problem.extra),
+                over_time=over_time,
+            )
         self.space, self.ring = self.jets.space, self.jets.ring
         self.lagrangian, self.given = self.jets.elements[0], self.jets.elements[1 : 1 + len(given)]
         if not self.jets.related <= self.jets.sources.keys():

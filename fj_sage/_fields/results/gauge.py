@@ -10,6 +10,7 @@ from sage.modules.free_module_element import vector
 from sage.symbolic.ring import SR
 
 from ..._display.words import counted
+from ..._iteration.chain import GAUGE
 from ..._reading.fields import read_field_equations
 from ..._runtime.budget import budget
 from ...errors import DegenerateError, UnsupportedError
@@ -70,7 +71,7 @@ class FieldGaugeMethods(FieldState):
         """
         chain = self._chain
         chain.require_consistent("gauge transformations")
-        if chain.gauge_count and chain.gauge:
+        if chain.gauge and chain.status == GAUGE:
             raise DegenerateError(
                 "gauge transformations are those of the Lagrangian: ask the reduction before "
                 "fix_gauge(); gauge_directions() gives what this gauge leaves arbitrary"

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ..._algebra.fractions import CONSTANT, Fraction
 from ..._display.markup import Phrase
 from ..._display.words import counted
+from ..._iteration.chain import GAUGE
 from ..._types import Expression
 from ...errors import FJError
 from ..chain import FieldChain
@@ -94,6 +95,8 @@ def _premises(show: Typesetter, chain: FieldChain) -> list[Row]:
 
 def _notes(show: Typesetter, chain: FieldChain) -> list[Phrase]:
     notes = [] if chain.obstruction is None else _obstruction(show, chain, chain.obstruction)
+    if chain.status == GAUGE and not chain.gauge_count:
+        notes.append(["the motion is determined, but gauge freedom is left in the initial data"])
     if chain.branch_count > 1:
         notes.append([f"one of {chain.branch_count} branches: see branches()"])
     if chain.ring.positive or chain.density.space.doubtful_atoms():
