@@ -51,6 +51,7 @@ class LinearIteration:
         self.dropped: list[Factor] = []  # operators that were divided out of a candidate
         self.obstruction: Fraction | None = None
         self._forces: dict[int, Affine] = {}
+        self._has_source = False  # among what was imposed, or in a force that was contracted
 
     @property
     def constraints(self) -> list[Affine]:
@@ -79,9 +80,24 @@ class LinearIteration:
 
     def run(self, imposed: Sequence[Fraction] = ()) -> None:
         """Impose some conditions, and go on until no candidate is new."""
-        self._border(list(map(self.affine, imposed)))
+        conditions = list(map(self.affine, imposed))
+        self._has_source |= any(condition.source for condition in conditions)
+        self._border(conditions)
         while self.obstruction is None and self._border(self._candidates()):
             pass
+
+    def may_misjudge(self, is_fixed: bool) -> bool:
+        """Whether a source that is a zero mode could make the verdict on consistency wrong.
+
+        ∂ₓφ = 0 and φ = 1 do not clash. And a basis of the identities among the equations gives
+        the others only through inverse operators, so it can miss a condition on the sources.
+        """
+        if self.obstruction is not None:
+            return bool(self.dropped)
+        size = len(self.presymplectic)
+        if not is_fixed and self.stacked.rank == size:
+            return False  # there is no identity
+        return self._has_source
 
     def _candidates(self) -> list[Affine]:
         """The contractions of the left null vectors of [f⁰; B] with the right side."""
@@ -92,6 +108,7 @@ class LinearIteration:
         nulls = [self.symbols.primitive(self.stacked.relation(i)) for i in self.stacked.dependent]
         self.steps.append((len(old), nulls))
         right = {i: self.force(i) for null in nulls for i in null if i < size}
+        self._has_source |= any(force.source for force in right.values())
         for k, constraint in enumerate(old, size):
             right[k] = Affine({}, -self._jets.derivative(constraint.source, TIME))
         return [self._combined(null, right) for null in nulls]

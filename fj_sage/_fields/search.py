@@ -88,6 +88,10 @@ class _Search:
             for group in ([], *self._gauge):
                 iteration.run(group)
             chains = [LinearChain(iteration)]
+            if iteration.may_misjudge(is_fixed=bool(self._gauge)):
+                exact = self._differential(floor)
+                if (exact[0].obstruction is None) != (iteration.obstruction is None):
+                    chains = exact
         else:
             chains = self._differential(floor)
         chains = self._qualifying(chains)
