@@ -6,7 +6,7 @@ import argparse
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ._fields.results.report import field_report
 from ._results.report import report
@@ -38,6 +38,12 @@ def _options(arguments: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("lagrangian", help='LaTeX, or text such as "m*x_dot^2/2 - k*x^2/2"')
     parser.add_argument("coordinates", nargs="*", help="their names, or those of the fields")
     parser.add_argument("--latex", action="store_true", help="print LaTeX")
+    parser.add_argument(
+        "--derivation",
+        nargs="?",
+        metavar="FILE.tex",
+        help="write the whole calculation as a LaTeX document, to a file or the standard output",
+    )
     parser.add_argument("--time", metavar="T", help="the symbol of time, if the Lagrangian has one")
     parser.add_argument("--timeout", type=float, metavar="SECONDS", help="give up after this long")
     for flag, shape, meaning in (
@@ -53,6 +59,11 @@ def _options(arguments: Sequence[str]) -> argparse.Namespace:
     fields.add_argument("--signature", metavar="SIGNS", help="by default +---")
     for flag, (shape, meaning) in _FIELD_LISTS.items():
         fields.add_argument(f"--{flag}", action="append", default=[], metavar=shape, help=meaning)
+    # Only the name of a LaTeX file belongs to --derivation: anything else may be the Lagrangian.
+    arguments = [
+        f"{a}=-" if a == "--derivation" and not later.endswith(".tex") else a
+        for a, later in zip(arguments, [*arguments[1:], ""])
+    ]
     # A Lagrangian may start with a minus sign; a space before it keeps it from being a flag.
     signed = [a.startswith("-") and not a.startswith("--") and a != "-h" for a in arguments]
     options = parser.parse_intermixed_args([" " * s + a for s, a in zip(signed, arguments)])
@@ -83,6 +94,21 @@ def _system(options: argparse.Namespace) -> LagrangianSystem:
     )
 
 
+def _derivation(reduction: Any, path: str) -> str:
+    derivation = reduction.derivation()
+    if path == "-":
+        return str(derivation._document()).rstrip("\n")
+    derivation.save(path)
+    return f"{derivation}\nWritten to {path}"
+
+
+def _system_report(options: argparse.Namespace) -> str:
+    reduction = _system(options).reduce()
+    if options.derivation is not None:
+        return _derivation(reduction, options.derivation)
+    return report(reduction._chain, as_latex=options.latex)
+
+
 def _field_report(options: argparse.Namespace) -> str:
     if options.time:
         raise InputError("the time of a field theory is the first name in --spacetime, not --time")
@@ -103,6 +129,8 @@ def _field_report(options: argparse.Namespace) -> str:
     )
     reduction = theory.reduce(assuming=options.assuming, nonzero=options.nonzero)
     reduction = reduction.fix_gauge(options.gauge) if options.gauge else reduction
+    if options.derivation is not None:
+        return _derivation(reduction, options.derivation)
     return field_report(theory, reduction, as_latex=options.latex)
 
 
@@ -131,7 +159,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             if options.fields or options.spacetime:
                 text = _field_report(options)
             else:
-                text = report(_system(options).reduce()._chain, as_latex=options.latex)
+                text = _system_report(options)
     except FJError as error:
         print(f"fj-sage: {str(error).splitlines()[0]}", file=sys.stderr)
         return 2

@@ -183,6 +183,24 @@ class FieldReduction(FieldGaugeMethods):
         with budget("writing the extended matrix", timeout):
             return self._holder.run(work)
 
+    def derivation(self, *, timeout: float | None = None) -> Any:
+        r"""
+        Return the calculation as an appendix would give it, to show, to save and to check.
+
+        Its steps are in components, and its results have indices.
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: catalog.proca().reduce().derivation()
+            Derivation in 2 steps: regular, 3 degrees of freedom per point, 1 constraint in 1 stage
+        """
+        from ._derivation.derivation import Derivation
+        from ._derivation.fields import record
+
+        with budget("writing the derivation", timeout):
+            return Derivation(record(self))
+
     def hamiltonian(self) -> Any:
         r"""
         Return the Hamiltonian density `V` in the first-order variables, up to a divergence.

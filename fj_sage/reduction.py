@@ -183,6 +183,27 @@ class Reduction(
         with budget("finding the branches", timeout):
             return [self._spawn(chain) for chain in all_branches(self._chain)]
 
+    def derivation(self, *, timeout: float | None = None) -> Any:
+        r"""
+        Return the calculation as an appendix would give it, to show, to save and to check.
+
+        For each step it has the matrix, its null vectors, their contractions and the new
+        constraints. The verdict follows, its assumptions, and the brackets or the symmetries.
+
+        EXAMPLES::
+
+            sage: from fj_sage import catalog
+            sage: D = catalog.particle_on_sphere().reduce().derivation(); D
+            Derivation in 4 steps: regular, 2 degrees of freedom, 3 constraints in 3 stages
+            sage: D.steps()[0].contractions()
+            [-R^2 + x^2 + y^2 + z^2]
+        """
+        from ._derivation.derivation import Derivation
+        from ._derivation.mechanics import record
+
+        with budget("writing the derivation", timeout):
+            return Derivation(record(self._chain, self))
+
     def __getitem__(self, key: str) -> Any:
         r"""
         Return a result by its key in the article; ``"Properties"`` lists the keys.

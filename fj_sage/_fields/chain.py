@@ -32,11 +32,15 @@ from .density import Density
 
 @dataclass(frozen=True)
 class Step:
-    """The left null operators of [f⁰; D_Ω] for some ``conditions`` Ω, and the constraints kept."""
+    """The left null operators of [f⁰; D_Ω] for some ``conditions`` Ω, and the constraints kept.
+
+    They are null on a ``surface``, which a linear theory does not need.
+    """
 
     conditions: list[Fraction]
     null_operators: list[Row]
     kept: list[Fraction] = field(default_factory=list)
+    surface: DifferentialSurface | None = None
 
 
 def contraction(density: Density, null: Row, conditions: Sequence[Fraction]) -> Fraction:

@@ -74,7 +74,7 @@ def step(density: Density, node: Node, conditions: list[Fraction]) -> Node:
         node = replace(node, primary=candidates, presymplectic_rank=stacked.rank)
     return replace(
         node,
-        steps=(*node.steps, Step(conditions, nulls)),
+        steps=(*node.steps, Step(conditions, nulls, surface=surface)),
         candidates=candidates,
         zeros=(*node.zeros, *demanded),
         demands=(*node.demands, *candidates),
@@ -203,7 +203,7 @@ def _last_step(density: Density, node: Node) -> Node | None:
     on_kernel = NullSpace(rows, surface)
     return replace(
         node,
-        steps=(*node.steps, Step(conditions, nulls)),
+        steps=(*node.steps, Step(conditions, nulls, surface=surface)),
         divisors=(*node.divisors, *on_kernel.divisors),
         minors=(*node.minors, *on_kernel.minors),
         inverted=on_kernel.inverted(),

@@ -104,6 +104,7 @@ def _polynomial(ring: ExactRing, polynomial: Polynomial) -> Expression:
         forms += [by(lambda i: levels[i] == VARIABLE), by(lambda i: levels[i] < VARIABLE)]
         linear = {i for i, d in degrees(polynomial).items() if d == 1 and levels[i] < VARIABLE}
         forms.append(by(linear.__contains__))  # as the k of k (x − l)²
+        forms.append(by(lambda i: is_function(i) and not isinstance(generators[i], Circular)))
         forms.append(collected(ring.one, ring(polynomial)))
     return _briefest(*forms)
 

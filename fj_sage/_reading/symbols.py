@@ -42,11 +42,16 @@ def symbol(name: str) -> Expression:
     if ";" in name:  # Sage's own LaTeX for such a name does not end
         return SR.symbol(name, latex_name=_spatial_latex_name(Jet.named(name)))
     result = SR.symbol(name)
-    if name.endswith("dot") or not name.isascii() or is_decorated(name):
+    if name.endswith("dot") or not name.isascii() or is_decorated(name) or _is_ragged(name):
         default = latex_variable_name(name)
         if result._latex_() in (default, "{" + default + "}"):
             return SR.symbol(name, latex_name=_latex_name(name))
     return result
+
+
+def _is_ragged(name: str) -> bool:
+    """Whether an underscore has nothing on one side, so that it cannot mark a subscript."""
+    return not all(name.split("_"))
 
 
 def given_latex(name: str) -> str | None:
@@ -66,6 +71,8 @@ def _spatial_latex_name(jet: Jet) -> str:
 def _latex_name(name: str) -> str:
     jet = Jet.named(name)
     order = jet.order
+    if not order and _is_ragged(name):
+        return "\\mathit{" + name.replace("_", "\\_") + "}"
     if not order and is_decorated(name):
         head, labels = name_parts(name)
         return head + f"_{{{','.join(labels)}}}" * bool(labels)
