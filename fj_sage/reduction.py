@@ -9,6 +9,7 @@ from typing import Any
 from ._bifurcations.methods import BifurcationMethods
 from ._brackets.matrices import MatrixMethods
 from ._brackets.methods import BracketMethods
+from ._canonical.methods import CanonicalMethods
 from ._charts.methods import ChartMethods
 from ._equilibria.methods import EquilibriumMethods
 from ._gauge.methods import GaugeMethods
@@ -29,6 +30,7 @@ class Reduction(
     MatrixMethods,
     LocusMethods,
     GaugeMethods,
+    CanonicalMethods,
     EquilibriumMethods,
     BifurcationMethods,
     ChartMethods,

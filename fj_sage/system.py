@@ -5,6 +5,7 @@ Lagrangian systems.
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -60,6 +61,8 @@ class LagrangianSystem(Saved):
         ([x, y, p_x], (p_x, p_x, 0))
     """
 
+    _notes: tuple[str, ...] = ()  # what was chosen, if the system is the reduced form of another
+
     def __init__(self, lagrangian: Any, coordinates: Any, *, time: Any = None) -> None:
         with budget("reading the Lagrangian"):
             self._start(read_lagrangian(lagrangian, coordinates, time))
@@ -73,6 +76,12 @@ class LagrangianSystem(Saved):
         system = cls.__new__(cls)
         with budget("reading the Lagrangian"):
             system._start(reading)
+        return system
+
+    @classmethod
+    def _reduced(cls, reading: Reading, notes: Sequence[str]) -> LagrangianSystem:
+        system = cls._from_reading(reading)
+        system._notes = tuple(notes)
         return system
 
     @classmethod
@@ -176,13 +185,14 @@ class LagrangianSystem(Saved):
             for noun, names in held.items()
             if names
         ]
-        return f"{text} with {' and '.join(parts)}" if parts else text
+        text = f"{text} with {' and '.join(parts)}" if parts else text
+        return "\n  ".join([text, *self._notes])
 
     def _latex_(self) -> str:
         return system_latex(self._model)
 
     def _repr_html_(self) -> str:
-        return system_html(self._model)
+        return system_html(self._model, self._notes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _load, (to_text(self._model.reading),)
@@ -391,6 +401,9 @@ class LagrangianSystem(Saved):
         """
         with budget("finding the strata", timeout):
             return strata_of(self._model, parameters, Reduction)
+
+
+Reduction._system_class = LagrangianSystem
 
 
 def _load(text: str) -> LagrangianSystem:

@@ -15,6 +15,7 @@ from .._display.markup import (
     html_phrase,
     html_section,
     html_table,
+    html_text,
     latex_array,
     latex_phrase,
     latex_text,
@@ -66,7 +67,7 @@ def _lagrangian_name(model: Model) -> str:
     return r"\mathcal{L}" if "L" in (*model.names, *model.parameters) else "L"
 
 
-def system_html(model: Model) -> str:
+def system_html(model: Model, remarks: Sequence[str] = ()) -> str:
     lists = {"coordinates": model.coordinates, "parameters": model.parameters}
     lists["functions"] = [function.name() for function in model.reading.functions]
     if not model.is_affine:
@@ -79,7 +80,8 @@ def system_html(model: Model) -> str:
         if is_long
         else system_latex(model)
     )
-    return html_box("Lagrangian system", html_line(html_latex(code)), html_table(rows))
+    lines = [html_line(html_text(remark)) for remark in remarks]
+    return html_box("Lagrangian system", html_line(html_latex(code)), html_table(rows), *lines)
 
 
 def _facts(chain: Chain) -> list[tuple[str, str]]:

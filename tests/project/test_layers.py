@@ -14,7 +14,7 @@ PACKAGE = Path(fj_sage.__file__).parent
 LAYERS = """
     _bootstrap _types errors _completeness _runtime _algebra _functions _geometry _reading
     _mechanics _operators _iteration _display _results _brackets _gauge _loci _strata _motion
-    _equilibria _bifurcations _charts _fields _derivation
+    _equilibria _bifurcations _charts _canonical _fields _derivation
     bordered reduction system field_reduction field_theory
     _field_catalog catalog _command __main__ __init__
 """.split()  # noqa: SIM905
@@ -61,6 +61,7 @@ def held_by_users():
     return [
         *(catalog.maxwell(), photon, symmetries, symmetries[0], classes, classes.algebra()),
         *(brackets, brackets[0, 0], rotor.derivation(), rotor.derivation().steps()[0]),
+        reduction.canonical(),
         *(springs, reduction, strata, strata[0], fj_sage.BorderedMatrix([[0]], [[1]])),
         *(reduction.check_lemma(), reduction.check_kernel_hessian(), reduction.bracket_table()),
         *(reduction.parameter_locus(), rotor.dirac(), rotor.gauge_transformations()[0]),

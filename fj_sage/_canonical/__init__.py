@@ -1,0 +1,1 @@
+"""The last step of the method: the reduced system, and Darboux coordinates on it."""
