@@ -190,6 +190,7 @@ class Writer:
             number = QQ(top.unit()) / QQ(bottom.unit())
             factors = []
             for factor, exponent in (*top, *((f, -e) for f, e in bottom)):
+                factor = ring(factor)  # a constant comes back in its prime numbers
                 scale = (
                     factor.content() * factor.lc().sign() if len(factor.dict()) > 1 else factor.lc()
                 )
