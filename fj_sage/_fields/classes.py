@@ -144,7 +144,9 @@ def classes(chain: FieldChain) -> Classes:
         checkpoint(f"the brackets of constraint {a + 1} of {len(constraints)}")
         row = {b: space.poisson(left, right) for b, right in enumerate(gradients)}
         rows.append(space.on_surface(row))
-    nulls = sorted(chain.ranks.null_operators(rows), key=max)
+    nulls = [{i: {jets.no_derivative: chain.ring.one}} for i, row in enumerate(rows) if not row]
+    if len(nulls) + len(chain.ranks.plainly_independent(rows)) < len(rows):
+        nulls = sorted(chain.ranks.null_operators(rows), key=max)
     first = [density.tidy(calculus.apply(jets, w, constraints.__getitem__)) for w in nulls]
     chosen = chain.ranks.independent(rows, len(rows) - len(nulls))
     if 2 * (space.size - len(first)) - len(chosen) != 2 * chain.degrees_of_freedom:
