@@ -47,6 +47,7 @@ class Problem:
     assumed: tuple[Expression, ...] = ()
     extra: tuple[Expression, ...] = ()
     room: int = 0
+    keeps_velocities: bool = False  # so that the lowering holds where their Hessian degenerates
 
     def enlarged(self) -> Problem:
         room = self.room or _guess(self.reading)
@@ -135,7 +136,7 @@ class Density:
                 raise InputError(f"{name} is the name of the momentum of {position}: rename it")
 
     def _lower(self) -> None:
-        lowered = lower(self.jets, self.lagrangian, self.orders)
+        lowered = lower(self.jets, self.lagrangian, self.orders, self.problem.keeps_velocities)
         self.variables, self.velocities = lowered.variables, lowered.velocities
         self.momenta, self.potential = lowered.momenta, lowered.potential
         self.columns = {name: place for place, name in enumerate(self.variables)}

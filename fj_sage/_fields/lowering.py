@@ -102,7 +102,9 @@ class _Velocities:
         return block(sorted(plain[row] for row in rows))
 
 
-def lower(jets: JetRing, density: Fraction, orders: dict[str, int]) -> Lowered:
+def lower(
+    jets: JetRing, density: Fraction, orders: dict[str, int], keeps_velocities: bool = False
+) -> Lowered:
     """``orders`` gives the highest time derivative of each component, and at least 1."""
     ring, tidy = jets.ring, jets.space.tidy
     names = [jet_name(q, order) for q, order in orders.items()]
@@ -112,7 +114,7 @@ def lower(jets: JetRing, density: Fraction, orders: dict[str, int]) -> Lowered:
         return jets.generator(momentum_name(position))
 
     found = _Velocities(jets, density, names)
-    block = found.eliminable()
+    block = {} if keeps_velocities else found.eliminable()
     inverse, gone = Elimination(list(block.values()), jets.space.base), found.jets_of(block)
     momenta = {moved[i]: momentum(moved[i]) for i in block}
     if block:

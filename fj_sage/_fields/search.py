@@ -55,6 +55,10 @@ class LosesFreedom(Exception):
     """Every consistent branch has fewer degrees of freedom than were asked for."""
 
 
+class _MayBeMassless(Exception):
+    """There is no solution where the momenta give the velocities, but there may be others."""
+
+
 class _Search:
     def __init__(self, density: Density, request: Request) -> None:
         self._density, self._request = density, request
@@ -134,7 +138,10 @@ class _Search:
                 self._completion.thorough = True  # only a complete search proves an inconsistency
                 return self._differential(self._floor())
             if not nodes:
-                return [DifferentialChain(density, dead[0], self._obstruction(dead[0]))]
+                obstruction = self._obstruction(dead[0])
+                if density.masses and not group and density.jets.field_jets(obstruction):
+                    raise _MayBeMassless
+                return [DifferentialChain(density, dead[0], obstruction)]
         chains = [DifferentialChain(density, node) for node in self._outermost(nodes)]
         return sorted(chains, key=lambda c: (-c.degrees_of_freedom, c.status != REGULAR))
 
@@ -177,6 +184,8 @@ def branches(density: Density, request: Request) -> list[FieldChain]:
             return _Search(density, request).run()
         except OutOfJets:
             problem = density.problem.enlarged()
+        except _MayBeMassless:
+            problem = replace(density.problem, keeps_velocities=True)
         except NotInRing:
             later = (*request.nonzero, *(c for group in request.gauge for c in group))
             later = tuple(in_variables(density, expression) for expression in later)

@@ -1,6 +1,8 @@
 """Sources that are zero modes, exceptional couplings, and gauges that leave some freedom."""
 
 import pytest
+from sage.misc.persist import dumps, loads
+from sage.symbolic.ring import SR
 
 from fj_sage import DegenerateError, FieldTheory, UnsupportedError, catalog
 from scripts import run
@@ -83,3 +85,33 @@ def test_theories_and_their_reductions_pass_through_a_process_pool():
     print(bool(theory.lagrangian() == fj.catalog.proca().lagrangian()))
     """
     assert run(script).split() == ["gauge", "3", "D_x", "True"]
+
+
+def test_a_constraint_can_make_a_mass_vanish():
+    result = line(
+        r"u \dot\phi^2 + \lambda u + (\partial_\mu \psi)^2", r"u \phi \lambda \psi"
+    ).reduce()
+    assert (result.status(), result.degrees_of_freedom(), result.on_shell("u")) == ("gauge", 1, 0)
+    assert loads(dumps(result)).degrees_of_freedom() == 1
+
+
+def test_a_sum_of_velocities_can_be_local_when_none_of_them_is():
+    maxwell = catalog.maxwell().reduce()
+    assert maxwell.on_shell(r"\partial_\mu F^{\mu\nu}") == [0, 0, 0, 0]
+    assert maxwell.bracket(r"\partial_t F_{01}", "F_{01}").symbol() == SR("D_y^2 + D_z^2")
+    chiral = catalog.chiral_boson().reduce()
+    assert chiral.on_shell(r"\phi (\partial_x \dot\phi - \partial_x \partial_x \phi)") == 0
+    for result, text in ((maxwell, r"\ddot A_1"), (chiral, r"\dot\phi")):
+        with pytest.raises(DegenerateError, match="not a local function"):
+            result.on_shell(text)
+
+
+def test_the_classes_of_an_incompressible_fluid():
+    text = r"-\dot\theta - a \dot b - \frac12 (\partial_i \theta + a \partial_i b)^2"
+    found = FieldTheory(text, r"\theta a b", spacetime="t x y").reduce().dirac()
+    assert (len(found.first_class()), len(found.second_class())) == (0, 4)
+
+
+def test_a_bracket_with_a_bare_number_in_it_prints():
+    text = r"(a + b) \partial_x u (\dot u + v \partial_x u) + u v^2"
+    assert "δ(x - y)" in repr(line(text, "u v").reduce().bracket_table())
