@@ -21,6 +21,7 @@ from .polynomials import support, terms
 
 LONGEST = 300  # terms, past which a form is not read however much is saved
 _POLE = 3  # terms that it is worth to be rid of a factor below that varies
+_EFFORT = 20_000  # pairs of terms compared for one fraction, after which no division is tried
 _GROWTH = 4  # a division that multiplies the terms by more is not worth factoring
 
 
@@ -51,6 +52,7 @@ class Shortener:
         self._holders: dict[int, list[int]] = defaultdict(list)  # generator -> places of zeros
         self._supports: list[list[frozenset[int]]] = []  # of the terms of each
         self._relations: dict[tuple[int, int], Relation | None] = {}
+        self._spent = 0
         for zero in zeros:
             self.add(zero)
 
@@ -87,6 +89,7 @@ class Shortener:
     def _cancelled(self, polynomial: Polynomial, zero: Polynomial) -> Polynomial:
         """Less the multiple of a zero by one term that cancels most, if it leaves no more terms."""
         own = zero.dict()
+        self._spent += len(own) * polynomial.number_of_terms()
         matches = Counter(
             (exponents.esub(e), number / c)
             for exponents, number in polynomial.dict().items()
@@ -142,7 +145,7 @@ class Shortener:
         held, seen = fraction.support(), {fraction}
         for place in self._near(held):
             for index in held.intersection(support(self.zeros[place])):
-                relation = self._relation(place, index)
+                relation = self._relation(place, index) if self._spent <= _EFFORT else None
                 if relation is not None:
                     checkpoint()
                     form = self.divided(fraction, relation)
@@ -153,6 +156,7 @@ class Shortener:
     def __call__(self, fraction: Fraction) -> Fraction:
         if fraction.is_apart:
             return fraction.termwise(self)
+        self._spent = 0
         while fraction and fraction.size() <= LONGEST:
             best = min([fraction, *self._forms(fraction)], key=cost)
             if best is fraction:

@@ -8,7 +8,7 @@ same denominator are joined again. The value is the same everywhere, and no pole
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 
 from sage.symbolic.ring import SR
 
@@ -30,13 +30,16 @@ def _groups(
 
 
 def _briefest(*forms: Expression) -> Expression:
-    return min(forms, key=lambda form: len(str(form)))
+    return min(forms, key=lambda form: len(str(form))) if forms[1:] else forms[0]
 
 
 def _product(ring: ExactRing, fraction: Fraction) -> Expression:
     """In factors, if that is shorter."""
     plain = ring.symbolic(fraction)
     if not 2 < fraction.length() <= _FACTORED:
+        return plain
+    powers = fraction.powers()[1].items()
+    if sum(e for f, e in powers if e > 0 and not f.polynomial.is_monomial()) < 2:
         return plain
     return _briefest(plain, ring.symbolic(fraction, factored=True))
 
@@ -94,18 +97,22 @@ def _polynomial(ring: ExactRing, polynomial: Polynomial) -> Expression:
                 return flat
         return _product(ring, monomial * coefficient)
 
-    def by(is_key: Callable[[int], bool]) -> Expression:
-        return SR.zero().add(*(collected(*pair) for pair in _groups(ring, polynomial, is_key)))
+    def by(groups: Iterable[tuple[Fraction, Fraction]]) -> Expression:
+        return SR.zero().add(*(collected(*pair) for pair in groups))
 
+    found = degrees(polynomial)
+    varying = frozenset(i for i in found if levels[i] == VARIABLE)
     if polynomial.number_of_terms() > _COMPARED:
-        return by(lambda i: levels[i] == VARIABLE)
+        return by(_groups(ring, polynomial, varying.__contains__))
+    steady = frozenset(found) - varying
+    linear = frozenset(i for i in steady if found[i] == 1)  # as the k of k (x − l)²
+    functions = (i for i in varying if is_function(i) and not isinstance(generators[i], Circular))
     forms = [ring.symbolic.sum(polynomial)]
-    if polynomial.number_of_terms() > 1:
-        forms += [by(lambda i: levels[i] == VARIABLE), by(lambda i: levels[i] < VARIABLE)]
-        linear = {i for i, d in degrees(polynomial).items() if d == 1 and levels[i] < VARIABLE}
-        forms.append(by(linear.__contains__))  # as the k of k (x − l)²
-        forms.append(by(lambda i: is_function(i) and not isinstance(generators[i], Circular)))
-        forms.append(collected(ring.one, ring(polynomial)))
+    if polynomial.degree() > 1:
+        for keys in dict.fromkeys([varying, steady, linear, frozenset(functions), frozenset()]):
+            groups = _groups(ring, polynomial, keys.__contains__)
+            if len(groups) < polynomial.number_of_terms():
+                forms.append(by(groups))
     return _briefest(*forms)
 
 
@@ -146,4 +153,8 @@ def neatest(ring: ExactRing, fraction: Fraction) -> Expression:
         return ring.symbolic(fraction)
     if fraction.is_apart or fraction.length() > _COMPARED:
         return apart(ring, fraction)
-    return _briefest(_product(ring, fraction), _term(ring, fraction), apart(ring, fraction))
+    parts = kinds(ring, fraction) if fraction.denominator else []
+    forms = [_product(ring, fraction), _term(ring, fraction)]
+    if parts[1:]:
+        forms.append(SR.zero().add(*(_term(ring, part) for part in parts)))
+    return _briefest(*forms)

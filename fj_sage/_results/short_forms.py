@@ -8,8 +8,8 @@ sphere it turns 1/z² into 1/(R² − x² − y²). So the constraints are used 
 from __future__ import annotations
 
 import signal
-from functools import cached_property
-from weakref import WeakKeyDictionary, ref
+from functools import partial
+from weakref import WeakKeyDictionary
 
 from .._algebra.bindings import substitute
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
@@ -26,6 +26,7 @@ from .._types import Polynomial
 from ..errors import LimitError
 
 _FEW = 24  # constraints, up to which each is shortened by those before it
+_PIVOT = 10_000  # the estimated size of a pivot, up to which it is quickly worked out
 _SMALL_IDEAL = 150  # terms in all, up to which a Gröbner basis is tried,
 _BASIS_SECONDS = 1.5  # and the CPU time that it gets: a short form is not worth a wait
 
@@ -49,62 +50,72 @@ def across_roots(space: Space, fraction: Fraction) -> Fraction:
     return Shortener(ring, zeros, lambda factor: factor.level == CONSTANT)(fraction)
 
 
-class _Forms:
-    """What shortens on one chain. It is kept for as long as the chain, and does not keep that."""
+def _vanishing_factor(chain: Chain, zero: Polynomial) -> Polynomial:
+    """Of a polynomial that vanishes: the factor that does, if the point shows the others not to."""
+    point = chain.surface.point
+    factors = [factor.polynomial for factor in chain.ring.factor(zero)[1]]
+    suspects = [factor for factor in factors if point is None or not point.polynomial(factor)]
+    return suspects[0] if len(suspects) == 1 else zero
 
-    def __init__(self, chain: Chain) -> None:
-        self.ring, self._never_zero = chain.ring, chain.ring.never_zero()
-        self._chain = ref(chain)
+
+def _assumed(chain: Chain, *, thorough: bool) -> set[Polynomial]:
+    """Parameters that the reduction takes to be nonzero. To find all, minors are multiplied out."""
+    functions = [chain.model.potential, *(c.function for c in chain.node.constraints)]
+    poles = [*chain.ring.poles, *(factor for f in functions for factor in f.denominator)]
+    found = {factor.polynomial for factor in poles if factor.level < VARIABLE}
+    if thorough and all(pivot.size <= _PIVOT for pivot in chain.bordering.elimination.pivots):
+        found.update(value.numerator for value in chain.nonzero if value.level() < VARIABLE)
+    return found
+
+
+class _Forms:
+    """What shortens on one chain. It is kept for as long as the chain, and does not hold that."""
+
+    def __init__(self, chain: Chain, thorough: bool) -> None:
+        self._units = chain.ring.never_zero() | _assumed(chain, thorough=thorough)
         self.auxiliaries = frozenset(auxiliaries(chain.model))
         own = [relation.polynomial for relation in chain.ring.relations]
         own += [relation.numerator for relation in chain.space.relations]
         inside = (a.index for a in chain.ring.each(Atom) if a.symbols & self.auxiliaries)
         shunned = self.auxiliaries.union(inside)
         self.shortener = shortener = Shortener(chain.ring, own, self.is_harmless, shunned)
+        is_small = len(chain.constraints) <= _FEW
         for constraint in chain.node.constraints:
             if constraint.function.size() <= LONGEST:
-                zero = constraint.function.numerator
-                for _ in range(2 if len(chain.constraints) <= _FEW else 1):
-                    powers = chain.ring.factor(zero)[1] if zero else {}
-                    kept = [f for f in powers if chain.surface.satisfies([f.polynomial])]
-                    if kept:
-                        zero = shortener.polynomial(kept[0].polynomial)
-                        shortener.add(kept[0].polynomial)
-        for equation in chain.surface.equations if len(chain.constraints) <= _FEW else ():
+                zero = _vanishing_factor(chain, constraint.function.numerator)
+                short = shortener.polynomial(zero) if is_small else zero
+                shortener.add(zero)
+                if short and short != zero:
+                    shortener.add(_vanishing_factor(chain, short))
+        for equation in chain.surface.equations if is_small else ():
             if shortener.polynomial(equation):
                 shortener.add(equation)
 
-    @cached_property
-    def _assumed(self) -> set[Polynomial]:
-        chain = self._chain()
-        return {value.numerator for value in chain.nonzero} if chain else set()
-
     def is_harmless(self, factor: Factor) -> bool:
-        if factor.level == CONSTANT or factor.polynomial in self._never_zero:
-            return True
-        return factor.level < VARIABLE and factor.polynomial in self._assumed
+        return factor.level == CONSTANT or factor.polynomial in self._units
 
 
-_FORMS: WeakKeyDictionary[Chain, _Forms] = WeakKeyDictionary()
+_FORMS: WeakKeyDictionary[Chain, dict[bool, _Forms]] = WeakKeyDictionary()
 
 
-def _forms(chain: Chain) -> _Forms:
-    if chain not in _FORMS:
-        _FORMS[chain] = _Forms(chain)
-    return _FORMS[chain]
+def _forms(chain: Chain, thorough: bool = True) -> _Forms:
+    known = _FORMS.setdefault(chain, {})
+    if thorough not in known:
+        known[thorough] = _Forms(chain, thorough)
+    return known[thorough]
 
 
-def shortest(chain: Chain, function: Fraction) -> Fraction:
+def shortest(chain: Chain, function: Fraction, *, thorough: bool = False) -> Fraction:
     """A short form on the surface, found quickly. It holds no multiplier that the function lacks.
 
-    The function may hold generators that the surface knows nothing of.
+    If ``thorough``, it may divide by any parameter that the reduction takes to be nonzero.
     """
     if chain.surface.vanishes(function):
         return chain.ring.zero
     function = chain.space.tidy(function)
     if function.level() < VARIABLE or not chain.node.constraints:
         return function
-    return _forms(chain).shortener(function)
+    return _forms(chain, thorough).shortener(function)
 
 
 def _without_auxiliaries(chain: Chain, function: Fraction) -> Fraction:
@@ -178,8 +189,8 @@ def _from_basis(chain: Chain, function: Fraction) -> list[Fraction]:
 
 def simplified(chain: Chain, function: Fraction) -> Fraction:
     """The shortest form found by all means, without the multipliers that can be replaced."""
-    multipliers = _forms(chain).auxiliaries
-    best = shortest(chain, _without_auxiliaries(chain, shortest(chain, function)))
+    multipliers, shorten = _forms(chain).auxiliaries, partial(shortest, chain, thorough=True)
+    best = shorten(_without_auxiliaries(chain, shorten(function)))
 
     def rank(form: Fraction) -> tuple[int, ...]:
         return len(multipliers & chain.ring.symbols_of(form)), *cost(form)
@@ -188,4 +199,4 @@ def simplified(chain: Chain, function: Fraction) -> Fraction:
     if is_plain or best.is_vast() or not chain.surface.tower or best.level() < VARIABLE:
         return best
     others = sorted(_from_basis(chain, best.together()), key=rank)[:3]
-    return min([best, *(shortest(chain, form) for form in others)], key=rank)
+    return min([best, *map(shorten, others)], key=rank)

@@ -6,6 +6,8 @@ import subprocess
 
 import pytest
 from sage.misc.latex import latex
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from fj_sage import InputError, LagrangianSystem, LimitError, catalog
@@ -107,3 +109,13 @@ def test_the_command_line(capsys, tmp_path):
     field = [r"(\partial_\mu \phi)^2", "--fields", r"\phi"]
     assert main([*field, "--derivation", str(path)]) == 0
     assert r"\delta^{3}" in path.read_text() and str(path) in capsys.readouterr().out
+
+
+def test_a_system_over_a_polynomial_ring(tmp_path):
+    x, z, x_dot, k = PolynomialRing(QQ, "x, z, x_dot, k").gens()
+    reduction = LagrangianSystem(x_dot**2 / 2 - k * (x - z) ** 2 - z**2, [x, z]).reduce()
+    (step, _), total = reduction.derivation().steps(), reduction.dirac().total_hamiltonian()
+    assert (step.constraints()[0] - SR(str(reduction.constraints()[0]))).expand() == 0
+    assert r"\{z, p_{x}\} = \frac{k}{k + 1}" in document(reduction, tmp_path)
+    assert str(total.derivative(total.parent()("p_z"))) == "k*p_x/(k + 1)"
+    assert str(reduction.simplify("z")) == "x*k/(k + 1)"
