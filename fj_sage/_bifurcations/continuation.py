@@ -125,10 +125,10 @@ class Tracer:
 
     def _state(self, place: Array) -> _State:
         point = place * self._natural
-        poles, spectrum = tuple(self._poles(point)[0] > 0), self._linearization.spectrum(point)
+        poles, sign = tuple(self._poles(point)[0] > 0), self._linearization.orientation(point)
+        spectrum = self._linearization.spectrum(point) if sign else None
         if spectrum is None:
             return _State(poles, 0.0, 0, None)
-        sign = numerics.pfaffian(self._linearization.extended(point))[0]
         return _State(poles, sign, spectrum.signature[1], bool(spectrum.stable))
 
     def _is_inside(self, place: Array) -> bool:

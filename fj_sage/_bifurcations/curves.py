@@ -31,6 +31,8 @@ from .signs import require_signs_within
 from .special import SpecialPoint, solved_points, special_points
 from .sweep import sweep
 
+_FEW = 10  # samples, if they need only find the curves that come from a pole or from infinity
+_MANY = 24  # samples, if they must find closed curves too
 _SKEW = 0.4637  # keeps samples off the middle of a range, which is so often special
 _SLIVER = 1e-3  # of a range: about a pixel
 _EXITS = 200  # from a cell that are followed, beyond two for each sampled point: more fill the plot
@@ -119,13 +121,14 @@ def _projected(special: SpecialPoint, shown: Observable, names: list[str]) -> Sp
 def diagram(
     chain: Chain, x: Any, numbers: Values, axis: str, span: Span, count: int, *workers: Any
 ) -> Diagram:
-    """From ``count`` samples. ``workers`` are the executor of the sweep, and its timeout."""
+    """From ``count`` samples, if that is not 0. ``workers`` are an executor, and its timeout."""
     chain = keeping_velocities(given := chain)
     shown, equations = Observable(chain, x, numbers, axis), Equations.of(chain, axis).at(numbers)
     system = SpecializedSystem(equations)
     scales = system.calibrate([(system.ring.gen(system.size), max(map(abs, span)))]).scales
     signs = require_signs_within(given, system, numbers, {axis: span})
     solved, is_solved, has_single_family = solved_points(system, span)
+    count = count or (_FEW if is_solved else _MANY)
     values = _values(*span, count, [p.floats[-1] for p in solved])
     samples = sweep(equations, [[value] for value in values], "solve", *workers)
     seeds, periods_vary = _seeds(system, samples)

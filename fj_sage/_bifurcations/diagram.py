@@ -43,7 +43,7 @@ class BifurcationDiagram(Pictured):
             values = point if is_exact else [f"{x:.8g}" for x in floats]
             place = assignments(zip(self._data.axes, values))
             lines.append(f"{'det Gamma = 0' if kind == 'fold' else kind} at {place}")
-        return [*lines, *self._data.completeness.reasons]
+        return [*dict.fromkeys(lines), *self._data.completeness.reasons]
 
     def branches(self) -> list[tuple[bool | None, list[tuple[float, float]]]]:
         r"""

@@ -44,7 +44,7 @@ class BifurcationMethods(ReductionState):
         sweep: Any,
         values: Any = None,
         *,
-        samples: int = 24,
+        samples: int | None = None,
         executor: Any = None,
         timeout: float | None = None,
     ) -> BifurcationDiagram:
@@ -58,7 +58,7 @@ class BifurcationMethods(ReductionState):
         - ``values`` -- a dictionary from the other parameters to real numbers, or to expressions
           in the swept one
         - ``samples`` -- at how many values all equilibria are solved for; the curves through
-          those are then followed
+          those are then followed (default: 10 if the special points can be solved for, else 24)
         - ``executor`` -- a :class:`concurrent.futures.Executor` that solves at those values
 
         EXAMPLES:
@@ -75,12 +75,13 @@ class BifurcationMethods(ReductionState):
 
         chain = self._chain
         swept, span = read_range(chain, sweep, "the sweep")
-        if isinstance(samples, bool) or not isinstance(samples, Integral) or samples < 1:
+        is_count = isinstance(samples, Integral) and not isinstance(samples, bool) and samples >= 1
+        if samples is not None and not is_count:
             raise InputError(f"samples must be a positive integer, not {samples!r}")
         require_executor(executor)
         with budget("the bifurcation diagram", timeout):
             require_definite_motion(chain, "isolated equilibria")
             require_autonomous(chain)
             numbers = numeric_values(chain, values, [swept])
-            found = diagram(chain, x, numbers, swept, span, int(samples), executor, timeout)
+            found = diagram(chain, x, numbers, swept, span, int(samples or 0), executor, timeout)
         return BifurcationDiagram(found)

@@ -14,6 +14,7 @@ import time
 from asyncio import CancelledError
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -61,7 +62,8 @@ def _sample(
 
 def _batch(equations: Equations, values: Sequence[Any], solver: str) -> list[dict[str, Any]]:
     if solver == "solve":  # one child serves them all, as starting it costs more than each value
-        return in_child(lambda: [_sample(equations, value, solve) for value in values])
+        exactly = partial(solve, linearize=False)
+        return in_child(lambda: [_sample(equations, value, exactly) for value in values])
     samples: list[dict[str, Any]] = []
     for value in values:
         has_failed = solver == "search" or not all(sample["is_complete"] for sample in samples)

@@ -171,15 +171,18 @@ class Sheets:
         spectrum = self.spectrum(place)
         return np.array([] if spectrum is None else spectrum.squares) * 4.0**self._system.units.time
 
+    def _oriented(self, place: Array) -> tuple[float, Spectrum | None]:
+        sign = self._linearization.orientation(self.natural(place))
+        return sign, self.spectrum(place) if sign else None
+
     def is_stable(self, place: Array) -> bool | None:
-        spectrum = self.spectrum(place)
+        spectrum = self._oriented(place)[1]
         return None if spectrum is None else spectrum.stable
 
     def state(self, place: Array) -> State:
-        poles, spectrum = tuple(self.poles(place)[0] > 0), self.spectrum(place)
+        poles, (sign, spectrum) = tuple(self.poles(place)[0] > 0), self._oriented(place)
         if spectrum is None:
             return State(poles, 0.0, 0, False)
-        sign = numerics.pfaffian(self._linearization.extended(self.natural(place)))[0]
         return State(poles, sign, spectrum.signature[1], bool(spectrum.stable))
 
     def solve(self, start: Array, spot: Array) -> Array | None:

@@ -45,6 +45,13 @@ class FloatLinearization:
     def extended(self, point: Array) -> Array:
         return self._compiled(point)[1][: -self._size]
 
+    def orientation(self, point: Array) -> float:
+        """The sign of Pf f, or 0 if the error of an equilibrium could change it."""
+        error = _SIMPLE / 10 * (1 + abs(point).max())
+        if numerics.is_on_fold(self.extended, point, error):
+            return 0.0
+        return numerics.pfaffian(self.extended(point))[0]
+
     def spectrum(self, point: Array) -> Spectrum | None:
         return float_spectrum(self._compiled(point, noise=ROUNDING)[1][:, : self._size], self._time)
 

@@ -35,11 +35,13 @@ _EXACT_SECONDS = 8  # a decomposition that takes longer will usually take hours
 
 
 @np.errstate(all="ignore")
-def solve(system: SpecializedSystem, starts: int = _STARTS) -> tuple[list[EquilibriumData], bool]:
+def solve(
+    system: SpecializedSystem, starts: int = _STARTS, linearize: bool = True
+) -> tuple[list[EquilibriumData], bool]:
     """The equilibria, and whether there is no other. ``starts`` is the effort of a search."""
     checkpoint("solving for the equilibria")
     scales, is_complete = system.units.scales[:-1], True
-    found = with_solver(system, system.size, lambda solver: solver.equilibria())
+    found = with_solver(system, system.size, lambda solver: solver.equilibria(None, linearize))
     if found is None:
         checkpoint("searching for the equilibria")
         found, is_complete = search(system, starts)

@@ -252,3 +252,11 @@ def test_two_hinged_rods_buckle():
     found = system.reduce().bifurcation_diagram("a", ("P", 0, 1), samples=2, timeout=60)
     ((load, angle),) = found.bifurcation_points()
     assert (float(load), float(angle)) == pytest.approx(((3 - 5**0.5) / 2, 0), abs=1e-5)
+
+
+def test_a_curve_on_which_the_form_degenerates_is_followed():
+    spin = LagrangianSystem("cos(u)*v_dot + h*sin(u)*cos(v) + cos(u)^2", "u v").reduce()
+    diagram = spin.bifurcation_diagram("u", ("h", 1, 3), samples=1)
+    poles = [points for stable, points in diagram.branches() if stable is None]
+    assert poles and all(abs(math.sin(u)) < 1e-9 for points in poles for _, u in points)
+    assert {h for h, _ in diagram.bifurcation_points()} == {2} and diagram.is_complete()
