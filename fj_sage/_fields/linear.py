@@ -9,7 +9,7 @@ conservation is. Every nonzero operator is taken to be invertible, so ∂ᵢφ =
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 from .._algebra.bindings import substitute
@@ -129,9 +129,27 @@ class LinearIteration:
                 self.obstruction = left.source
         return bool(chosen)
 
+    def _principal(self, symbol: Fraction) -> tuple[int, Fraction]:
+        """The order of a symbol, and its terms of that order."""
+        parts = self.symbols.by_order(symbol)
+        order = max(map(sum, parts))
+        highest = (c * self.symbols.power(a) for a, c in parts.items() if sum(a) == order)
+        return order, self._ring.sum(highest)
+
+    def _lowered(self, candidate: Affine, other: Affine) -> Affine:
+        """Less the derivative of a constraint that cancels the highest order in one variable."""
+        if other.row and candidate.row.keys() >= other.row.keys():
+            j = max(other.row, key=lambda j: self._principal(other.row[j])[0])
+            ratio = -self._principal(candidate.row[j])[1] / self._principal(other.row[j])[1]
+            if not ratio.denominator:
+                trial = self._combined({0: self._ring.one, 1: ratio}, [candidate, other])
+                return min(candidate, trial, key=lambda affine: _size(affine.row))
+        return candidate
+
     def _shortened(self, candidate: Affine, old: Sequence[Affine]) -> Affine:
         """Less the derivatives of old constraints that make it shorter, and any common operator."""
         one, is_changed = self._ring.one, True
+        candidate = reduce(self._lowered, old, candidate)
         while is_changed:
             is_changed = False
             for other in old:

@@ -218,3 +218,9 @@ def test_positional_fields_indices_and_branches(capsys):
 def test_the_command_line_refuses(capsys, arguments, reason):
     status, out, error = run(capsys, *arguments)
     assert (status, out) == (2, "") and reason in error
+
+
+def test_a_derived_constraint_keeps_the_symmetry_of_space():
+    assert "stage 2: m² (π_{h_{ii}} - ∂_i h_{0i}) = 0" in repr(
+        catalog.massive_fierz_pauli().reduce()
+    )
