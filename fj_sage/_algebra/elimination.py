@@ -22,6 +22,7 @@ LazyVector = dict[int, Lazy]
 _Links = dict[int, list[tuple[int, Lazy]]]
 
 _CHEAP = 200  # a suspected zero of at most this estimated size is worked out at once
+_LONG = 10**4  # and one above this is avoided, if a rank can be had otherwise
 
 
 def postponed(vector: Mapping[int, Fraction]) -> LazyVector:
@@ -226,6 +227,28 @@ class _Sieve(Elimination):
         if self._exactly:
             return next((j for j in columns if not self.surface.is_zero(row[j])), None)
         return next((j for j in columns if self.surface.is_plainly_nonzero(row[j])), None)
+
+
+class _Hasty(Elimination):
+    """Takes a row for dependent, with no proof, if it vanishes at the point and is long."""
+
+    is_proved = True
+
+    def _choose(self, row: LazyVector, holders: dict[int, set[int]]) -> int | None:
+        entries, surface = row.values(), self.surface
+        is_long = surface.point is not None and any(entry.size > _LONG for entry in entries)
+        if is_long and not any(map(surface.is_plainly_nonzero, entries)):
+            self.is_proved = False
+            return None
+        return super()._choose(row, holders)
+
+
+def with_known_rank(
+    rows: Sequence[Vector], surface: Surface, rank: Callable[[], int]
+) -> Elimination:
+    """An elimination for solutions and kernels. It asks for the ``rank`` to spare long proofs."""
+    hasty = _Hasty(rows, surface)
+    return hasty if hasty.is_proved or hasty.rank == rank() else Elimination(rows, surface)
 
 
 def independent_rows(

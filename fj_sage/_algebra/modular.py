@@ -19,7 +19,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from .._runtime.signals import require_main_thread
 from .._types import Polynomial
 from .fractions import Fraction
-from .polynomials import dictionary
+from .polynomials import dictionary, suits_singular, value_at
 from .residues import quadratic_roots, residue
 
 Residues = dict[int, int]  # a sparse vector modulo the prime
@@ -95,13 +95,17 @@ class Point(dict[int, int]):
 
     def number(self, rational: Any) -> int | None:
         below = int(rational.denominator()) % self.prime
+        if below == 1:
+            return int(rational.numerator()) % self.prime
         if not below:
             return None
         return int(rational.numerator()) * pow(below, -1, self.prime) % self.prime
 
     def polynomial(self, polynomial: Polynomial) -> int | None:
         """The value, or None if the prime divides a denominator."""
-        return self.terms(dictionary(polynomial))
+        if self.is_wide or not suits_singular(polynomial):
+            return self.terms(dictionary(polynomial))
+        return self.number(value_at(polynomial, self))
 
     def terms(self, coefficients: Mapping[Any, Any]) -> int | None:
         """The same for a polynomial's ``dictionary``, which is worth keeping for many points."""
@@ -140,6 +144,9 @@ class Point(dict[int, int]):
 
     def is_irreducible(self, coefficients: list[int]) -> bool:
         """Whether a polynomial is so, over the field in which this point has its values."""
+        if len(coefficients) == 3 and not self.is_wide:  # Euler's criterion
+            c, b, a = coefficients
+            return pow(b * b - 4 * a * c, self.prime // 2, self.prime) > 1
         return bool(self._univariate(coefficients, self.is_wide).is_irreducible())
 
     def simple_roots(self, coefficients: list[int], is_wide: bool) -> list[int]:
@@ -150,6 +157,14 @@ class Point(dict[int, int]):
             return [r for r in quadratic_roots(a, b, c, self.prime) if is_wide or not r.imag]
         if not is_wide and not are_integers:
             return []
+        if not self.is_wide and len(coefficients) == 3:
+            c, b, a = coefficients
+            if self.is_irreducible(coefficients) or not (b * b - 4 * a * c) % self.prime:
+                return []
+            require_main_thread()
+            field = _univariate_ring(self.prime, False).base_ring()
+            root, half = int(field(b * b - 4 * a * c).sqrt()), pow(2 * a, -1, self.prime)
+            return sorted((sign * root - b) * half % self.prime for sign in (1, -1))
         image = self._univariate(coefficients, is_wide)
         x, size = image.parent().gen(), image.base_ring().order()
         split = image.gcd(pow(x, size, image) - x)  # spares factoring all of it

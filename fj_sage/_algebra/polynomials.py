@@ -31,6 +31,7 @@ _SHORT = 300  # terms, up to which a quadratic loop of Sage's is the quickest wa
 _LONG = 2000  # terms, from which an operation can take memory that matters
 _WIDE = 300  # generators, from which it pays to avoid what looks at each of them
 _LOW = 24  # a degree that is quickly found by differentiating
+_CALL = 4  # terms that Python evaluates in the time that a call of Singular takes
 _TERM_BYTES = 64  # of a term in Singular, beside its exponents and digits
 _PYTHON_BYTES = 500  # of a term as Python's objects
 _COPIES = 3  # of its operand, that a division holds at one time
@@ -166,6 +167,21 @@ def evaluate(polynomial: Polynomial, values: Any, one: Any) -> Any:
             term *= values[index] ** exponent
         result += term
     return result
+
+
+def suits_singular(polynomial: Polynomial) -> bool:
+    """Whether ``value_at`` beats a loop over the terms. It passes every generator of the ring."""
+    fewest = _CALL + polynomial.parent().ngens() // 4
+    return fewest < polynomial.number_of_terms() <= _LONG and polynomial.degree() <= _LOW
+
+
+def value_at(polynomial: Any, integers: Mapping[int, int]) -> Any:
+    """The rational value, given those of the generators by index."""
+    ring = polynomial.parent()
+    values = [ring.zero()] * ring.ngens()
+    for index in support(polynomial):
+        values[index] = ring(integers[index])
+    return polynomial(*values).constant_coefficient()
 
 
 def total(summands: Iterable[Any], zero: Any) -> Any:

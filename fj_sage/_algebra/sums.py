@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from math import prod
 from typing import Any
 
@@ -20,8 +21,8 @@ from .._types import Polynomial
 from .bindings import Relation
 from .fractions import Factor, Fraction, FractionField, Powers
 from .growth import add
-from .modular import Point
-from .polynomials import degrees
+from .modular import Point, prime_of
+from .polynomials import degrees, terms
 
 _ATTEMPTS = 12  # at a point on a pole; each fails half the time at worst
 _VAST = 1000  # terms of a common denominator, roughly, past which it is worth avoiding
@@ -111,12 +112,24 @@ class SplitSum(Fraction):
         return sum(part.length() for part in self._parts)
 
 
-def _depends_on(parts: Sequence[Fraction], index: int) -> bool:
-    """Whether the sum is proved to change with a generator."""
-    here, there = Point(0), Point(0)
-    there.redraw(index, 1)
-    before, after = here.sum(parts), there.sum(parts)
-    return before is not None and after is not None and before != after
+def _slopes(part: Fraction) -> dict[int, int] | None:
+    """x ∂/∂x at one point, for each generator x that is not below. None at a pole."""
+    point = Point(0)
+    scale = point.fraction(Fraction(part.field, part.field.one.numerator, part.denominator))
+    found: dict[int, int] = defaultdict(int)
+    for monomial, coefficient in terms(part.numerator):
+        value = point.number(coefficient)
+        if value is None or scale is None:
+            return None
+        value *= scale * prod(pow(point[i], e, point.prime) for i, e in monomial)
+        for index, exponent in monomial:
+            found[index] += exponent * value
+    return found
+
+
+def _depends_on(slopes: Sequence[dict[int, int] | None], index: int) -> bool:
+    """Whether the sum of the parts with these ``_slopes`` is proved to change with a generator."""
+    return None not in slopes and sum(s[index] for s in slopes if s) % prime_of(0) != 0
 
 
 def _has_pole(parts: Sequence[Fraction], factor: Factor) -> bool:
@@ -148,9 +161,10 @@ def _cancelling(parts: Sequence[Fraction]) -> list[int]:
         checkpoint()
         if len(places) > 1 and not _has_pole([parts[k] for k in places], factor):
             return places
+    slopes = cache(lambda place: _slopes(parts[place]))
     for index, places in holders.items():
         checkpoint()
-        if len(places) > 1 and not _depends_on([parts[k] for k in places], index):
+        if len(places) > 1 and not _depends_on(list(map(slopes, places)), index):
             return places
     return []
 

@@ -88,10 +88,11 @@ class Surface:
         points = (self._attempt(attempt) for attempt in (*_FIRST, *_WIDE, *_LATER))
         return next((point for point in points if point is not None), None)
 
-    def keeps_irreducible(self, binding: Relation) -> bool:
+    def keeps_irreducible(self, binding: Relation, *, briefly: bool = False) -> bool:
         """Whether a polynomial that is irreducible over QQ is proved to stay so on the surface.
 
         The local ring at a smooth point is normal, so a factorization would show there too.
+        Asked ``briefly``, it gives up after the first points.
         """
         if binding.degree == 1:
             return True
@@ -99,6 +100,8 @@ class Surface:
             return True
         if self._is_irreducible_at(binding, _FIRST):
             return True
+        if briefly:
+            return False
         are_scarce = 2 * sum(self._attempt(attempt) is None for attempt in _FIRST) > len(_FIRST)
         if are_scarce and (self._is_independent_nested(binding) or self._is_independent(binding)):
             return True
