@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from math import inf
 from typing import Any, TypeVar
 
 from .._algebra.bindings import Relation
-from .._algebra.fractions import Fraction
+from .._algebra.fractions import Factor, Fraction
 from .._algebra.lazy import Lazy, minor
 from .._algebra.polynomials import occurring, support
 from .._algebra.surface import Surface
@@ -20,9 +21,9 @@ from .._runtime.children import in_child
 from .._types import Polynomial
 from ..errors import LimitError
 from .ideals import saturate, shortest_first
-from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns
+from .irreducibility import factors_over
+from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns, shortened
 from .primes import prime_towers
-from .quadratics import linear_factors
 
 _Result = TypeVar("_Result")
 
@@ -32,6 +33,7 @@ _SMALL = 32
 # and no more often than this, beyond a few times for each equation.
 _PROBES = 60
 _PROBES_EACH = 4
+_BLOCK = 4  # unknowns of a linear block, up to which its solution is quick to work out
 _MAX_DEPTH = 60  # of nested cases, past which Singular takes over
 
 
@@ -90,9 +92,12 @@ class Decomposer:
         self.thorough = thorough
         self.is_complete = True
         self.obstruction: Polynomial | None = None  # the first equation met that has no solution
+        self.remainders: list[Polynomial] = []  # that stood in for long equations, on a surface
         self._ring = unknowns.ring
         self._probes = self._depth = 0
         self._is_probing = False  # then only the largest components matter
+        self._room: float = inf  # the greatest codimension that is wanted of a subsystem
+        self._dropped = 0  # how often that left something out
         self._primes: dict[frozenset[Polynomial], Surface] = {}
 
     def components(
@@ -101,11 +106,14 @@ class Decomposer:
         """The components of the zeros, on the surface ``over`` if one is given."""
         everything = [*(over.equations if over else ()), *polynomials]
         self._probes, was_complete = _PROBES + _PROBES_EACH * len(everything), self.is_complete
-        try:
-            found = self._off_the_poles(polynomials, over if over and over.equations else None)
-        except _Entangled:
-            self.is_complete = was_complete
-            found = self._off_the_poles(everything)
+        over = over if over and over.equations else None
+        room = (over or self.unknowns.floor).codimension + len(polynomials)
+        with self._within(inf if _is_small(everything) else room):
+            try:
+                found = self._off_the_poles(polynomials, over)
+            except _Entangled:
+                self.is_complete = was_complete
+                found = self._on_the_tower(polynomials, over) or self._off_the_poles(everything)
         for surface in found:
             surface.remember_zeros([*everything, *surface.equations])
         return found
@@ -125,6 +133,35 @@ class Decomposer:
 
         return maximal([s for s in self._split(polynomials, over) if not is_on_a_pole(s)])
 
+    def _on_the_tower(self, polynomials: Sequence[Polynomial], over: Any) -> list[Surface]:
+        """The components of long equations off the divisors of a surface, where they shrink."""
+        if self.thorough or all(_is_small([p]) for p in polynomials):
+            return []
+        bindings = over.tower[len(self.unknowns.floor.tower) :]
+        if any(len(binding.bound) > _BLOCK for binding in bindings):
+            return []
+        divisors = [f for b in bindings for f in minor(b.pivots, self._ring)]
+        divisors = list(filter(self.unknowns.can_vanish, divisors))
+        reduced = [over.reduce(p).numerator for p in polynomials]
+        found = self._avoiding(
+            divisors, [*(p for b in bindings for p in b.polynomials()), *reduced]
+        )
+        if found:
+            self.is_complete &= not divisors
+            self.remainders = list(filter(None, reduced))
+        for surface in found:
+            surface.equations = tuple(
+                dict.fromkeys((*over.equations, *polynomials, *surface.equations))
+            )
+        return found
+
+    def _avoiding(self, divisors: list[Factor], polynomials: Sequence[Polynomial]) -> list[Surface]:
+        own, self.unknowns = self.unknowns, self.unknowns.avoiding(divisors)
+        try:
+            return self._off_the_poles(polynomials)
+        finally:
+            self.unknowns = own
+
     def _split(
         self, polynomials: Sequence[Polynomial], over: Surface | None = None
     ) -> list[Surface]:
@@ -133,9 +170,16 @@ class Decomposer:
             if not self._is_probing and self.obstruction is None:
                 self.obstruction = peeling.obstruction
             return []
+        solved = (layer.binding for layer in peeling.layers if isinstance(layer, Solved))
+        room = self._room - sum(len(binding.bound) for binding in solved)
+        least = over.codimension if over else self.unknowns.floor.codimension + bool(peeling.rest)
+        if least > room:
+            self._dropped += 1
+            return []
         self._depth += 1
         try:
-            surfaces = self._unpeeled(peeling.rest, over)
+            with self._within(room):
+                surfaces = self._unpeeled(peeling.rest, over)
         finally:
             self._depth -= 1
         for layer in reversed(peeling.layers):
@@ -144,8 +188,10 @@ class Decomposer:
                 pivots = self._varying(layer.binding.pivots)  # poles, if any
                 usable = (s for s in surfaces if not any(map(s.is_zero, pivots)))
                 surfaces = [below.extended([layer.binding], layer.equations) for below in usable]
+                room += len(layer.binding.bound)
             else:
-                parts = [self._extend(below, layer, over) for below in surfaces]
+                with self._within(room):
+                    parts = [self._extend(below, layer, over) for below in surfaces]
                 surfaces = [surface for part in parts for surface in part]
         return surfaces
 
@@ -167,6 +213,20 @@ class Decomposer:
         finally:
             self._is_probing = before
 
+    @contextmanager
+    def _within(self, room: float) -> Iterator[None]:
+        """By Krull's theorem, k equations cut no component of a codimension above k."""
+        before, self._room = self._room, room
+        try:
+            yield
+        finally:
+            self._room = before
+
+    def _hypersurfaces(self, surface: Surface, polynomial: Polynomial) -> list[Surface]:
+        """The components of the zeros of one polynomial, in outline."""
+        with self._probing(), self._within(surface.codimension + 1):
+            return self._off_the_poles([*surface.equations, polynomial])
+
     def _unpeeled(self, rest: list[Equation], over: Surface | None) -> list[Surface]:
         if not rest:
             return [over or self.unknowns.floor.as_floor()]
@@ -185,6 +245,11 @@ class Decomposer:
             linear = self._linear_unknowns(rest, over.support if over else frozenset())
             if linear:
                 return self._solve_generically(rest, linear, over)
+            shorter = shortened(
+                self.unknowns, rest, over.equations if over else (), self.unknowns.is_unit
+            )
+            if shorter is not None:
+                return self._split(shorter, over)
         if over is not None:
             raise _Entangled
         return self._divide(rest)
@@ -198,7 +263,10 @@ class Decomposer:
         for equation in rest:
             for index, degree in equation.degrees.items():
                 degrees.setdefault(index, []).append(degree)
-        index = min(degrees, key=lambda i: (sum(degrees[i]), self.unknowns.preference(i)))
+        # In a long system, a monomial initial keeps the remainders and the special cases short.
+        slopes = () if _is_small(polynomials) else (s for e in rest for s in e.slopes.items())
+        plain = {i for i, slope in slopes if self.unknowns.is_monomial(slope)}
+        index = min(plain or degrees, key=lambda i: (sum(degrees[i]), self.unknowns.preference(i)))
         bindings = [Relation(self._ring, e.polynomial, index) for e in rest if index in e.unknowns]
         binding = min(bindings, key=lambda s: (s.degree, self._awkwardness(s)))
         reduced = [
@@ -207,28 +275,33 @@ class Decomposer:
         divisors = self.unknowns.factors(binding.coefficients[-1])
         if not divisors:
             return self._split(reduced)
-        own, self.unknowns = self.unknowns, self.unknowns.avoiding(divisors)
-        try:
-            generic = self._off_the_poles(reduced)
-        finally:
-            self.unknowns = own
+        dropped, most = self._dropped, self.unknowns.floor.codimension + len(rest)
+        generic = self._avoiding(divisors, reduced)
         special = []
         if self._may_search(polynomials):
-            shortened = [binding.reductum() if p is binding.polynomial else p for p in polynomials]
+            lowered = [binding.reductum() if p is binding.polynomial else p for p in polynomials]
             for divisor in divisors:
-                parts = self._split([*shortened, divisor.polynomial])
-                # No component has a greater codimension than there are equations.
-                special += [s for s in parts if s.codimension <= own.floor.codimension + len(rest)]
+                parts = self._split([*lowered, divisor.polynomial])
+                special += [s for s in parts if s.codimension <= most]
         for surface in generic:
             telling = (p for p in surface.equations if not all(s.satisfies([p]) for s in generic))
             surface.equations = (*polynomials, *telling)
-        return self._told_apart(generic, special, polynomials)
+        is_partial = self._dropped > dropped and self._room < most
+        return self._told_apart(generic, special, polynomials, is_partial)
 
     def _told_apart(
-        self, rough: list[Surface], others: list[Surface], polynomials: Sequence[Polynomial]
+        self,
+        rough: list[Surface],
+        others: list[Surface],
+        polynomials: Sequence[Polynomial],
+        is_partial: bool = False,
     ) -> list[Surface]:
-        """The components, where the equations of the ``rough`` ones may hold on others too."""
-        if len(rough) + len(others) > 1 and not self._is_probing and self._may_search(polynomials):
+        """The components, where the equations of the ``rough`` ones may hold on others too.
+
+        If the list ``is_partial``, they may hold on some that were too small to be wanted.
+        """
+        is_alone = len(rough) + len(others) <= 1 and not is_partial
+        if not is_alone and not self._is_probing and self._may_search(polynomials):
             towers = [([*s.equations, *polynomials_of(s)], divisors_of(s)) for s in rough]
             bases = in_child(lambda: [saturate(*tower) for tower in towers]) if towers else []
             for surface, generators in zip(rough, bases):
@@ -280,18 +353,27 @@ class Decomposer:
         One over a locus of codimension c would need the rank to fall by c or more.
         """
         pending, start = [generic], generic.elimination.surface.codimension
+        deepest = len(rows) if self._may_fall_twice(generic) else 1
         while pending:
             system = pending.pop()
             below = system.elimination.surface
             depth, fall = below.codimension - start, len(system.elimination.dependent)
             if fall > depth or (fall == depth > 0 and below.satisfies(system.conditions())):
                 return False
-            pivots = self._varying(system.elimination.pivots) if depth < len(rows) else []
+            pivots = self._varying(system.elimination.pivots) if depth < deepest else []
             for factor in filter(self.unknowns.can_vanish, minor(pivots, self._ring)):
-                with self._probing():
-                    parts = self._off_the_poles([*below.equations, factor.polynomial])
+                parts = self._hypersurfaces(below, factor.polynomial)
                 pending += [LinearSystem(self.unknowns, rows, linear, part) for part in parts]
         return True
+
+    def _may_fall_twice(self, system: LinearSystem) -> bool:
+        """Whether the rank may fall by two where that could hide a component."""
+        below, rank = system.elimination.surface, system.elimination.rank
+        minors = system.minors(rank - 1)
+        if minors is None:
+            return True
+        with self._probing(), self._within(below.codimension + rank):
+            return bool(self._off_the_poles([*below.equations, *minors]))
 
     def _extend(self, below: Surface, layer: Private, over: Surface | None) -> list[Surface]:
         """The components over ``below`` of one equation with unknowns of its own."""
@@ -310,19 +392,23 @@ class Decomposer:
             parts = [ring(coefficient) for coefficient in binding.coefficients]
             if below.vanishes(parts[-1]):
                 return self._cut(below, binding.reductum())
-        is_irreducible = below.keeps_irreducible(binding)
+        if below.codimension >= self._room:
+            self._dropped += 1
+            return []
+        factors = factors_over(below, binding)
         hidden = self._hidden_components(below, parts)
-        if is_irreducible and not hidden:
+        if factors == [polynomial] and not hidden:
             return [below.extended([binding], [polynomial])]
         if over is not None:
             raise _Entangled
-        factors = [polynomial] if is_irreducible else linear_factors(binding, below)
         if factors is None:
             return self._by_singular([*below.equations, polynomial])
         rough = [
             below.extended([Relation(ring, f, binding.index)], list(dict.fromkeys([polynomial, f])))
             for f in factors
         ]
+        if self._room < inf:  # the hidden ones are outlines too
+            rough, hidden = rough + hidden, []
         return self._told_apart(rough, hidden, [*below.equations, polynomial])
 
     def _cut(self, below: Surface, polynomial: Polynomial) -> list[Surface]:
@@ -339,27 +425,42 @@ class Decomposer:
         return not is_unit, binding.degree, initial.number_of_terms(), preference
 
     def _hidden_components(self, below: Surface, parts: list[Fraction]) -> list[Surface]:
-        """The hypersurfaces of ``below`` on which all the coefficients of an equation vanish."""
+        """The hypersurfaces of ``below`` on which all the coefficients of an equation vanish.
+
+        In a long system, whose room is bounded, they come in outline.
+        """
         coefficients = [part.numerator for part in parts if part]
         if any(map(self.unknowns.is_unit, coefficients)):
             return []
         if all(below.support.isdisjoint(support(c)) for c in coefficients):
             return []  # they are coprime, since the equation is irreducible
         coefficients.sort(key=lambda c: (c.number_of_terms(), c.degree()))
+        if self._is_unit_on(below, coefficients[0]):
+            return []
         if Peeling(self.unknowns, [*below.equations, *coefficients], frozenset()).obstruction:
             return []
         first = next(c for c in coefficients if not below.satisfies([c]))
         if not self._may_search([first]):
             return []
         try:
-            with self._probing():
-                found = self._off_the_poles([*below.equations, first])
+            found = self._hypersurfaces(below, first)
         except _TooHard:
             self.is_complete = False
             return []
-        if not self._is_probing and any(part.satisfies(coefficients) for part in found):
+        is_exact = not self._is_probing and self._room == inf
+        if is_exact and any(part.satisfies(coefficients) for part in found):
             found = self._off_the_poles([*below.equations, first])
-        return [part for part in found if part.satisfies(coefficients)]
+        return [part for part in found if part.satisfies([*coefficients, *below.equations])]
+
+    def _is_unit_on(self, surface: Surface, polynomial: Polynomial) -> bool:
+        """Whether the tower plainly makes it one, as x² + y² = l² does its left side."""
+        bindings = (
+            surface.tower[surface.heights[i]] for i in support(polynomial) if i in surface.heights
+        )
+        if not _is_small([polynomial]) or any(binding.degree == 1 for binding in bindings):
+            return False
+        value = surface.reduce(polynomial).numerator
+        return bool(value) and self.unknowns.is_unit(value)
 
     def _by_singular(self, polynomials: Sequence[Polynomial]) -> list[Surface]:
         if self._is_probing and not self.thorough:

@@ -10,7 +10,10 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations, product
 from typing import Any, Union
+
+from sage.matrix.constructor import matrix
 
 from .._algebra.bindings import Binding, LinearBlock, Relation
 from .._algebra.elimination import Elimination, postponed
@@ -23,6 +26,9 @@ from .._functions.atoms import Radical, Symbol
 from .._functions.ring import ExactRing
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
+
+_FEW = 4  # rows, up to which Sage expands the proper minors without Singular's interpreter
+_SHORT = 12  # terms of an equation by which division is likely to shorten others
 
 
 def best_relation(
@@ -86,6 +92,11 @@ class Unknowns:
         present = self.among(support(polynomial))
         return not present or (present <= self._in_poles and not self.factors(polynomial))
 
+    def is_monomial(self, polynomial: Polynomial) -> bool:
+        """Whether it vanishes only where one of the unknowns does."""
+        is_short = polynomial.number_of_terms() <= _SHORT
+        return is_short and all(f.polynomial.is_monomial() for f in self.factors(polynomial))
+
     def equation(self, polynomial: Polynomial) -> Equation | None:
         """The squarefree part that can vanish; None for a polynomial that is zero on the floor."""
         if polynomial not in self._equations:
@@ -133,6 +144,35 @@ class Equation:
         return row, ring(self.polynomial - part)
 
 
+def shortened(
+    unknowns: Unknowns,
+    equations: Sequence[Equation],
+    given: Sequence[Polynomial],
+    is_unit: Callable[[Polynomial], bool],
+) -> list[Polynomial] | None:
+    """Equations with the same zeros where the ``given`` ones hold, and fewer terms; or None.
+
+    Each is divided by the short ones whose initial ``is_unit``, so no special case arises.
+    """
+    ring, current = unknowns.ring, [equation.polynomial for equation in equations]
+    fixed = list(filter(None, map(unknowns.equation, given)))
+    for place, divisor in (*enumerate(equations), *((None, e) for e in fixed)):
+        is_changed = place is not None and current[place] is not divisor.polynomial
+        if is_changed or divisor.polynomial.number_of_terms() > _SHORT:
+            continue
+        bindings = (Relation(ring, divisor.polynomial, i) for i in sorted(divisor.unknowns))
+        for binding in (b for b in bindings if is_unit(b.coefficients[-1])):
+            for k, polynomial in enumerate(current):
+                checkpoint()
+                if k != place and binding.index in support(polynomial):
+                    rest = unknowns.floor.reduce(binding.reduce(polynomial).numerator).numerator
+                    if rest.number_of_terms() < polynomial.number_of_terms():
+                        current[k] = rest
+    found = list(filter(None, map(unknowns.equation, current)))
+    before, after = (sum(e.polynomial.number_of_terms() for e in x) for x in (equations, found))
+    return current if after < before else None
+
+
 class LinearSystem:
     """Equations that are linear in some of the unknowns, eliminated over a surface."""
 
@@ -142,6 +182,7 @@ class LinearSystem:
         ring = unknowns.ring
         rows, constants = zip(*(equation.affine(linear) for equation in equations))
         self._ring, self._equations, self._linear = ring, equations, linear
+        self._rows = rows
         self._constants = {i: constant for i, constant in enumerate(constants) if constant}
         self.elimination = Elimination(rows, below, preference=lambda i: unknowns.preference(i)[0])
 
@@ -150,6 +191,15 @@ class LinearSystem:
         dependent = self.elimination.dependent if self._constants else []
         relations = map(self.elimination.relation, dependent)
         return [inner(w, self._constants, self._ring).numerator for w in relations]
+
+    def minors(self, size: int) -> list[Polynomial] | None:
+        """Those of the coefficients, unless there are many."""
+        rows, zero = self._rows, self._ring.zero
+        if size < 1 or max(len(rows), len(self._linear)) > _FEW:
+            return None
+        choices = product(combinations(rows, size), combinations(sorted(self._linear), size))
+        squares = ([[r.get(j, zero).numerator for j in js] for r in some] for some, js in choices)
+        return [matrix(square).det() for square in squares]
 
     def block(self) -> LinearBlock:
         ring, elimination = self._ring, self.elimination

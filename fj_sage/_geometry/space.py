@@ -234,6 +234,14 @@ class Space:
         fraction = fraction.termwise(self.tidy)
         return self.ring.zero if fraction.is_apart and self.base.vanishes(fraction) else fraction
 
+    def joined(self, fraction: Fraction) -> Fraction:
+        """The same, over one denominator if that halves it: roots let the terms of a sum cancel."""
+        fraction = self.tidy(fraction)
+        if not fraction.is_apart or not self.ring.relations:
+            return fraction
+        whole = self.tidy(fraction.together())
+        return whole if 2 * whole.size() <= fraction.size() else fraction
+
     def normal_basis(self, vectors: Sequence[Vector], surface: Surface) -> list[Vector]:
         """The reduced echelon basis, each vector made polynomial and primitive."""
         ring, basis = self.ring, []

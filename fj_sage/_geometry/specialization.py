@@ -9,13 +9,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
+from math import prod
 from typing import Any
 
+from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.polynomial.polydict import ETuple
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
-from .._algebra.polynomials import Monomial, terms
+from .._algebra.modular import Point
+from .._algebra.polynomials import Monomial, occurring, terms
+from .._runtime.children import in_child
 from .._types import Polynomial
-from .ideals import Ideal, block_basis
+from .ideals import Ideal, block_basis, groebner
 
 
 def collect(polynomial: Polynomial, outer: Collection[int]) -> dict[Monomial, Polynomial]:
@@ -55,3 +60,36 @@ def exceptions(
         return monomial != other and all(exponents.get(i, 0) >= e for i, e in other)
 
     return {m: group for m, group in groups.items() if not any(is_multiple(m, n) for n in groups)}
+
+
+def fibre_exponents(
+    equations: Ideal,
+    poles: Ideal,
+    value: tuple[Polynomial, Polynomial],
+    unknowns: Collection[int],
+    point: Point,
+) -> list[int]:
+    """The exponents in the equation of a quotient, where all but the unknowns are as at a point.
+
+    This is a forecast, and no proof: it is empty if there is no such equation.
+    """
+    present = occurring([*equations, *poles, *value])
+    own = sorted(present.intersection(unknowns))
+
+    def work() -> list[int]:
+        order = f"degrevlex({len(own) + 1}),degrevlex(1)"
+        ring = PolynomialRing(GF(point.prime), len(own) + 2, "u", order=order)
+        inverse, *inner, last = ring.gens()
+        values = {i: ring(point[i]) for i in present} | dict(zip(own, inner))
+
+        def image(polynomial: Polynomial) -> Any:
+            return ring.sum(
+                ring(c) * prod(values[i] ** e for i, e in m) for m, c in terms(polynomial)
+            )
+
+        below = prod(map(image, dict.fromkeys(poles)), start=inverse)
+        system = [*map(image, equations), below - 1, last * image(value[1]) - image(value[0])]
+        found = (g for g in groebner(ring.ideal(system), "std") if g.variables() == (last,))
+        return [int(monomial.degree()) for g in found for monomial in g.monomials()]
+
+    return in_child(work)

@@ -5,7 +5,10 @@ import random
 import pytest
 from sage.symbolic.ring import SR
 
+from fj_sage._algebra.bindings import Relation
+from fj_sage._geometry import decomposition
 from fj_sage._geometry.decomposition import Decomposer
+from fj_sage._geometry.irreducibility import factors_over
 from fj_sage._geometry.space import Space
 
 
@@ -38,6 +41,24 @@ def check(seed):
 def test_components_are_the_minimal_primes():
     counts = [check(seed) for seed in range(80)]
     assert {1, 2, 3} <= set(counts)
+
+
+def test_the_shortcuts_for_long_systems_find_the_same(monkeypatch):
+    monkeypatch.setattr(decomposition, "_SMALL", 0)
+    assert {1, 2, 3} <= {check(seed) for seed in range(80, 120)}
+
+
+@pytest.mark.parametrize(
+    ("equation", "is_prime"), [("x^4 - 10*a^2*x^2 + a^4", True), ("x^4 - a^2 - b^2", False)]
+)
+def test_a_number_field_proves_what_no_prime_can(equation, is_prime):
+    """Over √(a² + b²), x = a(√2 + √3) has degree 4, but no greater than 2 modulo a prime."""
+    space = Space([SR("y^2 - a^2 - b^2"), SR(equation)], SR.var("x, y, a, b"), [])
+    ring, (cone, quartic) = space.ring, (e.numerator for e in space.elements)
+    below = space.base.extended([Relation(ring, cone, 1)], [cone])
+    binding = Relation(ring, quartic, 0)
+    assert not below.keeps_irreducible(binding)
+    assert factors_over(below, binding) == ([quartic] if is_prime else None)
 
 
 @pytest.mark.parametrize("seed", range(20))
