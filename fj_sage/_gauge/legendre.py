@@ -17,12 +17,24 @@ from .._algebra.fractions import VARIABLE, Factor, Fraction
 from .._algebra.polynomials import Subring, coefficients, evaluate, plain_ring, transplant
 from .._algebra.surface import Surface
 from .._functions.atoms import Atom, Radical
-from .._geometry.decomposition import polynomials_of
+from .._functions.jets import Jet, jet_name
+from .._geometry.decomposition import divisors_of, polynomials_of
 from .._geometry.ideals import eliminate, saturate, shortest_first
+from .._geometry.resultants import image_equation
+from .._geometry.specialization import fibre_exponents
 from .._iteration.chain import Chain
 from .._runtime.children import in_child
 from .._types import Expression
 from ..errors import UnsupportedError
+
+# Values of the energy at one point of phase space, up to which their equation is worked out. One of
+# a higher degree fills pages, and serves only to explain a refusal.
+_FEW_VALUES = 3
+
+
+def _position(velocity: str) -> str:
+    jet = Jet.named(velocity)
+    return jet_name(jet.base, jet.order - 1)
 
 
 class LegendreMap:
@@ -87,6 +99,9 @@ class LegendreMap:
         slopes = [ring.gradient(equation, self.velocities) for equation in equations]
         wanted = len(equations) - Elimination(slopes, surface).rank
         found = self._independent([*known, *filter(self.is_free, equations)], wanted)
+        if is_final and (len(found), wanted) == (0, 1):
+            only = image_equation(surface, self.hidden)
+            found = self._independent([] if only is None else [chain.space.tidy(ring(only))], 1)
         if len(found) < wanted:
             basis = self._eliminate([] if is_final else equations, surface, self.hidden)
             new = [chain.space.tidy(g) for (g,) in basis if g.level() == VARIABLE]
@@ -115,9 +130,38 @@ class LegendreMap:
         found = [g for g in basis if len(g) > 1 and not self._chain.surface.vanishes(g[-1])]
         return sorted(found, key=lambda g: (len(g), g[-1].numerator.degree()))
 
+    def _exponents(self, value: Fraction, gone: Collection[int]) -> list[int]:
+        """The exponents in the equation of a function on one fibre of the graph, modulo a prime.
+
+        They show at once what an elimination could give. The list is empty if they are unknown.
+        """
+        ring, base = self._ring, self._chain.space.base
+        if base.point is None or base.point.is_wide:
+            return []
+        point = base.point.clone()
+        momenta = self._chain.model.momentum_names
+        for index, equation in zip(sorted(self.velocities), self._graph):
+            own = ring.indices[momenta[_position(ring.generators[index].label)]]
+            excess = point.fraction(equation)
+            if excess is None or point.fraction(ring.derivative(equation, own)) != 1:
+                return []
+            point[own] = (point[own] - excess) % point.prime
+        poles = [f.polynomial for part in (*self._graph, value) for f in part.denominator]
+        poles += divisors_of(base)
+        equations = [*(f.numerator for f in self._graph), *polynomials_of(base)]
+        below = ring.product(value.denominator).numerator
+        return fibre_exponents(equations, poles, (value.numerator, below), gone, point)
+
+    def _count(self, value: Fraction, gone: Collection[int]) -> int:
+        """How many values a function takes on a fibre; 0 if that is unknown."""
+        return max(self._exponents(value, gone), default=0)
+
     def _root(self, index: int) -> Expression | None:
         """A root of the velocities as a root in q and p. Being positive, it has no open sign."""
-        for first, *middle, last in self._equations(self._ring.gen(index), self.hidden):
+        root = self._ring.gen(index)
+        if len(self._exponents(root, self.hidden)) > 2:
+            return None
+        for first, *middle, last in self._equations(root, self.hidden):
             if not any(middle):
                 return self._ring.symbolic(-first / last) ** QQ((1, len(middle) + 1))
         return None
@@ -125,18 +169,22 @@ class LegendreMap:
     def hamiltonian(self) -> Fraction | Expression:
         """The energy in q and p. It is symbolic if it needs a root that the ring does not hold."""
         ring, energy = self._ring, self._chain.model.potential
-        found = self._equations(energy, self.hidden)
+        count = self._count(energy, self.hidden)
+        found = self._equations(energy, self.hidden) if count <= _FEW_VALUES else []
         if found and len(found[0]) == 2:
             return -found[0][0] / found[0][1]
         values = {i: self._root(i) for i in ring.atoms(Radical) if i in self.hidden}
         roots = {i: value for i, value in values.items() if value is not None}
-        linear = self._equations(energy, self.hidden.difference(roots)) if roots else []
+        rest = self.hidden.difference(roots)
+        linear = self._equations(energy, rest) if roots and self._count(energy, rest) < 2 else []
         if linear and len(linear[0]) == 2:
             return self._with_roots(-linear[0][0], roots) / self._with_roots(linear[0][1], roots)
         reason = "the velocities cannot be eliminated from the energy"
         if found:
             powers = (f"({ring.symbolic(c)})*H^{k}" for k, c in enumerate(found[0]) if c)
             reason = f"the energy H is one of several roots of {' + '.join(powers)}"
+        elif count > 1:
+            reason = f"the energy H is one of several roots of an equation of degree {count}"
         raise self.refusal(reason)
 
     def _with_roots(self, polynomial: Fraction, roots: dict[int, Expression]) -> Expression:
