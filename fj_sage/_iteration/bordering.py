@@ -5,11 +5,11 @@ Its inverse holds the brackets, its kernel the null modes, and its Pfaffian the 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from .._algebra import lazy
-from .._algebra.elimination import Elimination, LazyVector
+from .._algebra.elimination import Elimination, LazyVector, with_known_rank
 from .._algebra.fractions import Fraction
 from .._algebra.sparse import Vector, combination, pfaffian, transposed
 from .._algebra.surface import Surface
@@ -18,7 +18,10 @@ from .._runtime.budget import checkpoint
 
 
 class Bordering:
-    """From the rows of f⁰ and the columns of B. Ranks are those on the ``surface``."""
+    """From the rows of f⁰ and the columns of B. Ranks are those on the ``surface``.
+
+    ``rank`` is another way to that of f, if there is one.
+    """
 
     def __init__(
         self,
@@ -26,9 +29,11 @@ class Bordering:
         presymplectic: Sequence[Vector],
         border: Sequence[Vector],
         surface: Surface,
+        rank: Callable[[], int] | None = None,
     ) -> None:
         self.space, self.ring, self.surface = space, space.ring, surface
         self.presymplectic, self.border = presymplectic, border
+        self._rank = rank
         self.size = len(presymplectic) + len(border)
         self.known_inverse: list[Vector] = []  # the largest block that has been asked for
         self._columns: dict[int, LazyVector] = {}
@@ -63,7 +68,9 @@ class Bordering:
     @cached_property
     def elimination(self) -> Elimination:
         checkpoint("the rank of the extended matrix")
-        return Elimination(self.rows, self.surface)
+        if self._rank is None:
+            return Elimination(self.rows, self.surface)
+        return with_known_rank(self.rows, self.surface, self._rank)
 
     @property
     def is_regular(self) -> bool:

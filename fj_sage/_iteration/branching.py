@@ -15,7 +15,7 @@ from .._types import Expression
 from ..errors import DegenerateError, UnsupportedError
 from .chain import INCONSISTENT, Chain, precedence, ranked
 from .massless import Massless, is_pointed_to, with_velocities
-from .search import UNDECIDED, UNSEARCHED, Search
+from .search import LESSER, UNDECIDED, UNSEARCHED, Search
 
 
 def best_branch(model: Model, max_stages: int | None = None) -> Chain:
@@ -32,19 +32,25 @@ def best_branch(model: Model, max_stages: int | None = None) -> Chain:
     return best
 
 
-def branches(model: Model, *, thorough: bool = False, max_stages: int | None = None) -> list[Chain]:
-    """The branches, those with more degrees of freedom first; or one inconsistent chain."""
-    search = Search(model, thorough=thorough, max_stages=max_stages)
+def branches(
+    model: Model, *, thorough: bool = False, max_stages: int | None = None, leading: bool = False
+) -> list[Chain]:
+    """The branches, those with more degrees of freedom first; or one inconsistent chain.
+
+    A ``leading`` search becomes thorough if it must, but only for the first of them.
+    """
+    search = Search(model, thorough=thorough, max_stages=max_stages, leading=leading and thorough)
     try:
         chains = ranked(search, None, ())
     except RingIsFull:
         roomier = model.with_room()
         if roomier is None:
             raise
-        return branches(roomier, thorough=thorough, max_stages=max_stages)
-    if chains[0].status == INCONSISTENT and not search.coverage and not thorough:
-        return branches(model, thorough=True, max_stages=max_stages)
-    elsewhere, coverage = _where_velocities_remain(chains, thorough, max_stages)
+        return branches(roomier, thorough=thorough, max_stages=max_stages, leading=leading)
+    is_empty = chains[0].status == INCONSISTENT and not search.coverage
+    if not thorough and (is_empty or (leading and not search.completeness)):
+        return branches(model, thorough=True, max_stages=max_stages, leading=leading)
+    elsewhere, coverage = _where_velocities_remain(chains, thorough, max_stages, leading)
     if elsewhere and (
         chains[0].status == INCONSISTENT
         or elsewhere[0].degrees_of_freedom > chains[0].degrees_of_freedom
@@ -64,7 +70,7 @@ def general_lowering(best: Chain) -> Model | None:
 
 
 def _where_velocities_remain(
-    chains: list[Chain], thorough: bool, max_stages: int | None
+    chains: list[Chain], thorough: bool, max_stages: int | None, leading: bool
 ) -> tuple[list[Chain], Completeness]:
     """The branches on which the lowering divides by zero, and whether those are all."""
     if not chains[0].model.divisors:
@@ -72,12 +78,14 @@ def _where_velocities_remain(
     massless = Massless(chains)
     if not massless.is_open:
         return [], COMPLETE
+    if leading and massless.cannot_lead():
+        return [], Completeness((LESSER,))
     if not (thorough or massless.is_certain or massless.is_cheap):
         return [], Completeness((UNSEARCHED,))
     try:
-        if not massless.is_certain and not massless.has_solutions(thorough):
+        if not massless.is_certain and not massless.has_solutions(thorough, leading and thorough):
             return [], massless.coverage
-        found = branches(massless.model, thorough=thorough, max_stages=max_stages)
+        found = branches(massless.model, thorough=thorough, max_stages=max_stages, leading=leading)
         return list(filter(massless.is_new, found)), found[0].coverage
     except UnsupportedError:
         if massless.is_certain:

@@ -56,8 +56,9 @@ from dataclasses import dataclass, field, replace
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction
 from .._algebra.lazy import Lazy
-from .._algebra.sparse import Vector, primitive, restricted
+from .._algebra.sparse import Vector, combination, inner, primitive, restricted
 from .._algebra.surface import Surface
+from .._geometry.saturation import saturated
 from .._geometry.space import Component
 from .._mechanics.first_order import Constraint, FirstOrderSystem
 from .._runtime.budget import checkpoint
@@ -75,7 +76,7 @@ def step(node: Node) -> Node:
     columns = [restricted(kernel.gamma(constraint), surface) for constraint in constraints]
     gamma = Elimination(columns, surface, ordered=True)
     relations = (restricted(gamma.relation(k), surface) for k in gamma.dependent)
-    weights = [primitive(w, surface.field) for w in relations]
+    weights = saturated([primitive(w, surface.field) for w in relations], gamma.dependent, surface)
     contractions = [value for _, value in pairs] + [
         kernel.condition(w, constraints) for w in weights
     ]
@@ -127,6 +128,20 @@ class Step:
     contractions: list[Fraction]
     candidates: list[Fraction]
     kept: list[Constraint] = field(default_factory=list)
+
+    def rank(self) -> int:
+        """That of f: rank f⁰ + 2 rank Γ, and the rank of Bᵀ(f⁰)⁻¹B among the weights."""
+        kernel, surface, ring = self.kernel, self.surface, self.surface.field
+        gradients = [constraint.gradient for constraint in self.constraints]
+        borders = [combination(w, gradients, ring) for w in self.weights]
+        rows: list[Vector] = [{} for _ in borders]
+        for j, w in enumerate(self.weights[1:], 1):
+            completion = kernel.completion(w, self.constraints)
+            for i in range(j):
+                entry = surface.normal_form(inner(borders[i], completion, ring))
+                rows[i][j], rows[j][i] = entry, -entry
+        pairing = Elimination(rows, surface)
+        return kernel.elimination.rank + 2 * len(self.gamma_pivots) + pairing.rank
 
     def null_vectors(self) -> list[Vector]:
         """The left null vectors of [f⁰; Bᵀ], in the order of their contractions."""

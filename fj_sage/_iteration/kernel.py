@@ -43,7 +43,7 @@ class Kernel:
             else:
                 basis = [primitive(vector, ring) for vector in self.basis]
             self._null_vectors[normal] = [
-                (n, space.tidy(ring.sum(c * force(i) for i, c in n.items()))) for n in basis
+                (n, space.joined(ring.sum(c * force(i) for i, c in n.items()))) for n in basis
             ]
         return self._null_vectors[normal]
 
@@ -88,5 +88,5 @@ class Kernel:
     def condition(self, weights: Vector, constraints: Sequence[Constraint]) -> Fraction:
         """w·b, at that scale."""
         rates = (w * self.drift(constraints[i]) for i, w in weights.items())
-        rate = self.system.space.tidy(self._ring.sum(rates))
+        rate = self.system.space.joined(self._ring.sum(rates))
         return rate * self.scale(weights, constraints) if rate else rate

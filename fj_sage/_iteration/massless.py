@@ -10,7 +10,9 @@ from dataclasses import replace
 from functools import cached_property
 
 from .._algebra.fractions import Fraction
+from .._algebra.polynomials import occurring, transplant
 from .._completeness import COMPLETE
+from .._geometry.decomposition import Decomposer
 from .._geometry.ideals import saturate
 from .._geometry.reality import has_no_real_zero
 from .._mechanics.model import Model
@@ -18,9 +20,10 @@ from .._runtime.children import in_child
 from .._types import Expression, Polynomial
 from .chain import INCONSISTENT, Chain, ranked
 from .faddeev_jackiw import Node, step
-from .search import Search
+from .search import LESSER, Search
 
 _SMALL = 24  # terms of a Lagrangian, up to which the zeros of its masses are searched unasked
+_TINY = 12  # and up to which they are searched even if only the best branches are wanted
 
 
 def is_pointed_to(best: Chain) -> bool:
@@ -61,15 +64,41 @@ class Massless:
     def model(self) -> Model:
         return self._general[0]
 
-    def has_solutions(self, thorough: bool) -> bool:
+    def cannot_lead(self) -> bool:
+        """Whether the positions are too confined there to have more freedom than the best chain.
+
+        The rank of dp ∧ dq on a surface is at most twice the dimension of its image in the q.
+        """
+        if self.is_certain or self._model.space.elements[0].size() <= _TINY:
+            return False
+        (model, divisors), best = self._general, self._chains[0]
+        positions = {model.variables[place] for place in model.one_form}
+
+        def is_positional(function: Fraction) -> bool:
+            return model.space.unknowns.among(model.ring.symbols_of(function)) <= positions
+
+        if best.status == INCONSISTENT or not all(map(is_positional, divisors)):
+            return False
+        wanted = len(positions) - best.degrees_of_freedom  # a codimension
+        if wanted <= 1 or model.space.unknowns.among(model.ring.atoms()):
+            return wanted <= 1
+        given = [c.numerator for c in step(Node.start(model)).candidates if is_positional(c)]
+        decomposer = Decomposer(model.space.unknowns, thorough=True)
+        parts = (s for d in divisors for s in decomposer.components([d.numerator, *given]))
+        return all(s.codimension - model.space.base.codimension >= wanted for s in parts)
+
+    def has_solutions(self, thorough: bool, leading: bool) -> bool:
         """Whether any may be of a new branch. This is cheaper than finding all the branches."""
         model, divisors = self._general
         start = step(Node.start(model))
+        best = self._chains[0]
+        least = best.degrees_of_freedom + 1 if leading and best.status != INCONSISTENT else 0
         for divisor in divisors:
-            search = Search(model, thorough=thorough)
+            search = Search(model, thorough=thorough, least_freedom=least)
+            search.is_shown = False
             nodes = search.impose(start, [divisor, *start.candidates])
             chains = ranked(search, nodes, ()) if nodes else []
-            self.coverage &= search.coverage
+            self.coverage &= search.coverage.unless(search.unwanted, LESSER)
             if any(map(self.is_new, chains)):
                 return True
         return False
@@ -88,6 +117,14 @@ class Massless:
         ring = known.ring
 
         def hold(polynomials: list[Polynomial]) -> bool:
+            places = {
+                i: chain.ring.indices.get(ring.generators[i].label, -1)
+                for i in occurring(polynomials)
+            }
+            if -1 not in places.values():  # which spares the way through the symbolic ring
+                return chain.surface.satisfies(
+                    transplant(p, chain.ring.polynomials, places) for p in polynomials
+                )
             shown: list[Expression] = [ring.symbolic(ring(p)) for p in polynomials]
             larger, functions = chain.holding(shown)
             return all(map(larger.surface.vanishes, functions))

@@ -21,17 +21,20 @@ from .faddeev_jackiw import Node, Step, border, iterate, step
 from .selection import distinguished, is_plainly_empty
 
 UNSEARCHED = "special cases were not searched for other branches: branches() searches them"
+LESSER = "branches with less freedom were not all followed: branches() follows them"
 UNDECIDED = "transcendental equations may give further branches"
 HIDDEN = "further branches may lie where the arguments of functions take special values"
 
 _CHEAP = 16  # terms in the candidates of a lesser branch, up to which it is followed unasked
+_COSTLY = 48  # and up to which it is followed where only the best branches are wanted
 
 
 class Search:
     """``steps`` lists those of all branches, the empty ones included.
 
     Branches with fewer degrees of freedom than ``least_freedom`` are not wanted, and costly ones
-    are dropped into ``unwanted`` unfinished.
+    are dropped into ``unwanted`` unfinished. A ``leading`` search drops into ``outdone`` the very
+    costly ones whose candidates leave them less freedom than a finished one has.
     """
 
     def __init__(
@@ -41,6 +44,7 @@ class Search:
         thorough: bool = False,
         max_stages: int | None = None,
         least_freedom: int = 0,
+        leading: bool = False,
     ) -> None:
         self.model = model
         self.steps: list[Step] = []
@@ -54,6 +58,9 @@ class Search:
         self._max_stages = max_stages
         self.least_freedom = least_freedom
         self.unwanted: list[Node] = []
+        self._is_leading = leading
+        self.is_shown = True  # or else the constraints need not tell the branches apart
+        self.outdone: list[Node] = []
         self._ended: dict[Surface, Node] = {}
         self._has_skipped, self._is_stuck, self._open = False, False, 1
         self._borderings: dict[tuple[object, ...], Bordering] = {}
@@ -62,7 +69,8 @@ class Search:
     def completeness(self) -> Completeness:
         """Whether all that the algebra can see was followed to its end."""
         is_partial = self._has_skipped or not self._decomposer.is_complete
-        return COMPLETE.unless(is_partial, UNSEARCHED).unless(self._is_stuck, UNDECIDED)
+        found = COMPLETE.unless(is_partial, UNSEARCHED).unless(self.outdone, LESSER)
+        return found.unless(self._is_stuck, UNDECIDED)
 
     @property
     def coverage(self) -> Completeness:
@@ -72,15 +80,17 @@ class Search:
     def impose(self, node: Node, candidates: Sequence[Fraction]) -> list[Node]:
         """One node for each component on which the candidates vanish."""
         space, decomposer = self.model.space, self._decomposer
-        decomposer.obstruction = None
+        decomposer.obstruction, decomposer.remainders = None, []
         seen = space.components(decomposer, [c.numerator for c in candidates], node.surface)
+        shorter = [space.ring(p) for p in decomposer.remainders]
         hidden = HiddenComponents(space, decomposer, node.surface, candidates, seen)
         self.doubts = self.doubts.unless(hidden.is_doubtful, HIDDEN).unless(
             hidden.is_cut_short, HIDDEN if decomposer.thorough else UNSEARCHED
         )
         children = []
         for place, component in enumerate((*seen, *hidden.found)):
-            child = border(node, candidates, component)
+            forms = shorter if shorter and place < len(seen) else candidates
+            child = border(node, forms, component)
             if child is not None:
                 children.append(child if place < len(seen) else replace(child, is_coincident=True))
             elif not is_plainly_empty(self.model, component.surface):
@@ -111,8 +121,14 @@ class Search:
         key = (node.surface, *node.constraints)
         if key not in self._borderings:
             model, gradients = self.model, [constraint.gradient for constraint in node.constraints]
+            last = node.steps[-1]
+            is_current = key == (last.surface, *last.constraints)
             self._borderings[key] = Bordering(
-                model.space, model.presymplectic, gradients, node.surface
+                model.space,
+                model.presymplectic,
+                gradients,
+                node.surface,
+                last.rank if is_current else None,
             )
         return self._borderings[key]
 
@@ -120,16 +136,20 @@ class Search:
         """The degrees of freedom on a surface. Further constraints can only lower them."""
         return self.bordering(node).elimination.rank // 2 - len(node.constraints)
 
-    def _is_outdone(self, node: Node) -> bool:
+    def _is_outdone(self, node: Node, margin: int = 0) -> bool:
         """Whether a branch is too small already to have more freedom than a finished one."""
         count = len(node.constraints) + 1
-        most = (len(self.model.variables) - count) // 2
+        most = (len(self.model.variables) - count) // 2 + margin
         ended = self._ended.values()
         return any(len(best.constraints) <= count and self._freedom(best) >= most for best in ended)
 
     def _follow(self, node: Node) -> list[Node]:
+        size = sum(candidate.size() for candidate in node.candidates)
+        if self._is_leading and size > _COSTLY and self._is_outdone(node, margin=1):
+            self.outdone.append(node)
+            return []
         self.steps.append(node.steps[-1])
-        is_costly = sum(candidate.size() for candidate in node.candidates) > _CHEAP
+        is_costly = size > _CHEAP
         if is_costly and self.least_freedom and self._freedom(node) < self.least_freedom:
             self.unwanted.append(node)
             return []
@@ -168,6 +188,8 @@ class Search:
                 k < count and surface.lies_in(s) for s, k in hidden.items()
             ):
                 kept.append(surface)
+        if not self.is_shown:
+            return [ended[surface] for surface in kept]
         return [self._told_apart(ended[s], [o for o in kept if o is not s]) for s in kept]
 
     def _told_apart(self, node: Node, others: list[Surface]) -> Node:

@@ -88,7 +88,7 @@ class ExceptionalSet:
         """Let the equations gain no zeros but limits of their generic ones."""
         space, nonflat = self._model.space, self._nonflat
         restricted = nonflat.require(equations)
-        if not self._ring.atoms() or not nonflat.is_live(*equations):
+        if not (nonflat.atoms or self._differences) or not nonflat.is_live(*equations):
             return
         for surface in Decomposer(space.unknowns, thorough=False).components(equations):
             self._untangle(surface, restricted)
@@ -111,6 +111,10 @@ class ExceptionalSet:
                 equations = [*step.surface.equations, *(c.numerator for c in step.candidates)]
                 self.keep_zeros(equations)
                 held.update(i for equation in equations for i in support(equation))
+        for node in search.outdone:  # it stays so while a candidate cuts every component
+            self.keep_nonzero(node.surface, divisors)
+            self.keep_rank(node.surface, node.kernel.elimination.pivots)
+            self.keep_nonzero(node.surface, min(node.candidates, key=Fraction.size).powers()[1])
         if any(pole.level == VARIABLE and pole.support & held for pole in self._poles):
             self._keep_poles()
         for chain in leaders(chains):

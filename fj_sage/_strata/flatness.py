@@ -7,7 +7,9 @@ of zeros for generic parameters, and no component is larger than a generic one.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import product
+from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
@@ -16,7 +18,7 @@ from .._algebra.bindings import Relation
 from .._algebra.fractions import VARIABLE
 from .._algebra.polynomials import Monomial, coefficients, occurring, support
 from .._algebra.sparse import blocks
-from .._geometry.peeling import best_relation
+from .._geometry.peeling import best_relation, shortened
 from .._geometry.specialization import collect, exceptions, leading_terms
 from .._mechanics.model import Model
 from .._runtime.budget import checkpoint
@@ -26,6 +28,7 @@ from .cells import Closed
 
 System = tuple[Polynomial, ...]
 
+_FEW = 2  # special hypersurfaces; of more, most are accidents of the order of the variables
 _SMALL = 32  # terms: up to here a Gröbner basis is cheap, and excludes less than scaling does
 
 
@@ -91,15 +94,46 @@ class NonFlatLocus:
         return self._peel([], equations, inverted)
 
     def closed_sets(self) -> list[Closed]:
-        ring, systems, self._systems = self._ring, self._systems, {}
-        if systems:
-            checkpoint("a Gröbner basis that finds special values of the parameters")
-            for found in in_child(lambda: [self._leading_terms(*system) for system in systems]):
-                for group in exceptions(found, lambda c: self._floor.vanishes(ring(c))).values():
-                    self.exclude(group)
+        systems, self._systems = list(self._systems), {}
+        found = self._exceptions(systems, self.model.space.unknowns.preference)
+        cluttered = [k for k, sets in enumerate(found) if len(self._sums(sets)) > _FEW]
+        second = self._exceptions([systems[k] for k in cluttered], int)
+        for k, sets in zip(cluttered, second):  # either order proves flatness off its own sets
+            common = [c for c in found[k] if c in sets]
+            pairs = product(*([c for c in own if c not in common] for own in (found[k], sets)))
+            found[k] = [*common, *(one + other for one, other in pairs)]
+        for sets in found:
+            for closed in sets:
+                self.exclude(closed)
         return list(self._closed)
 
-    def _leading_terms(self, system: System, inverted: System) -> list[tuple[Monomial, Polynomial]]:
+    @staticmethod
+    def _sums(sets: list[Closed]) -> list[Closed]:
+        return [closed for closed in sets if len(closed) == 1 and not closed[0].is_monomial()]
+
+    def _exceptions(
+        self, systems: list[tuple[System, System]], key: Callable[[int], Any]
+    ) -> list[list[Closed]]:
+        """The closed sets of each system, for one order of the variables. Products are split."""
+        if not systems:
+            return []
+        checkpoint("a Gröbner basis that finds special values of the parameters")
+        ring, found = self._ring, []
+        for leading in in_child(lambda: [self._leading_terms(*system, key) for system in systems]):
+            sets: list[Closed] = []
+            for group in exceptions(leading, lambda c: self._floor.vanishes(ring(c))).values():
+                is_single = len(group) == 1
+                sets += (
+                    [(f.polynomial,) for f in ring.factor(group[0])[1]]
+                    if is_single
+                    else [tuple(group)]
+                )
+            found.append([c for c in dict.fromkeys(sets) if all(map(self.is_live, c))])
+        return found
+
+    def _leading_terms(
+        self, system: System, inverted: System, key: Callable[[int], Any]
+    ) -> list[tuple[Monomial, Polynomial]]:
         """Those of a system together with the relations of its parameters. In a child."""
         equations, units, present = list(system), list(inverted), occurring([*system, *inverted])
         for binding in reversed(self._floor.tower):
@@ -109,7 +143,7 @@ class NonFlatLocus:
                     initial = coefficients(polynomial, self._ring.gens[index])[-1]
                     units += [] if initial.is_constant() else [initial]
                     present.update(support(polynomial))
-        avoided, key = [[unit] for unit in units], self.model.space.unknowns.preference
+        avoided = [[unit] for unit in units]
         return leading_terms(equations, avoided, present - self.variables, key)
 
     def _unknowns(self, *polynomials: Polynomial) -> set[int]:
@@ -219,5 +253,11 @@ class NonFlatLocus:
         if is_large and is_free and _scales((*system, *inverted), lower):
             for index in sorted(lower):
                 self.exclude([self._ring.gens[index]])
-        else:
+            return
+        unknowns = self.model.space.unknowns
+        equations = list(filter(None, map(unknowns.equation, system if is_large else ())))
+        shorter = shortened(unknowns, equations, (), lambda initial: initial.is_constant())
+        if shorter is None:
             self._systems[system, inverted] = None
+        else:
+            self._peel([], shorter, inverted)

@@ -7,11 +7,12 @@ from contextlib import suppress
 from operator import methodcaller
 from typing import Any
 
+from .._completeness import Completeness
 from .._functions.atoms import Arbitrary, Atom
 from .._functions.rewriting import NotInRing
 from .._iteration.branching import branches, general_lowering
 from .._iteration.chain import INCONSISTENT, Chain
-from .._iteration.search import Search
+from .._iteration.search import LESSER, Search
 from .._mechanics.model import Model, require_parameters
 from .._reading.coordinates import listed
 from .._reading.reading import read_symbol, read_values
@@ -25,9 +26,9 @@ from .points import lies_in
 from .strata import Strata
 
 
-def _all_chains(model: Model) -> list[Chain]:
-    found = branches(model)
-    return found if found[0].completeness else branches(model, thorough=True)
+def _bearing(completeness: Completeness) -> Completeness:
+    """Lesser branches do not bear on the strata."""
+    return Completeness(tuple(reason for reason in completeness.reasons if reason != LESSER))
 
 
 def _other_lowering(model: Model, found: Chain) -> list[Chain]:
@@ -35,7 +36,7 @@ def _other_lowering(model: Model, found: Chain) -> list[Chain]:
     other = general_lowering(found) if found.model is model else model
     if other is None or not model.divisors:
         return []
-    search = Search(other, thorough=True)
+    search = Search(other, thorough=True, leading=True)
     chains = [Chain(search, node) for node in search.finish()]
     chains.sort(key=lambda chain: -chain.degrees_of_freedom)
     return chains or [Chain(search, search.dead_ends[0])]
@@ -74,15 +75,15 @@ class Systems:
         return Model(self._model.reading, relations) if relations else self._model
 
     def reduce(self, prepared: Model) -> Outcome:
-        chains = _all_chains(prepared)
+        chains = branches(prepared, leading=True)
         best, details = chains[0], (prepared, chains)
-        return Outcome(best, signature(best), bool(best.positive), best.coverage, details)
+        return Outcome(best, signature(best), bool(best.positive), _bearing(best.coverage), details)
 
     def exceptions(self, outcome: Outcome, split: Collection[str]) -> Exceptions:
         (model, chains), found = outcome.details, []
         for searched in filter(None, (chains, _other_lowering(model, chains[0]))):
             found += _exceptional(searched[0], split, methodcaller("keep_search", searched))
-            outcome.completeness &= searched[0].completeness
+            outcome.completeness &= _bearing(searched[0].completeness)
         return found
 
     def agreement(
