@@ -36,8 +36,9 @@ def _is_trivial(name: Any, value: Any) -> bool:
 
 def _with_arccos(value: Any) -> Any:
     """The exact ring writes an arccosine as π/2 − arcsin."""
-    if isinstance(value, Expression) and function_name(pi / 2 - value) == "arcsin":
-        return arccos((pi / 2 - value).operands()[0])
+    for sign in (1, -1) if isinstance(value, Expression) else ():
+        if function_name(rest := (pi / 2 - value) * sign) == "arcsin":
+            return arccos(rest.operands()[0] * sign)
     return value
 
 

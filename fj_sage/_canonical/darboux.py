@@ -12,8 +12,10 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 from .._algebra.elimination import Elimination
+from .._algebra.fractions import VARIABLE
 from .._iteration.chain import GAUGE, Chain
 from .._mechanics.model import names_in
+from .._results.short_forms import simplified
 from .._runtime.budget import checkpoint
 from .._types import Expression
 from ..errors import UnsupportedError
@@ -188,7 +190,18 @@ class _Attempt:
             functions = in_old_variables(
                 self.choices, functions, request.parametrization, request.new
             )
-        return dict(zip(definitions, tidied(self.choices.constants, functions, self.variables)))
+        functions = tidied(self.choices.constants, functions, self.variables)
+        if self.chain.status == GAUGE:
+            functions = [self._symmetric(function) for function in functions]
+        return dict(zip(definitions, functions))
+
+    def _symmetric(self, function: Expression) -> Expression:
+        """An invariant, without the poles that the constraints can remove."""
+        with suppress(*DEAD_ENDS):
+            chain, (element,) = self.chain.holding([function])
+            if any(factor.level == VARIABLE for factor in element.denominator):
+                return chain.ring.symbolic(simplified(chain, element))
+        return function
 
     def _check_invariance(self, coordinates: Values) -> None:
         try:

@@ -14,6 +14,8 @@ from .._types import Expression
 from .exact import Exact, Values, without
 from .signs import Choices, is_positive
 
+_SHORT = 3  # terms, up to which the norm of a pole is quickly factored
+
 
 @dataclass(frozen=True)
 class Domain:
@@ -77,8 +79,9 @@ def domain(
     def can_vanish(factor: Factor) -> bool:
         """Not if its norm cannot, as that of p + √(m² + p²)."""
         function = ring(factor.polynomial)
-        norm = exact.norm(function)[0] if function.length() == 2 else function
-        is_steady = factor.level == VARIABLE > norm.level() and bool(norm)
+        norm = exact.norm(function)[0] if function.length() <= _SHORT else function
+        is_steady = bool(norm) and factor.level == VARIABLE and norm is not function
+        is_steady = is_steady and all(f in known or f.level < VARIABLE for f in norm.powers()[1])
         return factor not in known and is_open(function) and not is_steady
 
     def listed(functions: Sequence[Fraction], implied: Sequence[Expression]) -> list[Expression]:

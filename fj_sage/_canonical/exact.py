@@ -135,7 +135,9 @@ class Exact:
         for factor, exponent in fraction.denominator.items():
             rest = ring(factor.polynomial)
             for divisor in divisors:
-                while divisor.length() < rest.length() and (left := self._quotient(rest, divisor)):
+                while 1 < divisor.length() < rest.length() and (
+                    left := self._quotient(rest, divisor)
+                ):
                     rest, below[divisor] = left, below[divisor] + exponent
             below[rest] += exponent
         result = ring(fraction.numerator)
@@ -159,7 +161,7 @@ class Exact:
         if divisor not in self._norms:
             self._norms[divisor] = self.norm(divisor)
         norm, conjugates = self._norms[divisor]
-        if not norm or conjugates == self.ring.one or divisor.length() == 1:
+        if not norm or conjugates == self.ring.one:
             return None
         product = self.ring.canonical(dividend * conjugates)
         if (

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from sage.rings.rational_field import QQ
+
 from .._algebra.elimination import Elimination, postponed, worked_out
 from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.polynomials import coefficients
@@ -22,6 +24,7 @@ from .quadrature import antiderivative, potential
 from .signs import Choices
 from .solving import solve
 
+_LONGER = 4  # times as many terms, which the loss of a pole is worth
 _FEW = 3  # positions, up to which the inverse of their Gram matrix is short
 
 
@@ -83,7 +86,9 @@ def by_projection(
             for factor in factors
         )
 
-    is_better = poles(projected) < poles(exact.elements[size + count :])
+    given = exact.elements[size + count :]
+    is_short = sum(map(Fraction.size, projected)) <= _LONGER * sum(map(Fraction.size, given))
+    is_better = is_short and poles(projected) < poles(given)
     return [*map(exact.show, projected)] if is_better else list(momenta)
 
 
@@ -125,6 +130,7 @@ def without_roots(
     images = [patch.images[z] for z in patch.roots]
     exact = Exact(choices.constants, [*functions, *images], patch.roots)
     ring, found = exact.ring, exact.elements[:count]
+    inner: Values = {}  # for the roots inside other atoms
     for index, image in enumerate(exact.elements[count:]):
         equation = (image - ring.gen(index)).numerator
         for root in reversed(ring.each(Radical)):
@@ -132,5 +138,7 @@ def without_roots(
             if len(parts) == 2 and ring.levels[root.index] == VARIABLE:
                 value = -ring(parts[0]) / ring(parts[1])
                 found = [replaced(f.together(), root.index, value) for f in found]
+                radicand, shown = exact.show(root.argument), exact.show(value)
+                inner.update({radicand ** QQ((k, root.order)): shown**k for k in (1, -1)})
                 break
-    return [exact.show(f) for f in found]
+    return [exact.show(f).subs(inner) for f in found]

@@ -12,7 +12,7 @@ from itertools import product
 from math import prod
 
 from sage.functions.log import log
-from sage.functions.trig import arcsin, arctan
+from sage.functions.trig import arctan
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
@@ -113,9 +113,9 @@ def _new_functions(
         elif isinstance(atom, Radical) and atom.order == 2:
             poles += [ring(factor.polynomial) for factor in atom.argument.powers()[1]]
             if parts := _quadratic(exact, atom.argument, index):
-                a, slope, discriminant = parts
+                a, slope, _ = parts
                 if is_negative(a):
-                    value = arcsin(-slope / discriminant**_HALF) / (-a) ** _HALF
+                    value = arctan(-slope / (atom.expression * (-a) ** _HALF * 2)) / (-a) ** _HALF
                 else:
                     value = log(slope / 2 + a**_HALF * atom.expression) / a**_HALF
                 yield ~atom.element, value

@@ -17,7 +17,7 @@ from sage.symbolic.constants import pi
 from sage.symbolic.operators import add_vararg
 from sage.symbolic.ring import SR
 
-from .._algebra.fractions import Fraction
+from .._algebra.fractions import VARIABLE, Fraction
 from .._algebra.polynomials import terms
 from .._functions.atoms import Circular, Cosine
 from .._mechanics.model import substituted
@@ -118,8 +118,11 @@ class Choices:
             for factor, change in ((pair[0], -shared), (pair[1], -shared), (partner, 2 * shared)):
                 factors[factor] = factors.get(factor, 0) + change
         outside, inside = SR.one(), ring.one.scaled(inside.together().powers()[0])
+        # A root of a ratio of sums would hide what cancels with it, so it goes above the line.
+        varying = [e for f, e in factors.items() if e % order and f.level() == VARIABLE]
+        is_ratio = min(varying, default=0) < 0 < max(varying, default=0)
         for factor, power in factors.items():
-            whole = int(power / order)
+            whole = int(power // order if is_ratio else power / order)
             if whole:
                 is_even = whole % 2 == 0 == order % 2
                 shown = exact.show(factor) if is_even else self.oriented(exact, factor)

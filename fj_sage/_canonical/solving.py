@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from math import gcd
 from typing import Any
 
@@ -230,12 +231,28 @@ class _Solver:
                     parts = parts[::stride]
                     is_real = len(parts) == 2 and is_positive(self.exact, -parts[0] / parts[1])
                     if len(parts) <= 3:
-                        cost = len(unknowns), 1 - is_real, index, length
+                        is_unique = isinstance(generator, Monotonic) and len(parts) == 2
+                        cost = len(unknowns) * (not is_unique), 1 - is_real, index, length
                         yield (*cost, place, first, parts, stride)
+
+    def _squared(self, equations: Sequence[Fraction]) -> list[Expression]:
+        """The equations, with a square root of unknowns taken out of one by its conjugate."""
+        exact, ring = self.exact, self.exact.ring
+        for root, equation in product(ring.each(Radical), equations):
+            if (
+                root.order == 2
+                and root.index in equation.support()
+                and self._unknowns(root.element)
+            ):
+                norm = ring.canonical(equation * replaced(equation, root.index, -root.element))
+                return [exact.show(norm if other is equation else other) for other in equations]
+        return []
 
     def _inverted(self, equations: list[Fraction]) -> list[Expression]:
         exact = self.exact
         best = min(self._options(equations), key=lambda option: option[:5], default=None)
+        if best is None and (squared := self._squared(equations)):
+            return squared
         if best is None:
             equation = min(equations, key=Fraction.size)
             unknowns = (exact.variables[i] for i in sorted(self._unknowns(equation)))

@@ -61,6 +61,8 @@ def test_random_systems(kind, data):
         ("(x_ddot^2 - a*x_dot^2)/2", "x", "p_v_x^2/2 + p_x*v_x + a*v_x^2/2"),
         ("(x_dot^2 + y_dot^2)/2 - y - u*(y - cosh(x))", "x y u", "p_x^2/cosh(x)^2/2 + cosh(x)"),
         ("((x_dot - z*x)^2 + (y_dot - z*y)^2)/(2*(x^2 + y^2))", "x y z", "P^2*(1 + Q^2)^2/2"),
+        ("x*y_dot + u*v_dot - z*(x^2 + y^2 + u^2 + v^2 - 1) - x^2 - y^2", "x y u v z", "Q^2"),
+        (f"{ROTOR} + k*z", "x y z", "P^2/2 + Q^4 + k^2/(2*Q^2)"),
         ("-3*a*a_dot^2/n + a^3*phi_dot^2/(2*n)", "a phi n", "0"),
     ],
 )
@@ -71,6 +73,12 @@ def test_default_hamiltonians(text, names, expected):
 def test_forms_with_a_magnetic_term_and_positions_that_do_not_commute():
     chart_of("p*x_dot + q*y_dot + h*p*q_dot + B*x*y_dot - p^2 - q^2 - x*y", "x y p q")
     chart_of("(1 + x)*u*x_dot + v*y_dot + x*u_dot + sin(x)*y*y_dot - u*v", "x y u v")
+
+
+def test_invariants_have_no_needless_pole():
+    chart = catalog.su2_mechanics().reduce().canonical()
+    radial = "(x1*p_x1 + x2*p_x2 + x3*p_x3)/sqrt(x1^2 + x2^2 + x3^2)"
+    assert same(chart.coordinates()[chart.momenta()[0]], radial)
 
 
 def test_two_vectors_under_one_rotation():
@@ -85,6 +93,11 @@ def test_two_vectors_under_one_rotation():
         ("(x_dot + y_dot)^2 - a*x^2 - b*y^2", "x y", ["x + y"], None, "P^2/4 + Q^2*a*b/(a + b)"),
         (PENDULUM, "x y lam", ["arctan(y/x)"], None, "P^2/(2*m*l^2) + m*g*l*sin(Q)"),
         ("x_dot^2/2 - x^4", "x", ["p_x"], None, "p_x^2/2 + p_p_x^4"),
+        ("p*x_dot - (p^2 + x^2)/2", "x p", ["arctan(x/p)"], None, "P"),
+        (
+            "(x_dot^2 + y_dot^2)/2", "x y", ["sqrt(x^2 + y^2)", "arctan(y/x)"], None,
+            "(P_1^2 + P_2^2/Q_1^2)/2",
+        ),
         (ROTOR, "x y z", ["x^2 + y^2"], None, "2*Q*P^2 + Q^2"),
         (ROTOR, "x y z", "r", {"x": "r*cos(a)", "y": "r*sin(a)"}, "p_r^2/2 + r^4"),
         (
@@ -131,6 +144,7 @@ def test_a_form_that_changes_with_time():
             "u x y",
             "sqrt(m^2 + p_x^2 + (p_y - B*x)^2) - E*x",
         ),
+        ("-m*sqrt(x*u_dot^2 - x_dot^2/x)", "u x", "sqrt(x*(m^2 + x*p_x^2))"),
         ("-u_dot*x_dot/e - e*m^2/2", "u x e", "-m^2/(2*p_x)"),
         ("-3*u*u_dot^2/n + u^3*x_dot^2/(2*n) - n*u^3*x", "u x n", "sqrt(6*p_x^2 + 12*t^6*x)/t"),
     ],
