@@ -29,11 +29,14 @@ from .._strata.strata import Strata
 from .._types import Expression
 from .chain import FieldChain
 from .density import Density, Problem
+from .differential import DifferentialChain
 from .linear import LinearChain
 from .search import Holder, Request, branches
 from .values import parameter_values
 
 Values = Mapping[Expression, Expression]
+
+_SPLIT = "a branch that exists only at special couplings may be missing"
 
 
 def _signature(chain: FieldChain) -> tuple[Any, ...]:
@@ -56,6 +59,13 @@ def _specialized(general: FieldChain, special: FieldChain, values: Values) -> li
     return functions if is_whole else None
 
 
+def _may_split(chain: FieldChain) -> bool:
+    """Whether a candidate has several factors: one with no zero here may have some elsewhere."""
+    demands = chain.node.demands if isinstance(chain, DifferentialChain) else ()
+    can_vanish = chain.density.space.unknowns.can_vanish
+    return any(sum(map(can_vanish, demand.powers()[1])) > 1 for demand in demands)
+
+
 def _regularity(chain: FieldChain, rows: list[Row]) -> list[Fraction]:
     """What keeps constraints with varying coefficients independent, and solved for their leaders.
 
@@ -75,7 +85,7 @@ def _regularity(chain: FieldChain, rows: list[Row]) -> list[Fraction]:
 
 
 class Theories:
-    """An outcome keeps the holder of its chain."""
+    """An outcome keeps the holders of all branches, as any may come first at special couplings."""
 
     def __init__(self, density: Density) -> None:
         self._density, self.parameters = density, density.parameters
@@ -119,9 +129,11 @@ class Theories:
         return Density.of(replace(self._density.problem, assumed=tuple(relations)))
 
     def reduce(self, prepared: Density) -> Outcome:
-        holder = Holder(branches(prepared, Request())[0])
-        signature, chain = holder.run(_signature), holder.chain
-        return Outcome(chain, signature, bool(chain.ring.positive), chain.completeness, holder)
+        holders = list(map(Holder, branches(prepared, Request())))
+        signature, chain = holders[0].run(_signature), holders[0].chain
+        may_split = bool(prepared.parameters) and any(_may_split(h.chain) for h in holders)
+        completeness = chain.completeness.unless(may_split, _SPLIT)
+        return Outcome(chain, signature, bool(chain.ring.positive), completeness, holders)
 
     def exceptions(self, outcome: Outcome, split: Collection[str]) -> Exceptions:
         def work(chain: FieldChain) -> Exceptions:
@@ -134,8 +146,7 @@ class Theories:
             own += ((density.space, function) for function in _regularity(chain, rows))
             return self._exceptions([*own, *chain.divisors()], split)
 
-        found: Exceptions = outcome.details.run(work)
-        return found
+        return [group for holder in outcome.details for group in holder.run(work)]
 
     def agreement(
         self, general: Outcome, special: Outcome, split: Collection[str]
@@ -155,7 +166,7 @@ class Theories:
             )
 
         found: Exceptions | None = (
-            [] if general.signature == (INCONSISTENT,) else special.details.run(work)
+            [] if general.signature == (INCONSISTENT,) else special.details[0].run(work)
         )
         return found
 

@@ -115,3 +115,16 @@ def test_the_classes_of_an_incompressible_fluid():
 def test_a_bracket_with_a_bare_number_in_it_prints():
     text = r"(a + b) \partial_x u (\dot u + v \partial_x u) + u v^2"
     assert "δ(x - y)" in repr(line(text, "u v").reduce().bracket_table())
+
+
+def test_another_branch_can_come_first_at_special_couplings():
+    """Where a = b = 1 the density is u (v − w) ∂ₓ(v − w), up to a divergence."""
+    text = r"(a - 1) v \partial_x w + u v \partial_x v + b u w \partial_x w + a v w \partial_x u"
+    (special,) = (s for s in line(text, "u v w").strata() if s.contains({"a": 1, "b": 1}))
+    assert len(special.reduction().gauge_directions()) == 2
+
+
+def test_strata_say_that_a_branch_may_be_missing():
+    """The branch u = −1 exists only for a = 1."""
+    text = r"\lambda (u^2 - 1) + (u + 1) n \dot w + (u - 1) (k \dot p + l \dot q + (u + a) r)"
+    assert "may be missing" in repr(line(text, r"u \lambda p q r w n k l").strata())
