@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -80,6 +81,9 @@ class EquilibriumMethods(MotionMethods):
                 if listed is None:
                     raise
                 return self.characteristic_polynomial(listed)
+            signs = {str(space.ring.symbolic(value) > 0) for value in space.ring.positive}
+            if new := sorted(signs - {*map(str, chain.provisos())}):
+                warnings.warn(f"this result assumes {', '.join(new)}", stacklevel=2)
             output = Output(space, chain.model.reading.ring, chain.model.names)
             return self._even(
                 output.parent, [*map(output.scalar, coefficients)], space.ring.indices

@@ -273,3 +273,11 @@ def test_the_triple_pendulum_in_angles():
     # The squared frequencies of a chain of equal links are the zeros of a Laguerre polynomial.
     squares = sorted(abs(complex(s)) ** 2 for s in hanging.eigenvalues())[::2]
     assert squares == pytest.approx([0.4157745568, 2.2942803603, 6.2899450829])
+
+
+def test_a_root_that_becomes_an_absolute_value_says_which_sign_it_took():
+    band = reduce("q_dot^2/2 - (sqrt((cos(q) - a)^2 + sin(q)^2) - 2)^2/2", "q")
+    with pytest.warns(UserWarning, match=r"assumes -a \+ 1 > 0"):
+        assert band.characteristic_polynomial({"q": 0})[0](a=-2) == QQ((-2, 3))
+    with pytest.warns(UserWarning, match="assumes r > 0"):
+        assert band.characteristic_polynomial({"q": 0, "a": "1 + r"})[0](r=3) == QQ((4, 3))
