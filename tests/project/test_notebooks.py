@@ -1,4 +1,8 @@
-"""The example notebooks run from top to bottom on the kernel that ``make notebook`` offers."""
+"""The example notebooks run from top to bottom on the kernel that ``make notebook`` offers.
+
+A notebook is for its reader. What its results must be is in a file of the same name under
+``tests/data/notebook_checks``, which runs as one more cell.
+"""
 
 import nbformat
 import pytest
@@ -9,6 +13,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 from jupyter_setup import ROOT, environment
 
 NOTEBOOKS = sorted(ROOT.glob("examples/*.ipynb"))
+CHECKS = ROOT / "tests/data/notebook_checks"
 
 
 @pytest.fixture
@@ -22,10 +27,12 @@ def execute(monkeypatch, tmp_path, tmp_path_factory):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
-def test_notebook_runs(path, execute):
+def test_notebook_runs_and_its_results_are_right(path, execute):
     notebook = nbformat.read(path, as_version=4)
     assert notebook.metadata.kernelspec.name == "sagemath"
     assert not any(cell.get("outputs") for cell in notebook.cells), "save it without outputs"
+    assert not any("assert " in cell.source for cell in notebook.cells), f"move it to {CHECKS}"
+    notebook.cells.append(new_code_cell((CHECKS / f"{path.stem}.sage").read_text("utf-8")))
     execute(notebook)
 
 
