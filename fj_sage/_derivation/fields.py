@@ -98,6 +98,7 @@ def _page(page: Page) -> Iterator[Block]:
 
 def _summary(chain: FieldChain) -> Iterator[Block]:
     page = reduction_page(chain)
+    page.notes = [note for note in page.notes if "reduce(" not in str(note[0])]  # advice on calls
     if page.rows:
         yield words("In summary:")
     yield from _page(page)
@@ -185,6 +186,7 @@ def _record(chain: FieldChain, results: list[Block]) -> Record:
         tied=[q for q in density.momentum_names if q not in highest],
         one_form={i: show(a) for i, a in density.one_form.items()},
         potential=show(density.potential),
+        has_branches=bool(chain.branch_count > 1 or chain.nonzero or not chain.completeness),
         has_time=has_time,
         final=number(chain.constraints) if is_consistent else [],
         constraints=number.constraints,

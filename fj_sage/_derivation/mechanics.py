@@ -123,7 +123,7 @@ def _assumptions(chain: Chain) -> Iterator[Block]:
     formulas += [typeset(written(chain.space, value)) + " > 0" for value in chain.positive]
     yield Heading("Assumptions")
     generic = "Ranks are those at a generic point of the surface, for generic parameters."
-    yield words(generic + " The calculation takes" * bool(formulas))
+    yield words(generic + " The calculation assumes" * bool(formulas))
     if formulas:
         yield Formulas(formulas, is_list=True)
     if doubtful := chain.space.doubtful_atoms():
@@ -222,6 +222,7 @@ def record(chain: Chain, reduction: Any) -> Record:
         tied=[q for q in model.momentum_names if q not in highest],
         one_form=replay.sparse(model.one_form),
         potential=apart(ring, model.potential, auxiliaries(model)),
+        has_branches=bool(chain.branch_count > 1 or model.nonzero or not chain.coverage),
         has_time=model.time is not None,
         final=replay.number(c.function for c in chain.constraints) if is_consistent else [],
         constraints=replay.number.constraints,

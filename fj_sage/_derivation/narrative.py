@@ -241,7 +241,8 @@ class _Narrator:
                 f"components. The one followed here has the new {noun}"
             )
         elif step.adds:
-            yield words(f"{demand} must vanish, which gives the new {noun}")
+            where = " on the branch followed here" * self._record.has_branches
+            yield words(f"{demand} must vanish, which{where} gives the new {noun}")
         elif any(step.is_new) and step is not self._record.steps[-1]:
             yield words(f"{demand} must vanish, which gives no independent constraint.")
         yield self._definitions(step.adds)

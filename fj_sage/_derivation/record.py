@@ -97,6 +97,7 @@ class Record:
     one_form: Sparse
     potential: Expression
     has_time: bool
+    has_branches: bool
     constraints: list[Expression]
     steps: list[Step]
     final: list[int]
