@@ -26,10 +26,13 @@ def shortened(
     candidates: Sequence[Fraction],
     conditions: Sequence[Fraction],
 ) -> list[Fraction]:
-    """Candidates that have the same zeros on the surface."""
-    found = list(candidates)
-    for names in (density.velocities, density.variables):
-        found = _cancelled(density, surface, found, conditions, names) if names and found else found
+    """Candidates that have the same zeros on the surface, and none that vanishes there.
+
+    The velocities go first: with their derivatives, even a zero is long to prove.
+    """
+    found = _cancelled(density, surface, candidates, conditions, density.velocities)
+    found = [candidate for candidate in found if not surface.vanishes(candidate)]
+    found = _cancelled(density, surface, found, conditions, density.variables)
     found = [_on_shell(density, surface, candidate) for candidate in found]
     return [f for f in _interreduced(density, found) if not surface.vanishes(f)]
 
@@ -91,6 +94,8 @@ def _cancelled(
     """Without the highest derivatives of some variables, wherever simple multiples cancel them."""
     jets, functions = density.jets, [*candidates, *conditions]
     columns = {name: density.columns[name] for name in names}
+    if not columns or not candidates:
+        return list(candidates)
 
     def highest(function: Fraction) -> Row:
         held = {i: jets.jets[i] for i in jets.field_jets(function) if jets.jets[i][0] in columns}

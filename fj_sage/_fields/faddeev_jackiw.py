@@ -68,7 +68,7 @@ def step(density: Density, node: Node, conditions: list[Fraction]) -> Node:
     nulls = [_on_surface(surface, null) for null in stacked.null_operators()]
     nulls = [calculus.cleared(jets, null) for null in nulls if null]
     contractions = (contraction(density, null, conditions) for null in nulls)
-    demanded = [value for value in contractions if not surface.vanishes(value)]
+    demanded = [value for value in contractions if value and not surface.is_known_zero(value)]
     candidates = shortened(density, surface, demanded, conditions)
     if not node.steps:
         node = replace(node, primary=candidates, presymplectic_rank=stacked.rank)

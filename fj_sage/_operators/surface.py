@@ -326,6 +326,10 @@ class DifferentialSurface:
         """Take note of functions that vanish by construction, to spare their proof."""
         self._zeros.update((_monic(function), True) for function in functions if function)
 
+    def is_known_zero(self, function: Fraction) -> bool:
+        """Whether a nonzero function has been noted or proved to vanish."""
+        return self._zeros.get(_monic(function), False)
+
     def vanishes(self, function: Fraction) -> bool:
         if not function or function.numerator.is_constant():
             return not function

@@ -41,6 +41,13 @@ def test_gauss_law_of_nonlinear_electrodynamics_is_the_divergence_of_the_momentu
     assert len(first_class) == 2 and len(result.gauge_transformations()) == 1
 
 
+def test_a_quartic_term_keeps_the_gauge_symmetry_of_yang_mills():
+    case = KNOWN["yang_mills"]
+    text = case["lagrangian"] + r" + k (F^a_{\mu\nu} F^{a\mu\nu})^2"
+    options = {"spacetime": "t x", "indices": case["indices"], "where": case["where"]}
+    assert counts(FieldTheory(text, case["fields"], **options).reduce()) == ("gauge", 0, 3)
+
+
 def test_the_polyakov_string_has_the_two_virasoro_constraints():
     fields, indices = ["X^A", r"h_{(\mu\nu)}"], {"A": "+---"}
     result = FieldTheory(POLYAKOV, fields, spacetime="t x", indices=indices).reduce()
