@@ -26,6 +26,7 @@ class ConstraintIdeals:
     """``constraints`` cut out the branch near each point of it that is not degenerate.
 
     ``degenerate`` lists ideals: a point of the branch is degenerate if it is a zero of one.
+    ``are_forces`` tells whether, near the other points, each constraint is a combination of ∇V.
     """
 
     def __init__(self, ambient: Ambient, chain: Chain, conditions: list[Fraction]) -> None:
@@ -33,6 +34,7 @@ class ConstraintIdeals:
         self._gradients: dict[Fraction, Vector] = {}
         self.so_far: list[list[Fraction]] = []  # the constraints as they stand after each stage
         self.constraints: list[Fraction] = []
+        self.are_forces = not conditions
         self._iterate(conditions)
         self.border = self._jacobian(self.constraints)
         self.is_pfaffian = False  # whether they are the factors of Pf f, off the branch too
@@ -63,7 +65,8 @@ class ConstraintIdeals:
                 raise UnsupportedError(
                     "the branch is reached in several ways, so its degenerate points are not known"
                 )
-            factored = (self._ambient.factors(c.numerator) for c in new)
+            factored = [self._ambient.factors(c.numerator) for c in new]
+            self.are_forces &= all(map(self._is_squarefree, new))
             squarefree = (ring.product(dict.fromkeys(factors, 1)) for factors in factored)
             found = list(dict.fromkeys([*self.constraints, *squarefree]))
             if self._rank(found, chain.surface, wanted) == wanted:
@@ -71,7 +74,13 @@ class ConstraintIdeals:
             else:
                 surface, count = self._component(surface, found)
             self.constraints = self._reduced(found, surface, count)
+            self.are_forces &= self.constraints is found
             self.so_far.append(self.constraints)
+
+    def _is_squarefree(self, function: Fraction) -> bool:
+        ring, ambient = self._chain.ring, self._ambient
+        powers = ring.factor(ambient.floor.reduce(function.numerator).numerator)[1]
+        return all(powers.get(factor) == 1 for factor in ambient.factors(function.numerator))
 
     def _candidates(self, surface: Surface) -> list[Fraction]:
         """Generators for the conditions under which the equations of motion have a solution."""

@@ -110,17 +110,22 @@ class Loci:
             [*base, *(function.numerator for function in constraints)], ambient.avoided
         )
 
-    def _regular(self) -> LocallyClosed:
-        """The points of the branch that are not degenerate."""
+    @cached_property
+    def _is_cut_by_constraints(self) -> bool:
+        """Whether the constraints have no zero off the branch, where Pf f is not zero."""
         stages, chain = self._stages, self._chain
-        base = chain.space.base
-        is_counted = chain.surface.codimension == base.codimension + len(stages.constraints)
-        if stages.is_pfaffian and is_counted and self._is_alone(thorough=not chain.is_cut_out):
-            whole = self._zeros()  # no more, where Pf f is not zero
+        count = chain.surface.codimension - chain.space.base.codimension
+        is_counted = stages.is_pfaffian and count == len(stages.constraints)
+        return is_counted and self._is_alone(thorough=not chain.is_cut_out)
+
+    def _regular(self, given: Iterable[Fraction] | None = None) -> LocallyClosed:
+        """The points of the branch that are not degenerate. ``given`` may stand for constraints."""
+        stages, chain = self._stages, self._chain
+        if self._is_cut_by_constraints:
+            whole = self._zeros(given)
         elif stages.is_pfaffian and chain.is_cut_out:
-            whole = self._zeros().cut(
-                [g for g in chain.surface.equations if g not in base.equations]
-            )
+            base = chain.space.base.equations
+            whole = self._zeros().cut([g for g in chain.surface.equations if g not in base])
         else:
             whole = self._branch()
         return whole._replace(avoided=[*whole.avoided, *stages.degenerate])
@@ -242,24 +247,30 @@ class Loci:
         return len(kernel) == len(stages.border) and is_constant(gamma)
 
     def bifurcation(self, proof: bool) -> Variety:
-        """Equilibria where, on the tangent space, the Hessian of V has a lower rank than f⁰."""
+        """Equilibria where, on the tangent space, the Hessian of V has a lower rank than f⁰.
+
+        A tangent v is then in the kernel of the whole Hessian H, as f⁰w = Hv has a tangent solution
+        w, which can only be 0. And if the constraints are forces, all of that kernel is tangent.
+        """
         ambient, stages, chain = self._ambient, self._stages, self._chain
         if chain.model.time is not None:
             raise DegenerateError("a system that depends on time has no bifurcation locus")
         checkpoint("the Hessian of the potential")
         size = len(self._forces)
-        columns = transposed(stages.border, size)
+        border = [] if stages.is_pfaffian and stages.are_forces else stages.border
         rows = [
             {**stages.gradient(force), **{size + k: entry for k, entry in column.items()}}
-            for force, column in zip(self._forces, columns)
+            for force, column in zip(self._forces, transposed(border, size))
         ]
-        count, left = cleared(ambient, [*rows, *stages.border], chain.surface)
-        rank, entries = chain.bordering.elimination.rank - count, dense(ambient, left)
+        count, left = cleared(ambient, [*rows, *border], chain.surface)
+        generic = chain.bordering.elimination.rank - len(stages.border) + len(border)
+        rank, entries = generic - count, dense(ambient, left)
 
         def subsets() -> list[LocallyClosed]:
             if rank <= 0 or not chain.degrees_of_freedom:
                 return []
-            resting = self._regular().cut([force.numerator for force in self._forces])
+            regular = self._regular(self._forces if stages.are_forces else None)
+            resting = regular.cut([force.numerator for force in self._forces])
             ideals: list[Ideal] = below_rank(ambient, entries, rank, resting)
             return [resting.cut(ideal) for ideal in ideals]
 

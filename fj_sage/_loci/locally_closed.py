@@ -30,7 +30,7 @@ from .._geometry.peeling import best_relation
 from .._types import Polynomial
 from .ambient import Ambient
 
-_LONG = 40  # terms, from which a basis for the total degree can be out of reach
+_LONG = 150  # terms times degree, from which a basis for the total degree can be out of reach
 
 
 class LocallyClosed(NamedTuple):
@@ -191,8 +191,8 @@ def primes(
     for part in _irreducible(ambient, subset, most):
         equations = [*part.equations, *(solution.polynomial for solution in part.solved)]
         slopes = [f for s in part.solved for f in factors_of(ambient, s.coefficients[1])]
-        is_long = sum(g.number_of_terms() for g in equations) > _LONG
-        if is_final and is_long and not all(map(ambient.is_unit, slopes)):
+        is_long = sum(g.number_of_terms() * g.degree() for g in equations) > _LONG
+        if is_final and is_long and (part.equations or not all(map(ambient.is_unit, slopes))):
             prime: Ideal = saturated([g for g in subset.equations if g], equations, slopes)
         else:
             prime = saturate(equations, slopes)
