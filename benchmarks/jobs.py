@@ -7,15 +7,20 @@ the task ``read``.
 from __future__ import annotations
 
 import importlib.util
+import os
 import resource
+import signal
 import sys
 import time
 from typing import Any
 
+import loci
 import peers
 import systems
 
 import theories
+
+CPU_CAP = 12  # seconds after which the system ends the search for a locus
 
 # What is asked of a finished reduction, where only that is timed.
 QUESTIONS = {
@@ -73,14 +78,24 @@ def prepare(task: str, name: str = "", size: str | None = None) -> peers.Job:
         )
     if task in ("field", "field_equations"):
         return getattr(theories, task)(name)
+    if task in ("by_fj_sage", "by_singular"):
+        return getattr(loci, task)(name, *str(size).split(":"))
     if hasattr(peers, task):
         return getattr(peers, task)(*getattr(systems, name)(int(size)))
     return ours(task, name, None if size is None else int(size))
 
 
+def with_children() -> float:
+    """The CPU time of this process, and of all that it has waited for."""
+    return sum(os.times()[:4])
+
+
 if __name__ == "__main__":
     timed = prepare(*sys.argv[1:])
     clock = time.process_time if sys.argv[1] in ("read", "motion") else time.perf_counter
+    if sys.argv[1].startswith("by_"):
+        clock = with_children
+        signal.setitimer(signal.ITIMER_PROF, CPU_CAP)
     start = clock()
     timed()
     seconds = clock() - start

@@ -1,14 +1,16 @@
 """Time fj_sage beside its peers, and print Markdown tables: ``python run.py [SECTION ...]``.
 
-The sections are ``peers``, ``growth``, ``reading``, ``instant``, ``fields`` and ``cliffs``. The
-exit status is 1 if a target is missed.
+The sections are ``peers``, ``growth``, ``reading``, ``instant``, ``fields``, ``loci`` and
+``cliffs``. The exit status is 1 if a target is missed.
 """
 
 from __future__ import annotations
 
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,13 +49,26 @@ INSTANT = [
     ("summary", "maxwell", 16),
 ]
 FIELD_RACES = [("fierz_pauli_massive", 1), ("yang_mills", 10), ("sigma_model", 10)]
+LOCI = [  # a model, its locus, the value of proof, and whether Singular alone can be asked
+    ("truss", "bifurcation", True, True),
+    *((name, "bifurcation", p, True) for name in ("whirling", "column") for p in (True, False)),
+    ("duffing", "bifurcation", False, True),
+    ("zeeman", "bifurcation", False, True),
+    *(
+        ("double_pendulum", kind, True, True)
+        for kind in ("somewhere", "equilibria", "bifurcation", "degeneracy")
+    ),
+    *((name, "everywhere", True, False) for name in ("triple_pendulum", "cp1", "slider_crank")),
+]
+LOCUS_SECONDS = 10  # of CPU
+PATIENCE = 10  # times the cap, that a run which is measured in CPU time may wait for a core
 CLIFFS = [  # a task and a system, at a size that is quick and at one that is not
     ("inverse", "pendulum", 2, 4),
     ("momenta", "pendulum", 4, 6),
     ("inverse", "series", 12, 40),
     ("branches", "pendulum", 2, 3),
-    ("locus", "pendulum", 2, 3),
-    ("somewhere", "pendulum", 1, 2),
+    ("locus", "pendulum", 4, 6),
+    ("somewhere", "pendulum", 2, 3),
     ("strata", "rods", 4, 10),
     ("lemma", "series", 12, 30),
 ]
@@ -73,13 +88,24 @@ class Timing(NamedTuple):
         return not self.stopped and self.megabytes < MEMORY
 
 
-def once(*job: object) -> Timing:
+def once(*job: object, wait: float = CAP + START_UP) -> Timing:
     command = [sys.executable, str(Path(__file__).with_name("jobs.py")), *map(str, job)]
     try:
-        output = subprocess.check_output(command, text=True, timeout=CAP + START_UP)
+        output = subprocess.check_output(command, text=True, timeout=wait)
     except subprocess.TimeoutExpired:
         return Timing(CAP, 0, stopped=True)
     return Timing(*map(float, output.split()[-2:]))
+
+
+@cache
+def in_cpu_time(*job: object) -> Timing:
+    """A run that ends itself at the cap, however busy the machine is."""
+    try:
+        return once(*job, wait=PATIENCE * CAP)
+    except subprocess.CalledProcessError as error:
+        if error.returncode != -signal.SIGPROF:
+            raise
+        return Timing(CAP, 0, stopped=True)
 
 
 def median(*job: object) -> Timing:
@@ -146,6 +172,14 @@ def fields() -> Iterator[Row]:
         yield cells, timing.is_within_limits()
 
 
+def loci() -> Iterator[Row]:
+    for name, kind, proof, has_peer in LOCI:
+        ours = in_cpu_time("by_fj_sage", name, f"{kind}:{proof}")
+        peer = str(in_cpu_time("by_singular", name, kind)) if has_peer else ""
+        cells = [f"{kind}, `{name}`", str(proof), str(ours), f"{ours.megabytes:.0f} MB", peer]
+        yield cells, ours.seconds < LOCUS_SECONDS and ours.is_within_limits()
+
+
 def cliffs() -> Iterator[Row]:
     for task, name, *sizes in CLIFFS:
         yield [f"{task} `{name}`", *(f"n = {n}: {once(task, name, n)}" for n in sizes)], True
@@ -157,6 +191,7 @@ SECTIONS = {
     "reading": (reading, ["system", "characters", "reading", "potential, reduction and motion"]),
     "instant": (instant, ["work", "time"]),
     "fields": (fields, ["reduce", "time", "memory", "against"]),
+    "loci": (loci, ["locus", "proof", "fj_sage", "memory", "plain Singular"]),
     "cliffs": (cliffs, ["work", "small", "large"]),
 }
 

@@ -8,7 +8,7 @@ import pytest
 
 from fj_sage import LimitError
 from fj_sage._runtime.budget import budget
-from fj_sage._runtime.children import run_program
+from fj_sage._runtime.children import in_child, run_program, within_seconds
 from scripts import ENVIRONMENT, PATIENCE, command, run
 
 
@@ -99,3 +99,12 @@ def test_forks_under_interrupts_and_with_many_open_files():
             print("open files" in str(error))
     """
     assert run(script).split() == ["True"] * 11
+
+
+def test_work_is_given_up_after_its_cpu_time():
+    def endless():
+        while True:
+            pass
+
+    assert within_seconds(endless, 0.05) is None
+    assert in_child(lambda: (within_seconds(endless, 0.05), within_seconds(int, 5))) == (None, 0)

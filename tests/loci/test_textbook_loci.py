@@ -1,0 +1,70 @@
+"""Constrained models whose loci need more than a Gröbner basis, against closed forms."""
+
+import pytest
+from sage.rings.rational_field import QQ
+
+from fj_sage import LagrangianSystem
+
+CP1 = (
+    "((a_dot + A*b)^2 + (b_dot - A*a)^2 + (c_dot + A*d)^2 + (d_dot - A*c)^2)/2 + s*A"
+    " - lam*(a^2 + b^2 + c^2 + d^2 - 1)"
+)
+CRANK = (
+    "J*a_dot^2/2 + K*b_dot^2/2 + m*x_dot^2/2 - k*x^2/2"
+    " - lam*(r*cos(a) + l*cos(b) - x) - mu*(r*sin(a) - l*sin(b))"
+)
+
+
+def pendulum(links):
+    terms, names = [], []
+    for i in range(links):
+        dx, dy = (f"({q}{i} - {q}{i - 1})" if i else f"{q}0" for q in "xy")
+        terms.append(f"m*(x{i}_dot^2 + y{i}_dot^2)/2 - m*g*y{i} - t{i}*({dx}^2 + {dy}^2 - l^2)/2")
+        names += [f"x{i}", f"y{i}", f"t{i}"]
+    return LagrangianSystem(" + ".join(terms), names).reduce()
+
+
+def equations(locus):
+    return sorted(", ".join(map(str, part.ideal().gens())) for part in locus.components())
+
+
+def test_the_double_pendulum_in_parameter_space():
+    # On the surface Pf f is 2l⁴ − (r₁·r₂)², which has complex zeros but none with aligned links.
+    reduction = pendulum(2)
+    assert "the whole space" in repr(reduction.parameter_locus("somewhere"))
+    assert equations(reduction.parameter_locus("equilibria")) == ["g"]
+    assert equations(reduction.bifurcation_locus()) == ["g"]
+
+
+def test_the_degenerate_points_of_the_double_pendulum():
+    parts = pendulum(2).degeneracy_locus().components()
+    rest = {"p_x0": 0, "p_y0": 0, "p_x1": 0, "p_y1": 0, "t0": 0, "t1": 0, "g": 0, "m": 3}
+    folded = {**rest, "l": 1, "x0": 1, "y0": 0, "x1": "1 + sqrt(2)", "y1": "sqrt(-1)"}
+    straight = {**folded, "x1": 2, "y1": 0}
+    (main,) = (part for part in parts if part.contains(folded))
+    assert not any(part.contains(straight) for part in parts)
+    assert not main.contains({**folded, "t0": 1})
+    assert main.contains({**folded, "t0": "sqrt(2)", "t1": QQ(1)})  # Γ annihilates these tensions
+    others = [part.ideal() for part in parts if part is not main]
+    assert others and all(ideal.ring()("l") in ideal.gens() for ideal in others)
+
+
+@pytest.mark.parametrize("links, expected", [(2, []), (3, ["l"])])
+def test_links_of_no_length(links, expected):
+    # At l = 0, Γ is tridiagonal with zeros on its diagonal, and so singular if its size is odd.
+    assert equations(pendulum(links).parameter_locus()) == expected
+
+
+def test_cp1_never_degenerates():
+    assert not LagrangianSystem(CP1, "a b c d A lam").reduce().parameter_locus().components()
+
+
+def test_the_slider_crank():
+    reduction = LagrangianSystem(CRANK, "a b x lam mu").reduce()
+    assert equations(reduction.parameter_locus()) == ["l, r"]
+
+
+def test_a_constraint_with_a_multiplicity_is_no_force():
+    # The Hessian of V is singular along z, which the constraint z = 0 has removed.
+    reduction = LagrangianSystem("p*x_dot - p^2/2 - a*x^2/2 - x^4 - z^3", "x p z").reduce()
+    assert equations(reduction.bifurcation_locus()) == ["a"]
