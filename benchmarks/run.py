@@ -67,7 +67,7 @@ CLIFFS = [  # a task and a system, at a size that is quick and at one that is no
     ("momenta", "pendulum", 4, 6),
     ("inverse", "series", 12, 40),
     ("branches", "pendulum", 2, 3),
-    ("locus", "pendulum", 4, 6),
+    ("locus", "pendulum", 4, 5),
     ("somewhere", "pendulum", 2, 3),
     ("strata", "rods", 4, 10),
     ("lemma", "series", 12, 30),
