@@ -33,6 +33,7 @@ from ..errors import FJError, InputError, LimitError
 
 _BATCH = 6  # values in one task
 _STARTS = 48  # of a numerical search at one value; following the curves finds the rest
+_MORE_STARTS = 160  # where the equilibria are counted, as for a chart
 _TAIL = 300  # characters of a dead worker's output, which hold its last message
 _POLL_SECONDS = 0.02  # between two looks at the tasks, too short for a user to notice
 _SERVER = f"from {__name__} import serve; serve()"
@@ -48,7 +49,7 @@ def _sample(
         system = SpecializedSystem(specialized._replace(second_axis=None))
     except (OnAPole, NotReal):
         return {"points": [], "has_family": False, "is_complete": True}
-    found, is_complete = solver(system, _STARTS)
+    found, is_complete = solver(system)
     points = [
         [
             [*e.floats, *map(float, numbers)],
@@ -62,12 +63,17 @@ def _sample(
 
 def _batch(equations: Equations, values: Sequence[Any], solver: str) -> list[dict[str, Any]]:
     if solver == "solve":  # one child serves them all, as starting it costs more than each value
-        exactly = partial(solve, linearize=False)
+        exactly = partial(solve, starts=_STARTS, linearize=False)
         return in_child(lambda: [_sample(equations, value, exactly) for value in values])
     samples: list[dict[str, Any]] = []
     for value in values:
         has_failed = solver == "search" or not all(sample["is_complete"] for sample in samples)
-        samples.append(_sample(equations, value, search if has_failed else count))
+        tool = (
+            partial(search, count=_MORE_STARTS)
+            if has_failed
+            else partial(count, starts=_MORE_STARTS)
+        )
+        samples.append(_sample(equations, value, tool))
     return samples
 
 

@@ -77,7 +77,7 @@ class StabilityChart(Pictured):
         if len(points) > _LISTED:
             points[_LISTED - 1 :] = [f"and {len(points) - _LISTED + 1} more: see special_points()"]
         checked = "the numbers on both sides of each curve are proved, and agree with it"
-        checked = checked if curves else "the numbers are proved at five points, and agree"
+        checked = checked if curves else "the numbers are proved at seven points, and agree"
         notes = data.completeness.reasons or [f"traced numerically; {checked}"]
         return [self._numbers(), curves or "no curve was found", *points, *notes]
 

@@ -33,8 +33,10 @@ from .sheets import Sheets
 from .tracing import Tracing
 from .walking import STUCK, is_inside
 
-# No two share a line, and none is on a diagonal or a middle line, which are so often special.
-_FIRST_SPOTS = (0.093, 0.317), (0.291, 0.773), (0.487, 0.083), (0.713, 0.523), (0.911, 0.853)
+# A sheet that is no island reaches a side, and often a corner. No spot is on a diagonal or a middle
+# line, which are so often special.
+_CORNERS = (0.013, 0.021), (0.019, 0.973), (0.977, 0.017), (0.989, 0.983)
+_FIRST_SPOTS = (0.283, 0.769), (0.487, 0.257), (0.743, 0.523), *_CORNERS
 _SLANT = 0.0113  # of the lines, so that none runs along a curve on which one parameter is constant
 _ROUNDS = 4  # of lines, before a disagreement is given up
 _WITNESSES = (1 / 2, 1 / 5, 4 / 5)  # where along a border the change is tried: special points lie

@@ -49,7 +49,7 @@ _REGULAR = 1e-7  # and one that is not
 _REFINEMENTS = 14  # Newton steps from a seed
 _POLE = 3e-9  # the distance from a pole at which an equilibrium has left
 _DESCENT = 25  # Newton steps of a search with both parameters free
-_LEAPS = 40  # starts of such a search, far from the known sheets
+_LEAPS = 16  # starts of such a search far from the known sheets, for each variable
 
 
 def _nullity(matrix: Array) -> int:
@@ -221,8 +221,8 @@ class Tracing:
         """Look for curves that no line has met: from some equilibria, and from afar."""
         sheets = self.sheets
         merging = LostRank(sheets.jacobian, sheets.size - 1, SADDLE_NODE)
-        spots = np.random.RandomState(0).uniform(size=(_LEAPS, 2))
-        leaps = map(np.append, numerics.starts(sheets.size, _LEAPS), spots)
+        spots = np.random.RandomState(0).uniform(size=(_LEAPS * sheets.size, 2))
+        leaps = map(np.append, numerics.starts(sheets.size, len(spots)), spots)
         for start in (*places, *leaps):
             checkpoint("looking for closed curves")
             if (place := self._descend(merging, start)) is not None:
