@@ -16,12 +16,15 @@ smartquotes = False  # a prime is a derivative, and +--- a signature
 myst_enable_extensions = ["dollarmath"]
 myst_fence_as_directive = ["math"]
 myst_heading_anchors = 3
+mathjax3_config = {"tex": {"macros": {name * 2: rf"\mathbb{{{name}}}" for name in "CQRZ"}}}
 autodoc_typehints = "none"  # they name private aliases
 add_module_names = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"fj_sage {release}"
+html_static_path = ["static"]
+html_css_files = ["manual.css"]
 html_show_copyright = False
 html_copy_source = False
 
@@ -37,5 +40,17 @@ class SageSession(RegexLexer):
     }
 
 
+def in_any_module(app, env, node, text):
+    """Link a name such as ``FieldTheory.reduce`` from the docstrings of another module."""
+    if node.get("refdomain") != "py" or node.get("refspecific"):
+        return None
+    node["refspecific"] = True
+    kind, target = node["reftype"], node["reftarget"]
+    return env.get_domain("py").resolve_xref(
+        env, node["refdoc"], app.builder, kind, target, node, text
+    )
+
+
 def setup(app):
+    app.connect("missing-reference", in_any_module)
     app.add_lexer("sage", SageSession)
