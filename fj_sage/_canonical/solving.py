@@ -70,9 +70,10 @@ def solve(
     found = solver.found
     for unknown, value in reversed(solver.steps):
         found.values[unknown] = choices.compose(value, found.values)
-    found.roots = without(found.roots, found.radicals)
     for name in found.radicals:
         found.values.pop(name, None)
+    for held in solver.chosen:
+        found.roots += without((z for z in held if z in found.values), found.roots)[:1]
     return found
 
 
@@ -87,6 +88,7 @@ class _Solver:
         self.choices, self._is_zero, self._is_lenient = choices, is_zero, lenient
         self.found = Solution(free=list(unknowns))
         self.steps: list[tuple[Expression, Expression]] = []
+        self.chosen: list[list[Expression]] = []  # the unknowns in each many-valued generator
         self._has_roots = False
 
     def round(self, given: list[Expression]) -> list[Expression]:
@@ -206,8 +208,9 @@ class _Solver:
     def _side(self, index: int) -> int:
         """The sign that chooses between two values of a generator."""
         generator = self.exact.ring.generators[index]
-        unknown = self.exact.variables[min(self._unknowns(self.exact.ring.gen(index)))]
-        self.found.roots.append(unknown)
+        held = [self.exact.variables[i] for i in sorted(self._unknowns(self.exact.ring.gen(index)))]
+        self.chosen.append(held)
+        unknown = held[0]
         is_positive_root = generator.is_positive or unknown in self.found.radicals
         return 1 if is_positive_root else self.choices.sign(f"root for {unknown}")
 

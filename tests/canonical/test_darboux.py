@@ -81,6 +81,11 @@ def test_invariants_have_no_needless_pole():
     assert same(chart.coordinates()[chart.momenta()[0]], radial)
 
 
+def test_a_root_is_that_of_the_variable_that_was_solved_for():
+    text = "(x_dot^2 + y_dot^2)/2 - y^2 - z*(y^3 + y - sin(x - 2*y))"
+    assert "root taken: x = " in repr(chart_of(text, "x y z"))
+
+
 def test_two_vectors_under_one_rotation():
     text = "((x_dot + z*y)^2 + (y_dot - z*x)^2 + (u_dot + z*v)^2 + (v_dot - z*u)^2)/2 - x*u - y*v"
     chart = chart_of(text, "x y u v z", point=[2, 3, 1, 5, 7, 11, 0])
