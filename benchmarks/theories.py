@@ -36,6 +36,7 @@ LARGE = {
         "indices": {"a b c": "su(3)"},
     },
 }
+GRAVITY = "topologically_massive_gravity", "general_relativity"
 FREEDOM = {"fronsdal_spin_3": 2, "fierz_pauli_10d": 35, "yang_mills_su3": 16}
 
 

@@ -14,7 +14,7 @@ from sage.symbolic.ring import SR
 
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import Factor, Fraction
-from .._algebra.polynomials import terms
+from .._algebra.polynomials import coefficients, terms
 from .._functions.jets import TIME
 from .._mechanics.model import names_in
 from .._operators.symbols import Symbols
@@ -86,7 +86,7 @@ def dispersion_relation(chain: LinearChain) -> Expression:
     factors = []
     for factor, exponent in exponents.items():
         generator, polynomial = ring.gens[TIME], factor.polynomial
-        leading = polynomial.coefficient(generator ** polynomial.degree(generator))
+        leading = coefficients(polynomial, generator)[-1]
         shown = ring.symbolic(ring(polynomial * leading.lc().sign())).subs(names)
         factors.append(shown.expand() ** exponent)
     return SR.one().mul(*factors)

@@ -15,6 +15,7 @@ from .._algebra.fractions import VARIABLE, Fraction
 from .._completeness import COMPLETE
 from .._functions.rewriting import NotInRing
 from .._iteration.chain import INCONSISTENT, REGULAR
+from .._iteration.search import UNSEARCHED
 from .._operators.completion import Completion
 from .._operators.jet_ring import OutOfJets
 from .._operators.surface import DifferentialSurface
@@ -29,7 +30,6 @@ from .phase_space import in_variables
 
 T = TypeVar("T")
 
-UNSEARCHED = "special cases were not searched for other branches: branches() searches them"
 SINGULAR = "singular solutions, where the constraints lose rank, may form further branches"
 MASSLESS = "solutions where the momenta do not give the velocities were not searched"
 

@@ -25,14 +25,15 @@ def brief(chain: Chain, function: Fraction) -> Any:
     return chain.ring.symbolic(function, factored=function.size() <= _LONG)
 
 
-def headline(chain: Chain) -> str:
+def headline(chain: Any, per: str = "") -> str:
+    """Of a chain of mechanics or of fields."""
     constraints = counted(len(chain.constraints), "constraint")
     if chain.stages:
         constraints += f" in {counted(len(chain.stages), 'stage')}"
     if chain.obstruction is not None:
         return f"Faddeev-Jackiw reduction: inconsistent, {constraints}"
     freedom = counted(chain.degrees_of_freedom, "degree of freedom", "degrees of freedom")
-    return f"Faddeev-Jackiw reduction: {chain.status}, {freedom}, {constraints}"
+    return f"Faddeev-Jackiw reduction: {chain.status}, {freedom}{per}, {constraints}"
 
 
 def _equation(chain: Chain, function: Fraction) -> Math:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from ..._algebra.fractions import CONSTANT, Fraction
 from ..._display.markup import Phrase
-from ..._display.words import counted
 from ..._iteration.chain import GAUGE
+from ..._results import summary
 from ..._types import Expression
 from ...errors import FJError
 from ..chain import FieldChain
@@ -29,13 +29,7 @@ _ENERGY = Line("ℋ = ", r"\mathcal{H} = ")
 
 
 def headline(chain: FieldChain) -> str:
-    constraints = counted(len(chain.constraints), "constraint")
-    if chain.stages:
-        constraints += f" in {counted(len(chain.stages), 'stage')}"
-    if chain.obstruction is not None:
-        return f"Faddeev-Jackiw reduction: inconsistent, {constraints}"
-    freedom = counted(chain.degrees_of_freedom, "degree of freedom", "degrees of freedom")
-    return f"Faddeev-Jackiw reduction: {chain.status}, {freedom} per point, {constraints}"
+    return summary.headline(chain, " per point")
 
 
 def vanish(chain: FieldChain, expressions: Sequence[Expression]) -> bool:
