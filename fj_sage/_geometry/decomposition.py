@@ -24,6 +24,7 @@ from .ideals import saturate, shortest_first
 from .irreducibility import factors_over
 from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns, shortened
 from .primes import prime_towers
+from .structure import is_unit_on, linear_unknowns, own_tower
 
 _Result = TypeVar("_Result")
 
@@ -33,7 +34,7 @@ _SMALL = 32
 # and no more often than this, beyond a few times for each equation.
 _PROBES = 60
 _PROBES_EACH = 4
-_BLOCK = 4  # unknowns of a linear block, up to which its solution is quick to work out
+_LONG = 200  # terms in a surface's equations, past which even a quick search cuts its tower instead
 _MAX_DEPTH = 60  # of nested cases, past which Singular takes over
 
 
@@ -51,6 +52,13 @@ def _key(polynomials: Sequence[Polynomial]) -> frozenset[Polynomial]:
 
 def _is_small(polynomials: Sequence[Polynomial]) -> bool:
     return sum(polynomial.number_of_terms() for polynomial in polynomials) <= _SMALL
+
+
+def _obeying(surfaces: list[Surface], polynomials: Sequence[Polynomial]) -> list[Surface]:
+    """The surfaces, with some polynomials that vanish on them among their equations."""
+    for surface in surfaces:
+        surface.equations = tuple(dict.fromkeys((*polynomials, *surface.equations)))
+    return surfaces
 
 
 def polynomials_of(surface: Surface) -> list[Polynomial]:
@@ -137,23 +145,15 @@ class Decomposer:
         """The components of long equations off the divisors of a surface, where they shrink."""
         if self.thorough or all(_is_small([p]) for p in polynomials):
             return []
-        bindings = over.tower[len(self.unknowns.floor.tower) :]
-        if any(len(binding.bound) > _BLOCK for binding in bindings):
+        tower = own_tower(self.unknowns, over)
+        if tower is None:
             return []
-        divisors = [f for b in bindings for f in minor(b.pivots, self._ring)]
-        divisors = list(filter(self.unknowns.can_vanish, divisors))
         reduced = [over.reduce(p).numerator for p in polynomials]
-        found = self._avoiding(
-            divisors, [*(p for b in bindings for p in b.polynomials()), *reduced]
-        )
+        found = self._avoiding(tower[1], [*tower[0], *reduced])
         if found:
-            self.is_complete &= not divisors
+            self.is_complete &= not tower[1]
             self.remainders = list(filter(None, reduced))
-        for surface in found:
-            surface.equations = tuple(
-                dict.fromkeys((*over.equations, *polynomials, *surface.equations))
-            )
-        return found
+        return _obeying(found, [*over.equations, *polynomials])
 
     def _avoiding(self, divisors: list[Factor], polynomials: Sequence[Polynomial]) -> list[Surface]:
         own, self.unknowns = self.unknowns, self.unknowns.avoiding(divisors)
@@ -242,7 +242,7 @@ class Decomposer:
         if over is None and self._depth > _MAX_DEPTH:
             return self._by_singular(polynomials)
         if not _is_small([*polynomials, *(over.equations if over else ())]):
-            linear = self._linear_unknowns(rest, over.support if over else frozenset())
+            linear = linear_unknowns(self.unknowns, rest, over.support if over else frozenset())
             if linear:
                 return self._solve_generically(rest, linear, over)
             shorter = shortened(
@@ -311,19 +311,6 @@ class Decomposer:
     def _set_prime(self, surface: Surface, generators: Sequence[Polynomial]) -> None:
         surface.equations = tuple(g for g in generators if self.unknowns.among(support(g)))
         self._primes[_key(surface.equations)] = surface.extended((), ())
-
-    def _linear_unknowns(self, rest: list[Equation], held: frozenset[int]) -> set[int]:
-        """Unknowns in which some of the equations are jointly linear, and enough to solve them."""
-        free = {index for equation in rest for index in equation.unknowns} - held
-        holders = {i: {equation for equation in rest if i in equation.unknowns} for i in free}
-        linear: set[int] = set()
-        rows: set[Equation] = set()
-        for index in sorted(free, key=lambda i: (len(holders[i]), self.unknowns.preference(i))):
-            is_wanted = len(linear) < max(len(rows), 1) or holders[index] <= rows
-            if is_wanted and all(e.is_linear_in(linear | {index}) for e in holders[index]):
-                linear.add(index)
-                rows |= holders[index]
-        return linear if len(linear) >= len(rows) else set()
 
     def _solve_generically(
         self, rest: list[Equation], linear: set[int], over: Surface | None
@@ -414,7 +401,19 @@ class Decomposer:
     def _cut(self, below: Surface, polynomial: Polynomial) -> list[Surface]:
         if below.satisfies([polynomial]):
             return [below]
-        return self._split([*below.equations, polynomial])
+        everything = [*below.equations, polynomial]
+        is_long = sum(p.number_of_terms() for p in below.equations) > _LONG
+        is_long |= self.thorough and not _is_small(everything)
+        tower = own_tower(self.unknowns, below) if is_long and not self._is_probing else None
+        if tower is None:
+            return self._split(everything)
+        polynomials, divisors = tower
+        found = self._avoiding(divisors, [*polynomials, below.reduce(polynomial).numerator])
+        for divisor in divisors if divisors and self._may_search(everything) else ():
+            parts = self._hypersurfaces(below, divisor.polynomial)
+            found += [part for part in parts if part.satisfies(everything)]
+        is_partial = below.codimension >= self._room
+        return self._told_apart(_obeying(found, everything), [], everything, is_partial)
 
     def _awkwardness(self, binding: Relation) -> tuple[object, ...]:
         initial = binding.coefficients[-1]
@@ -435,7 +434,7 @@ class Decomposer:
         if all(below.support.isdisjoint(support(c)) for c in coefficients):
             return []  # they are coprime, since the equation is irreducible
         coefficients.sort(key=lambda c: (c.number_of_terms(), c.degree()))
-        if self._is_unit_on(below, coefficients[0]):
+        if is_unit_on(self.unknowns, below, coefficients[0]):
             return []
         if Peeling(self.unknowns, [*below.equations, *coefficients], frozenset()).obstruction:
             return []
@@ -451,16 +450,6 @@ class Decomposer:
         if is_exact and any(part.satisfies(coefficients) for part in found):
             found = self._off_the_poles([*below.equations, first])
         return [part for part in found if part.satisfies([*coefficients, *below.equations])]
-
-    def _is_unit_on(self, surface: Surface, polynomial: Polynomial) -> bool:
-        """Whether the tower plainly makes it one, as x² + y² = l² does its left side."""
-        bindings = (
-            surface.tower[surface.heights[i]] for i in support(polynomial) if i in surface.heights
-        )
-        if not _is_small([polynomial]) or any(binding.degree == 1 for binding in bindings):
-            return False
-        value = surface.reduce(polynomial).numerator
-        return bool(value) and self.unknowns.is_unit(value)
 
     def _by_singular(self, polynomials: Sequence[Polynomial]) -> list[Surface]:
         if self._is_probing and not self.thorough:
