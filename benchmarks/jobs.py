@@ -31,6 +31,7 @@ QUESTIONS = {
     "momenta": lambda reduction: reduction.bracket("px0", "py0"),
     "somewhere": lambda reduction: reduction.parameter_locus("somewhere"),
     "branches": lambda reduction: reduction.branches(),
+    "classes": lambda reduction: reduction.dirac(),
     "summary": lambda reduction: (repr(reduction), reduction._repr_html_()),
 }
 
@@ -53,7 +54,7 @@ def ours(task: str, name: str, size: int | None) -> peers.Job:
         lagrangian, variables = SR(text), [SR.var(variable) for variable in names]
 
         def build() -> Any:
-            return LagrangianSystem(lagrangian, variables)
+            return LagrangianSystem(lagrangian, variables, time="t" if name == "driven" else None)
 
     if task in QUESTIONS:
         finished = build().reduce()

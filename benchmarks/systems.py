@@ -107,3 +107,36 @@ def rotors(n: int) -> System:
     """Pendulums that do not touch: n angles."""
     names = _numbered("x", n)
     return _lagrangian([f"{x}_dot^2/2" for x in names], [f"-cos({x})" for x in names]), names
+
+
+def curvature(n: int) -> System:
+    """A massive particle in n dimensions, whose action holds the curvature of its path."""
+    names = _numbered("x", n)
+    pairs = [("dot", "dot"), ("ddot", "ddot"), ("dot", "ddot")]
+    vv, aa, va = ("(" + " + ".join(f"{x}_{i}*{x}_{j}" for x in names) + ")" for i, j in pairs)
+    return f"a*sqrt({vv}*{aa} - {va}^2)/{vv} - m*sqrt{vv}", names
+
+
+def driven(n: int) -> System:
+    """Kapitza's pendulum in n Cartesian coordinates. Its time is t."""
+    *level, up = names = _numbered("x", n)
+    rod = " + ".join([*(f"{x}^2" for x in level), f"({up} - a*cos(w*t))^2"])
+    energy = [f"m*g*{up}", f"lam*({rod} - l^2)"]
+    return _lagrangian([f"m*{x}_dot^2/2" for x in names], energy), [*names, "lam"]
+
+
+def quaternion(n: int) -> System:
+    """A free rigid body in a unit quaternion, with n different moments of inertia."""
+    kinetic = []
+    for i, j, k in [(1, 2, 3), (2, 3, 1), (3, 1, 2)]:
+        spin = f"q0*q{i}_dot - q{i}*q0_dot + q{k}*q{j}_dot - q{j}*q{k}_dot"
+        kinetic.append(f"2*J{min(i, n)}*({spin})^2")
+    sphere = "lam*(q0^2 + q1^2 + q2^2 + q3^2 - 1)"
+    return _lagrangian(kinetic, [sphere]), [*_numbered("q", 4), "lam"]
+
+
+def galileon(n: int) -> System:
+    """A flat cosmology with the lapse u, whose scalar is coupled to the n-th power of ȧ."""
+    coupling = f"g*a^{3 - n}*a_dot^{n}*s_dot^3/u^{n + 2}"
+    kinetic = ["-3*a*a_dot^2/u", "a^3*s_dot^2/(2*u)", coupling]
+    return _lagrangian(kinetic, ["u*a^3*V(s)"]), ["a", "s", "u"]
