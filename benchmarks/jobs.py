@@ -7,7 +7,6 @@ the task ``read``.
 from __future__ import annotations
 
 import importlib.util
-import os
 import resource
 import signal
 import sys
@@ -16,11 +15,13 @@ from typing import Any
 
 import loci
 import peers
+import studies
 import systems
 
 import theories
 
-CPU_CAP = 12  # seconds after which the system ends the search for a locus
+CPU_CAP = 12  # seconds after which the system ends a job that is timed in CPU time
+STUDIES = "chart", "diagram", "swing", "scripted_swing"
 
 # What is asked of a finished reduction, where only that is timed.
 QUESTIONS = {
@@ -81,6 +82,8 @@ def prepare(task: str, name: str = "", size: str | None = None) -> peers.Job:
         return getattr(theories, task)(name)
     if task in ("by_fj_sage", "by_singular"):
         return getattr(loci, task)(name, *str(size).split(":"))
+    if task in STUDIES:
+        return getattr(studies, task)(name)
     if hasattr(peers, task):
         return getattr(peers, task)(*getattr(systems, name)(int(size)))
     return ours(task, name, None if size is None else int(size))
@@ -88,13 +91,13 @@ def prepare(task: str, name: str = "", size: str | None = None) -> peers.Job:
 
 def with_children() -> float:
     """The CPU time of this process, and of all that it has waited for."""
-    return sum(os.times()[:4])
+    return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
 if __name__ == "__main__":
     timed = prepare(*sys.argv[1:])
     clock = time.process_time if sys.argv[1] in ("read", "motion") else time.perf_counter
-    if sys.argv[1].startswith("by_"):
+    if sys.argv[1].startswith(("by_", "field", *STUDIES)):
         clock = with_children
         signal.setitimer(signal.ITIMER_PROF, CPU_CAP)
     start = clock()

@@ -14,6 +14,9 @@ _POTENTIALS = {
     "whirling": "-w*(sin(u)^2 + (sin(u) + l*sin(v))^2)/2 - 2*cos(u) - l*cos(v)",
     "column": "(sin(u)^2 + k*(sin(u) + sin(v))^2)/2 + P*(cos(u) + cos(v))",
     "duffing": "a*(u^2 + v^2 + x^2)/2 + (u^4 + v^4 + x^4)/4 + ((u - v)^2 + (v - x)^2)/2 - h*u",
+    "oscillators": "a*(u^2 + v^2 + x^2 + y^2)/2 + (u^4 + v^4 + x^4 + y^4)/4"
+    " + ((u - v)^2 + (v - x)^2 + (x - y)^2)/2 - h*u",
+    "squid": "-cos(u) - cos(v) - j*(u + v) + (u - v - f)^2/4",
     "zeeman": "(sqrt(17 + 8*cos(u)) - 2)^2/2 + (sqrt((cos(u) - a)^2 + (sin(u) - b)^2) - 2)^2/2",
 }
 _CONSTRAINED = {
@@ -32,18 +35,18 @@ _CONSTRAINED = {
 }
 
 
-def _reduction(name: str) -> Any:
+def reduction_of(name: str) -> Any:
     from fj_sage import LagrangianSystem
 
     if name in _CONSTRAINED:
         return LagrangianSystem(*_CONSTRAINED[name]).reduce()
-    names = sorted(set(re.findall(r"\b[uvx]\b", _POTENTIALS[name])))
+    names = sorted(set(re.findall(r"\b[uvxy]\b", _POTENTIALS[name])))
     kinetic = " + ".join(f"{q}_dot^2/2" for q in names)
     return LagrangianSystem(f"{kinetic} - ({_POTENTIALS[name]})", names).reduce()
 
 
 def by_fj_sage(name: str, kind: str, proof: str) -> Job:
-    reduction, options = _reduction(name), {"proof": proof == "True"}
+    reduction, options = reduction_of(name), {"proof": proof == "True"}
     if kind in ("bifurcation", "degeneracy"):
         return lambda: getattr(reduction, f"{kind}_locus")(**options).components()
     return lambda: reduction.parameter_locus(kind, **options).components()
@@ -85,13 +88,13 @@ def _at_rest(potential: str, names: list[str]) -> tuple[list[Any], list[Any]]:
 
 def by_singular(name: str, kind: str) -> Job:
     """Eliminate or decompose. The equations are not timed, and nothing is asked of poles."""
-    reduction = _reduction(name)  # it starts Sage
+    reduction = reduction_of(name)  # it starts Sage
     from sage.matrix.constructor import matrix
     from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
     from sage.rings.rational_field import QQ
 
     if name in _POTENTIALS:
-        names = sorted(set(re.findall(r"\b[uvx]\b", _POTENTIALS[name])))
+        names = sorted(set(re.findall(r"\b[uvxy]\b", _POTENTIALS[name])))
         equations, unknowns = _at_rest(_POTENTIALS[name], names)
     else:
         from fj_sage import LagrangianSystem

@@ -1,7 +1,7 @@
 """Time fj_sage beside its peers, and print Markdown tables: ``python run.py [SECTION ...]``.
 
-The sections are ``peers``, ``growth``, ``reading``, ``instant``, ``fields``, ``loci`` and
-``cliffs``. The exit status is 1 if a target is missed.
+The sections are ``peers``, ``growth``, ``reading``, ``instant``, ``fields``, ``loci``,
+``studies`` and ``cliffs``. The exit status is 1 if a target is missed.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import studies
 import systems
 
 import theories
@@ -157,7 +158,7 @@ def instant() -> Iterator[Row]:
 
 def fields() -> Iterator[Row]:
     for name, least in FIELD_RACES:
-        ours, peer = median("field", name), once("field_equations", name)
+        ours, peer = in_cpu_time("field", name), in_cpu_time("field_equations", name)
         lead = peer.seconds / ours.seconds
         target = (
             f"DifferentialAlgebra: {peer}, {'over ' * peer.stopped}{lead:.0f}× (at least {least}×)"
@@ -167,11 +168,11 @@ def fields() -> Iterator[Row]:
         median("import"),
         [n for n, c in theories.known().items() if c["kind"] == "linear"],
     )
-    slowest, name = max((once("field", name), name) for name in linear)
+    slowest, name = max((in_cpu_time("field", name), name) for name in linear)
     cells = [f"the slowest of {len(linear)} linear theories, `{name}`", str(slowest)]
     yield [*cells, f"{slowest.megabytes:.0f} MB", f"importing Sage: {limit}"], slowest < limit
-    for name in theories.LARGE:
-        timing = once("field", name)
+    for name in (*theories.LARGE, *theories.GRAVITY):
+        timing = in_cpu_time("field", name)
         cells = [f"`{name}`", str(timing), f"{timing.megabytes:.0f} MB", "a minute and 1 GB"]
         yield cells, timing.is_within_limits()
 
@@ -182,6 +183,20 @@ def loci() -> Iterator[Row]:
         peer = str(in_cpu_time("by_singular", name, kind)) if has_peer else ""
         cells = [f"{kind}, `{name}`", str(proof), str(ours), f"{ours.megabytes:.0f} MB", peer]
         yield cells, ours.seconds < LOCUS_SECONDS and ours.is_within_limits()
+
+
+def studies_of_motion() -> Iterator[Row]:
+    for task, names in (("chart", studies.CHARTS), ("diagram", studies.DIAGRAMS)):
+        for name in names:
+            ours, peer = in_cpu_time(task, name), ""
+            if task == "chart" and name != "squid":  # whose equations are not algebraic
+                peer = f"plain Singular: {in_cpu_time('by_singular', name, 'bifurcation')}"
+            cells = [f"{task}, `{name}`", str(ours), f"{ours.megabytes:.0f} MB", peer]
+            yield cells, ours.is_within_limits()
+    for links in (2, 10):
+        ours, peer = (in_cpu_time(task, links) for task in ("swing", "scripted_swing"))
+        cells = [f"a swing of `pendulum({links})`", str(ours), f"{ours.megabytes:.0f} MB"]
+        yield [*cells, f"SymPy and SciPy: {peer}"], ours.seconds <= peer.seconds
 
 
 def cliffs() -> Iterator[Row]:
@@ -196,6 +211,7 @@ SECTIONS = {
     "instant": (instant, ["work", "time"]),
     "fields": (fields, ["reduce", "time", "memory", "against"]),
     "loci": (loci, ["locus", "proof", "fj_sage", "memory", "plain Singular"]),
+    "studies": (studies_of_motion, ["work", "fj_sage", "memory", "peer"]),
     "cliffs": (cliffs, ["work", "small", "large"]),
 }
 
