@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from math import gcd, lcm
 
 from .._runtime.budget import checkpoint
 from .fractions import Fraction, FractionField
@@ -96,11 +97,11 @@ def primitive(vector: Vector, field: FractionField) -> Vector:
         for _ in range(exponent):
             if all(divides(factor.polynomial, entry) for entry in entries):
                 entries = [quotient(entry, factor.polynomial) for entry in entries]
-    scale = content(entries[0])
-    sign = scale.sign()
-    for entry in entries:
-        scale = scale.gcd(content(entry))
-    return {i: field(entry * (sign / abs(scale))) for i, entry in zip(indices, entries)}
+    contents = [*map(content, entries)]
+    above = gcd(*(int(number.numerator()) for number in contents))
+    below = lcm(*(int(number.denominator()) for number in contents))
+    scale = contents[0] / abs(contents[0]) * below / above
+    return {i: field(entry * scale) for i, entry in zip(indices, entries)}
 
 
 def reduced_echelon(vectors: Sequence[Vector], surface: Surface) -> list[Vector]:

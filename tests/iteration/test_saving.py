@@ -117,8 +117,8 @@ def changed(**changes):
 
 
 def test_a_later_format_gets_a_clear_error():
-    with pytest.raises(UnsupportedError, match="format 2 by a later fj_sage"):
-        changed(version=2, lagrangian={"something": "new"})
+    with pytest.raises(UnsupportedError, match="format 99 by a later fj_sage"):
+        changed(version=99, lagrangian={"something": "new"})
 
 
 @pytest.mark.parametrize(
