@@ -43,7 +43,8 @@ def test_forces_between_pairs(text, names):
     with budget("the test", PATIENCE):
         system = LagrangianSystem(text, names)
         motion, energy = system.reduce().equations_of_motion(), system.potential()
-    lagrangian, x = SR(text), SR.var("x1")
+    # Sage parses pi as a symbol once any test has made one of that name.
+    lagrangian, x = SR(text.replace("pi", "(4*arctan(1))")), SR.var("x1")
     assert value(motion[SR.var("p_x1")]) == pytest.approx(value(lagrangian.diff(x)))
     assert value(energy.diff(x)) == pytest.approx(-value(lagrangian.diff(x)))
     assert len(str(energy)) < 3 * len(text) and len(str(motion)) < 15 * len(text)

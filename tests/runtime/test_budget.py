@@ -70,7 +70,7 @@ def test_a_bad_timeout(timeout):
 
 @pytest.mark.parametrize(
     "timeout",
-    [10**400, QQ(10) ** 400, 1e300, 10**8 - 1, float("inf"), SR("pi") * 100],
+    [10**400, QQ(10) ** 400, 1e300, 10**8 - 1, float("inf"), SR.pi() * 100],
     ids=lambda timeout: type(timeout).__name__,
 )
 def test_a_timeout_can_be_huge(timeout):
