@@ -23,13 +23,19 @@ class Bases:
         self._alone: set[str] = set()
         self._units: dict[Direction, Any] = {}
         self._owners: dict[str, Direction] = {}
+        self._ways_up: dict[tuple[str, ...], int] = {}
 
     def restart(self) -> None:
         self.is_stale = False
         self._owners = {}
 
-    def directions(self, combination: dict[str, Any]) -> list[tuple[Direction, Any]]:
-        """The combination as rational multiples of directions that share no part."""
+    def directions(
+        self, combination: dict[str, Any], *, is_product: bool = False
+    ) -> list[tuple[Direction, Any]]:
+        """The combination as rational multiples of directions that share no part.
+
+        In a product, a quotient of parts keeps the way up in which it was first met.
+        """
         groups = [[part] for part in sorted(combination) if part in self._alone]
         groups.append([part for part in sorted(combination) if part not in self._alone])
         found = []
@@ -39,6 +45,8 @@ class Bases:
                 scale = scale.gcd(QQ(combination[part]))
             if combination[group[0]] < 0:
                 scale = -scale
+            if is_product and any(combination[part] * scale < 0 for part in group):
+                scale *= self._ways_up.setdefault(tuple(group), scale.sign())
             direction = tuple((part, combination[part] / scale) for part in group)
             for part in group:
                 if self._owners.setdefault(part, direction) != direction:

@@ -260,7 +260,7 @@ class Rewriter:
                 label = ring.label(part)
                 combination[label], parts[label] = exponent, part
         found: list[tuple[Direction, Fraction, Any]] = []
-        for direction, multiple in bases.directions(combination):
+        for direction, multiple in bases.directions(combination, is_product=True):
             unit = bases.unit(direction, multiple) if kind is Logarithm else 1
             base = ring.one
             for label, exponent in direction:

@@ -208,3 +208,15 @@ def test_conjugate_factors_of_a_denominator_are_joined():
 def test_an_inverse_function_of_a_complex_argument_is_refused(function):
     with pytest.raises(UnsupportedError, match="complex"):
         reduce(f"{function}(x*(-1)^(-1/2))", "")
+
+
+@pytest.mark.parametrize("function", ["sqrt", "log"])
+@pytest.mark.parametrize("quotient", ["(x^2 + 1)/k", "k/(x^2 + 1)"])
+def test_a_quotient_under_a_root_or_a_logarithm_keeps_its_way_up(function, quotient):
+    potential = f"{function}({quotient})"
+    assert str(LagrangianSystem.first_order([0], potential, "x").potential()) == potential
+
+
+def test_a_quotient_and_its_reciprocal_share_their_root():
+    potential = "sqrt((x^2 + 1)/k)*sqrt(k/(x^2 + 1))*x + log((x^2 + 1)/k) + log(k/(x^2 + 1))"
+    assert str(LagrangianSystem.first_order([0], potential, "x").potential()) == "x"
