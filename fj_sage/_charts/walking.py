@@ -25,6 +25,7 @@ _BEND = 0.2  # radians in one step, at which the cubic is right to 1e-5 of its l
 _GROWTH = 1.6  # of a step after a good one: less than the halving after a bad one
 _CORRECTIONS = 8  # Newton steps; from a good prediction, three suffice
 _CONVERGED = 1e-9  # the last of them
+_IRREGULAR = 1e-10  # a singular value at which the curve has run into a whole surface of solutions
 _MAX_STEPS = 3000  # in one direction: over a hundred times across the window
 _PARTS = 6  # of a step in the polygon that stands for the curve, whose error is then 4e-5
 _FAR = 30.0  # spreads, beyond which a place whose spot has come to rest is at infinity
@@ -111,7 +112,7 @@ def _walk(
         scale = sheets.scale(place)
         guess = place + step * tangent * scale
         found = correct(sheets, condition, guess)
-        if found is None or abs(found[1] @ tangent) < np.cos(_BEND):
+        if found is None or found[2] < _IRREGULAR or abs(found[1] @ tangent) < np.cos(_BEND):
             step /= 2
             continue
         other, turned = found[0], found[1] * np.sign(found[1] @ tangent)

@@ -205,3 +205,10 @@ def test_a_timeout_and_an_unknown_kind():
         LagrangianSystem(CUSP, "x").reduce().stability_chart(*SQUARE, timeout=0)
     with pytest.raises(InputError, match="saddle-node"):
         chart(CUSP, "x").curves("hopf")
+
+
+def test_a_curve_does_not_stray_onto_a_ring_of_equilibria():
+    tilted = "(x*y_dot - y*x_dot)/2 - (x^2 + y^2)^2/4 + a*(x^2 + y^2)/2 + b*x"
+    found = chart(tilted, "x y", ("a", -1, 2))
+    assert largest(lambda a, b: 4 * a**3 - 27 * b**2, found.curves("saddle-node")) < 1e-3
+    assert numbers(found) == [(1, 1), (2, 3), (2, 3)] and found.is_complete()
