@@ -18,6 +18,7 @@ from .plane import Arc
 PIXELS = 1000  # along a side of the window
 _THINNEST = 2.0  # pixels from the arcs, at the innermost point of a region
 _ACROSS = 2.5 / PIXELS  # a step from an arc that surely leaves its pixels
+_TOUCH = 5 * _ACROSS  # the extent of such steps around a single point
 _SKEW = (0.137, 0.291)  # of a pixel: keeps a spot off the lines of symmetry
 
 
@@ -74,7 +75,10 @@ class Regions:
                 if first and second:
                     key = min(first, second), max(first, second)
                     found[key].append(segment if first <= second else segment[::-1])
-        return found
+        # Regions that only touch where several curves meet are checked along their true borders.
+        long = {key for key, own in found.items() if np.ptp(own, axis=(0, 1)).max() > _TOUCH}
+        bordered = {region for key in long for region in key}
+        return {key: own for key, own in found.items() if key in long or not bordered >= {*key}}
 
     def filled(self) -> Array:
         """The labels, with those of the arcs and slivers taken from the nearest region."""

@@ -212,3 +212,8 @@ def test_a_curve_does_not_stray_onto_a_ring_of_equilibria():
     found = chart(tilted, "x y", ("a", -1, 2))
     assert largest(lambda a, b: 4 * a**3 - 27 * b**2, found.curves("saddle-node")) < 1e-3
     assert numbers(found) == [(1, 1), (2, 3), (2, 3)] and found.is_complete()
+
+
+def test_regions_may_touch_at_a_point_where_nothing_is_isolated():
+    found = chart("(x_dot^2 + y_dot^2)/2 - a*cos(x) - b*cos(y) - a*cos(x - y)", "x y")
+    assert len(found.regions()) == 6 and found.is_complete()
