@@ -1,5 +1,6 @@
 """Work that would exhaust the memory ends in a LimitError, and Sage lives on."""
 
+import mmap
 import sys
 import time
 
@@ -98,8 +99,12 @@ def test_a_reduction_outlives_a_lack_of_memory(leave):
 
 
 def hoard():
-    held = b"x" * (60 * MEGABYTE)
-    while held:
+    """Fresh pages: the allocator might hand out some that are resident already."""
+    held = []
+    while True:
+        if len(held) < 20:
+            held.append(mmap.mmap(-1, 10 * MEGABYTE, mmap.MAP_PRIVATE))
+            held[-1][:: mmap.PAGESIZE] = b"x" * (10 * MEGABYTE // mmap.PAGESIZE)
         checkpoint()
         time.sleep(0.01)
 
