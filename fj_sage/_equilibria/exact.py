@@ -27,6 +27,7 @@ from .._algebra.fractions import CONSTANT, Fraction
 from .._algebra.polynomials import Subring, occurring, support
 from .._algebra.sparse import Vector, combination
 from .._functions.atoms import Atom, Cosine, Exponential, Radical, Sine, Transcendental
+from .._geometry import ideals
 from .._motion.periods import period, repeats
 from .._motion.specialized import SpecializedSystem
 from .._motion.values import NEGLIGIBLE
@@ -92,7 +93,11 @@ class ExactSolver:
         return self.small.gen(self.places[index])
 
     def components(self) -> list[Prime]:
-        return [prime for prime in primes(self.equations) if self.is_proper(prime)]
+        # The components on poles can cost more to decompose than all the others.
+        equations = (
+            ideals.saturate(self.equations, self.nonzero) if self.nonzero else self.equations
+        )
+        return [prime for prime in primes([self.small.zero(), *equations]) if self.is_proper(prime)]
 
     def is_proper(self, prime: Prime) -> bool:
         return not any(map(prime.contains, self.nonzero))
