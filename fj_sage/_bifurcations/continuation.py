@@ -17,7 +17,7 @@ from .._completeness import COMPLETE, Completeness
 from .._equilibria.search import FloatLinearization
 from .._motion import numerics
 from .._motion.compiled import with_jacobian
-from .._motion.numerics import distances, is_finite, kernel, newton, row_norms
+from .._motion.numerics import distances, is_finite, kernel, line_distances, newton
 from .._motion.periods import Lattice
 from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
@@ -46,13 +46,6 @@ class _State(NamedTuple):
     orientation: float  # the sign of Pf f
     negative: int  # directions in which the energy falls
     stable: bool | None  # None where Pf f = 0
-
-
-def _gaps(point: Array, line: Array) -> Array:
-    """The distance of a point from each segment of a line."""
-    begin, along = line[:-1], np.diff(line, axis=0)
-    part = np.clip(((point - begin) * along).sum(axis=1) / row_norms(along) ** 2, 0, 1)
-    return np.linalg.norm(begin + part[:, None] * along - point, axis=1)
 
 
 def _boundary(first: Array, second: Array, is_before: Callable[[Array], bool]) -> Array:
@@ -139,7 +132,7 @@ class Tracer:
     def _is_traced(self, place: Array) -> bool:
         """Whether a line passes through a place, and not just near it."""
         for line in self._lines:
-            gaps = _gaps(place, line)
+            gaps = line_distances(place, line)
             k = int(gaps.argmin())
             along = line[k + 1] - line[k]
             length = np.linalg.norm(along)
@@ -203,7 +196,7 @@ class Tracer:
                 return [*places, end], [*verdicts, state.stable], False
             closes = (
                 len(places) > 1 / _BEND
-                and _gaps(start, np.array([place, other]))[0] < _BEND / 5 * step
+                and line_distances(start, np.array([place, other]))[0] < _BEND / 5 * step
             )
             places.append(start if closes else other)
             verdicts.append(after.stable)

@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from .._motion.numerics import line_distances
 from .._runtime.budget import checkpoint
 from .._types import Array
 from .conditions import ESCAPE, SADDLE_NODE
 from .sheets import Sheets
-from .walking import CLOSED, ON_CURVE, Curve, correct, segment_distances
+from .walking import CLOSED, ON_CURVE, Curve, correct
 
 CUSP, CROSSING, JUNCTION = "cusp", "crossing", "junction"
 
@@ -71,7 +72,7 @@ def _clipped(spots: Array) -> Iterator[Array]:
 
 
 def distance(spot: Array, spots: Array) -> float:
-    return float(segment_distances(spots[:-1] - spot, np.diff(spots, axis=0)).min())
+    return float(line_distances(spot, spots).min())
 
 
 def _is_retraced(spots: Array, others: Sequence[Array]) -> bool:

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._motion import numerics
-from .._motion.numerics import is_finite, newton, row_norms
+from .._motion.numerics import is_finite, line_distances, newton, row_norms
 from .._runtime.budget import checkpoint
 from .._types import Array
 from .conditions import (
@@ -37,7 +37,6 @@ from .walking import (
     follow,
     is_inside,
     linearized,
-    segment_distances,
 )
 
 _MARGIN = 0.02  # beyond the window, so that a curve that grazes its side stays one curve
@@ -118,7 +117,7 @@ class Tracing:
         known, spots = curve.condition, curve.places[:, -2:]
         if not isinstance(known, Level) or known.way != level.way:
             return False
-        is_near = segment_distances(spots[:-1] - seed[-2:], np.diff(spots, axis=0)) < 5 * ON_CURVE
+        is_near = line_distances(seed[-2:], spots) < 5 * ON_CURVE
         places = curve.places[:-1][is_near]
         if level.is_pole:
             gaps = self.sheets.gaps(seed, places)[:, :-2]

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
-from .._motion.numerics import is_finite, row_norms
+from .._motion.numerics import is_finite, segment_distances
 from .._runtime.budget import checkpoint
 from .._types import Array
 from .conditions import Condition
@@ -62,12 +62,6 @@ def correct(
             is_solved = abs(values).max() < 10 * _CONVERGED
             return (place, right[-1], sizes[rank - 1]) if is_solved else None
     return None
-
-
-def segment_distances(begin: Array, along: Array) -> Array:
-    """Those of the origin from some segments."""
-    part = np.clip(-(begin * along).sum(axis=1) / row_norms(along) ** 2, 0, 1)
-    return np.linalg.norm(begin + part[:, None] * along, axis=1)
 
 
 @dataclass(eq=False)

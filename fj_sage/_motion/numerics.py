@@ -49,6 +49,17 @@ def distances(residuals: Array, jacobian: Array) -> Array:
     return np.where(residuals == 0, 0.0, abs(residuals) / np.linalg.norm(jacobian, axis=1))
 
 
+def segment_distances(begin: Array, along: Array) -> Array:
+    """Those of the origin from some segments."""
+    part = np.clip(-(begin * along).sum(axis=1) / row_norms(along) ** 2, 0, 1)
+    return np.linalg.norm(begin + part[:, None] * along, axis=1)
+
+
+def line_distances(point: Array, line: Array) -> Array:
+    """Those of a point from each segment of a line."""
+    return segment_distances(line[:-1] - point, np.diff(line, axis=0))
+
+
 def is_solution(residuals: Array, jacobian: Array, radius: float) -> bool:
     """Whether each equation has a zero within a radius, or is flat and zero but for rounding."""
     return bool(((distances(residuals, jacobian) < radius) | (abs(residuals) < ROUNDING)).all())
