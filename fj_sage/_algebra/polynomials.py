@@ -8,9 +8,10 @@ asks for room, or else runs in a child.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, reduce
-from math import comb, factorial, gcd, lcm
+from math import comb, factorial, gcd, lcm, prod
 from typing import Any
 
 from sage.matrix.constructor import matrix
@@ -335,11 +336,31 @@ def _factors(
             return [*found, (polynomial, 1)]
         common = slope.gcd(polynomial - slope * x)
         return [*found, (quotient(polynomial, common), 1), *_factors(common, generators)]
+    if 2 in found_degrees.values() and _is_prime_quadratic(polynomial, found_degrees):
+        return [*found, (polynomial, 1)]
     small = Subring([polynomial])
     factors = small.down(polynomial).factor()
     if len(factors) == 1 and factors[0][1] == 1:
         return [*found, (polynomial, 1)]
     return found + _sorted([(small.lift(f), m) for f, m in factors])
+
+
+def _is_prime_quadratic(polynomial: Polynomial, own: Mapping[int, int]) -> bool:
+    """Whether ax² + bx + c, which no generator divides, is plainly irreducible.
+
+    It is if a is a monomial, and the discriminant is no square at some point.
+    """
+    listed = terms(polynomial) if polynomial.degree() <= _LOW else []
+    tops = Counter(i for monomial, _ in listed for i, e in monomial if e == own[i] == 2)
+    x = next((i for i, count in tops.items() if count == 1), None)
+    if x is None:
+        return False
+    c_b_a = [QQ.zero()] * 3
+    for monomial, number in listed:
+        value = prod((i * i + i + 41) ** e for i, e in monomial if i != x)  # mostly primes
+        c_b_a[dict(monomial).get(x, 0)] += number * value
+    c, b, a = c_b_a
+    return not (b * b - 4 * a * c).is_square()
 
 
 def _sorted(factors: Any) -> list[tuple[Polynomial, int]]:
