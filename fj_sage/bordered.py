@@ -139,7 +139,7 @@ class BorderedMatrix(SageObject):
         bordering = self._bordering
         with budget("inverting the bordered matrix", timeout):
             if not bordering.is_regular:
-                rank = bordering.elimination.rank
+                rank = bordering.rank
                 raise DegenerateError(f"the matrix has size {bordering.size} but rank {rank}")
             return self._output.matrix(bordering.inverse(bordering.size), bordering.size)
 

@@ -6,8 +6,10 @@ point, that of a negative attempt, may have values in the field of p² elements.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from heapq import heapify, heappop, heappush
 from itertools import count
 from math import gcd, prod
 from typing import Any
@@ -16,6 +18,7 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer import Integer
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
+from .._runtime.budget import checkpoint
 from .._runtime.signals import require_main_thread
 from .._types import Polynomial
 from .fractions import Fraction
@@ -135,6 +138,13 @@ class Point(dict[int, int]):
         values: list[Any] = [self.fraction(fraction) for fraction in fractions]
         return None if None in values else sum(values) % self.prime
 
+    def vectors(self, given: Iterable[Mapping[int, Fraction]]) -> list[Residues] | None:
+        """The values of sparse vectors, or None at a pole of an entry."""
+        found = [{i: self.fraction(entry) for i, entry in vector.items()} for vector in given]
+        if any(None in vector.values() for vector in found):
+            return None
+        return [{i: value for i, value in vector.items() if value} for vector in found]
+
     def _univariate(self, coefficients: list[int], is_wide: bool) -> Any:
         require_main_thread()
         ring = _univariate_ring(self.prime, is_wide)
@@ -173,6 +183,38 @@ class Point(dict[int, int]):
             return sorted(map(int, roots))
         pairs = sorted([int(root.polynomial()[k]) for k in (0, 1)] for root in roots)
         return [residue(real, imag, self.prime) for real, imag in pairs]
+
+
+def rank_of(vectors: Sequence[Residues], prime: int) -> int:
+    """The shortest is eliminated first, by its rarest column, which keeps the rest sparse."""
+    rows = [*map(dict, vectors)]
+    holders: dict[int, set[int]] = defaultdict(set)
+    for i, row in enumerate(rows):
+        for j in row:
+            holders[j].add(i)
+    queue, rank = [(len(row), i) for i, row in enumerate(rows)], 0
+    heapify(queue)
+    while queue:
+        length, i = heappop(queue)
+        if not length or length != len(rows[i]):
+            continue
+        checkpoint()
+        source, rows[i], rank = rows[i], {}, rank + 1
+        for j in source:
+            holders[j].remove(i)
+        column = min(source, key=lambda j: len(holders[j]))
+        inverse = pow(source.pop(column), -1, prime)
+        for k in holders.pop(column):
+            row = rows[k]
+            weight = row.pop(column) * inverse % prime
+            for j, entry in source.items():
+                if value := (row.pop(j, 0) - weight * entry) % prime:
+                    row[j] = value
+                    holders[j].add(k)
+                else:
+                    holders[j].remove(k)
+            heappush(queue, (len(row), k))
+    return rank
 
 
 class Span:

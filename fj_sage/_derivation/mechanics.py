@@ -228,7 +228,7 @@ def record(chain: Chain, reduction: Any) -> Record:
         constraints=replay.number.constraints,
         steps=replay.steps,
         extended=list(map(replay.sparse, chain.bordering.rows)) if is_consistent else [],
-        rank=chain.bordering.elimination.rank if is_consistent else None,
+        rank=chain.bordering.rank if is_consistent else None,
         freedom=chain.degrees_of_freedom if is_consistent else None,
         gauge_count=len(chain.gauge_directions) if is_consistent else 0,
         findings=findings,

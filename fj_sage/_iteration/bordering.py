@@ -11,6 +11,7 @@ from functools import cached_property
 from .._algebra import lazy
 from .._algebra.elimination import Elimination, LazyVector, with_known_rank
 from .._algebra.fractions import Fraction
+from .._algebra.modular import Point, rank_of
 from .._algebra.sparse import Vector, combination, pfaffian, transposed
 from .._algebra.surface import Surface
 from .._geometry.space import Space
@@ -72,9 +73,26 @@ class Bordering:
             return Elimination(self.rows, self.surface)
         return with_known_rank(self.rows, self.surface, self._rank)
 
+    def is_regular_at(self, point: Point) -> bool:
+        """The signs of the rows −Bᵀ do not bear on that."""
+        rows, size = point.vectors([*self.presymplectic, *self.border]), len(self.presymplectic)
+        if rows is None:
+            return False
+        for k, column in enumerate(rows[size:], size):
+            for i, value in column.items():
+                rows[i][k] = value
+        return rank_of(rows, point.prime) == self.size
+
+    @cached_property
+    def rank(self) -> int:
+        """That of f. If one point proves it full, the elimination waits until it is needed."""
+        point = self.surface.point if self.size % 2 == 0 and all(self.rows) else None
+        is_full = point is not None and self.is_regular_at(point)
+        return self.size if is_full else self.elimination.rank
+
     @property
     def is_regular(self) -> bool:
-        return self.elimination.rank == self.size
+        return self.rank == self.size
 
     @cached_property
     def null_modes(self) -> list[Vector]:

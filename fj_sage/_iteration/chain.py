@@ -111,7 +111,7 @@ class Chain:
     @property
     def degrees_of_freedom(self) -> int:
         self.require_consistent("degrees of freedom")
-        return self.bordering.elimination.rank // 2 - len(self.constraints)
+        return self.bordering.rank // 2 - len(self.constraints)
 
     @cached_property
     def multipliers(self) -> list[str]:

@@ -134,7 +134,7 @@ class Search:
 
     def _freedom(self, node: Node) -> int:
         """The degrees of freedom on a surface. Further constraints can only lower them."""
-        return self.bordering(node).elimination.rank // 2 - len(node.constraints)
+        return self.bordering(node).rank // 2 - len(node.constraints)
 
     def _is_outdone(self, node: Node, margin: int = 0) -> bool:
         """Whether a branch is too small already to have more freedom than a finished one."""

@@ -263,7 +263,7 @@ class Loci:
             for force, column in zip(self._forces, transposed(border, size))
         ]
         count, left = cleared(ambient, [*rows, *border], chain.surface)
-        generic = chain.bordering.elimination.rank - len(stages.border) + len(border)
+        generic = chain.bordering.rank - len(stages.border) + len(border)
         rank, entries = generic - count, dense(ambient, left)
 
         def subsets() -> list[LocallyClosed]:
