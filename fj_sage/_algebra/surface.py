@@ -6,9 +6,10 @@ polynomial therefore vanishes on it exactly when the bindings, applied from the 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import combinations
+from typing import Any
 
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
@@ -24,6 +25,19 @@ from .polynomials import support
 _FIRST = range(6)
 _WIDE = range(-1, -13, -1)
 _LATER = range(len(_FIRST), 48)
+
+
+def _placed(
+    start: Point, bindings: Sequence[Binding], fixed: frozenset[int]
+) -> tuple[Point | None, frozenset[int]]:
+    """A point of some bindings that keeps the ``fixed`` generators, and those that it fixes."""
+    point, seen = start.clone(), set(fixed)
+    for binding in bindings:
+        checkpoint()
+        if not binding.place(point, sorted(binding.support - seen - set(binding.bound))):
+            return None, fixed
+        seen |= binding.support
+    return point, frozenset(seen)
 
 
 class Surface:
@@ -71,16 +85,18 @@ class Surface:
     def _attempt(self, attempt: int) -> Point | None:
         point, done, used = self._progress.get(attempt) or (Point(attempt), 0, frozenset())
         if point is not None and done < len(self.tower):
-            point, seen = point.clone(), set(used)
-            for binding in self.tower[done:]:
-                checkpoint()
-                if not binding.place(point, sorted(binding.support - seen - set(binding.bound))):
-                    point = None
-                    break
-                seen |= binding.support
-            used = frozenset(seen)
+            point, used = _placed(point, self.tower[done:], used)
         self._progress[attempt] = point, len(self.tower), used
         return point
+
+    def points_with(self, numbers: Mapping[int, Any]) -> Iterator[Point]:
+        """A few smooth points at which some free generators have given rational values."""
+        for start in map(Point, _FIRST):
+            residues: dict[int, Any] = {i: start.number(number) for i, number in numbers.items()}
+            if None not in residues.values():
+                start.update(residues)
+                if (point := _placed(start, self.tower, frozenset(numbers))[0]) is not None:
+                    yield point
 
     @cached_property
     def point(self) -> Point | None:

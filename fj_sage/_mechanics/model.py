@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
+from sage.rings.integer import Integer
+from sage.rings.rational import Rational
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import Fraction
@@ -23,6 +25,10 @@ from .lowering import Lowering, positions
 
 def names_in(*expressions: Expression) -> set[str]:
     return {repr(variable) for expression in expressions for variable in expression.variables()}
+
+
+def is_rational(expression: Expression) -> bool:
+    return expression.is_numeric() and isinstance(expression.pyobject(), (Integer, Rational))
 
 
 def require_parameters(names: Iterable[str], parameters: Sequence[str]) -> None:

@@ -1,7 +1,8 @@
 """Values for the parameters: complete, consistent, and such that the reduction holds there.
 
-A reduction is generic, and its ranks can drop at special values. So the system is reduced afresh
-at the values, and must have a branch of the same kind on which the same constraints vanish.
+A reduction is generic, and its ranks can drop at special values. One point often proves that they
+do not. Otherwise the system is reduced afresh at the values, and must have a branch of the same
+kind on which the same constraints vanish.
 """
 
 from __future__ import annotations
@@ -25,7 +26,8 @@ from .._geometry.space import OnAPole, Space
 from .._iteration.branching import all_branches, branches, constrain
 from .._iteration.chain import INCONSISTENT, Chain
 from .._iteration.phase_space import on_phase_space
-from .._mechanics.model import Model, names_in, require_parameters, substituted
+from .._iteration.witness import has_witness
+from .._mechanics.model import Model, is_rational, names_in, require_parameters, substituted
 from .._reading.reading import read_expression, read_values
 from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
@@ -47,6 +49,8 @@ def at(expression: Expression, values: Values) -> Expression:
 
 
 def real_number(expression: Expression, what: str) -> float:
+    if is_rational(expression):
+        return float(expression.pyobject())
     try:
         number = ComplexField(BITS)(expression)
     except (TypeError, ValueError, ArithmeticError):
@@ -250,7 +254,7 @@ def require_valid(chain: Chain, values: Values) -> None:
     checkpoint("checking the reduction at the values")
     require_signs(chain, values)
     try:
-        objection = _objection(chain, values)
+        objection = None if has_witness(chain, values) else _objection(chain, values)
     except OnAPole:
         objection = "it divides by zero there"
     if objection:
