@@ -42,15 +42,15 @@ class FloatLinearization:
         self._compiled = CompiledSystem(system, [], [*rows, *hessian], len(rows))
         self._time = system.units.time
 
-    def extended(self, point: Array) -> Array:
-        return self._compiled(point)[1][: -self._size]
+    def pfaffian(self, point: Array) -> tuple[float, float]:
+        return numerics.pfaffian(self._compiled(point)[1][: -self._size])
 
     def orientation(self, point: Array) -> float:
         """The sign of Pf f, or 0 if the error of an equilibrium could change it."""
         error = _SIMPLE / 10 * (1 + abs(point).max())
-        if numerics.is_on_fold(self.extended, point, error):
+        if numerics.is_on_fold(self.pfaffian, point, error):
             return 0.0
-        return numerics.pfaffian(self.extended(point))[0]
+        return self.pfaffian(point)[0]
 
     def spectrum(self, point: Array) -> Spectrum | None:
         return float_spectrum(self._compiled(point, noise=ROUNDING)[1][:, : self._size], self._time)
@@ -104,7 +104,7 @@ class _Search:
 
     def spectrum(self, point: Array, is_multiple: bool) -> Spectrum | None:
         error = DOUBLE_ROOT if is_multiple else _SIMPLE
-        if numerics.is_on_fold(self._linearization.extended, point, error):
+        if numerics.is_on_fold(self._linearization.pfaffian, point, error):
             return None
         spectrum = self._linearization.spectrum(point)
         if spectrum is not None and is_multiple and not spectrum.signature[2]:

@@ -1,8 +1,9 @@
 """Fractions as functions of a point in floating point, compiled into tables for NumPy.
 
-The atoms are worked out in layers, each from those inside it. A polynomial is then a sum of
-products of powers, and a fraction a product of powers of polynomials. Points are in natural units,
-and so is every intermediate value, so that a high power of 10⁻²⁴ does not underflow.
+The atoms are worked out in layers, each from those inside it, and then the reciprocals of the
+denominators. A fraction is a sum of products of all these. Points are in natural units, and so is
+every intermediate value, so that a high power of 10⁻²⁴ does not underflow. For a small system the
+cost is the number of calls of NumPy, so each term is added straight into its place in the result.
 """
 
 from __future__ import annotations
@@ -11,88 +12,115 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from sage.rings.rational_field import QQ
 
 from .._algebra.fractions import Fraction
-from .._algebra.polynomials import terms
+from .._algebra.polynomials import Monomial, terms
 from .._algebra.sparse import Vector
 from .._functions.atoms import Elementary
 from .._iteration.chain import Chain
 from .._mechanics.model import names_in
 from .._reading.reading import read_expression
-from .._types import Array, Polynomial
+from .._types import Array
 from ..errors import InputError
 from .specialized import Equations, SpecializedSystem
 from .units import Units
 from .values import Values, at, real_number
 from .velocities import in_variables
 
+_REPEATED = 6  # up to this exponent, repeating a factor costs less than a call to raise them all
+_ONE = ((-1, 1),)  # the empty product: the last of the values is 1
 
-class _Products:
-    """Products of powers of the entries of an array, each power and each product worked out once.
 
-    None of them may be empty.
+class _Sums:
+    """Sums of multiples of products, as a function of the values of their factors.
+
+    Each term has its place among the sums, its factors, a rational number and a power of 2.
     """
 
-    def __init__(self, products: Sequence[Sequence[tuple[int, int]]]) -> None:
-        distinct: dict[tuple[tuple[int, int], ...], int] = {}
-        self._which = np.array([distinct.setdefault((*p,), len(distinct)) for p in products], int)
-        powers: dict[tuple[int, int], int] = {}
-        self._factors = np.array([powers.setdefault(f, len(powers)) for p in distinct for f in p])
-        self._indices = np.array([i for i, _ in powers], dtype=int)
-        self._exponents = np.array([e for _, e in powers], dtype=float)
-        self._starts = np.cumsum([0, *map(len, distinct)])[:-1]
+    def __init__(self, listed: Sequence[tuple[int, Monomial, Any, int]], length: int) -> None:
+        products: dict[Monomial, int] = {}
+        which = [products.setdefault(m or _ONE, len(products)) for _, m, _, _ in listed]
+        self._which, self._length = np.array(which, int), length
+        self._places = np.array([term[0] for term in listed], int)
+        self._coefficients = np.array([_scaled(c, shift) for _, _, c, shift in listed])
+        is_low = all(e <= _REPEATED for m in products for _, e in m)
+        factors = [[f for f in m for _ in range(f[1] if is_low else 1)] for m in products]
+        self._factors = np.array([i for m in factors for i, _ in m], int)
+        self._exponents = None if is_low else np.array([e for m in factors for _, e in m], float)
+        self._starts = np.cumsum([0, *map(len, factors)])[:-1]
 
-    def __call__(self, values: Array) -> Array:
-        powers = values[self._indices] ** self._exponents
-        return np.multiply.reduceat(powers[self._factors], self._starts)[self._which]
+    def __call__(self, values: Array, noise: float = 0.0) -> Array:
+        """A sum whose terms cancel to within ``noise`` of their size counts as zero."""
+        if not len(self._places):
+            return np.zeros(self._length)
+        factors = values[self._factors]
+        if self._exponents is not None:
+            factors **= self._exponents
+        summands = np.multiply.reduceat(factors, self._starts)[self._which]
+        summands *= self._coefficients
+        sums = np.bincount(self._places, summands, self._length)
+        if noise:
+            sums[abs(sums) < noise * np.bincount(self._places, abs(summands), self._length)] = 0.0
+        return sums
+
+
+def _scaled(number: Any, shift: int) -> float:
+    """A rational number times a power of 2, either of which may be too large for a float."""
+    return float(number << shift if shift else number)
 
 
 class _Table:
-    """Fractions, as a function of the values of the generators."""
+    """Fractions, each times a power of 2, as a function of the values of the generators."""
 
-    def __init__(self, units: Units, fractions: Sequence[Fraction]) -> None:
-        slots: dict[Polynomial, int] = {}
-        quotients = []
-        self._sums = np.array([k for k, f in enumerate(fractions) for _ in f.parts], dtype=int)
-        for fraction in (part for whole in fractions for part in whole.parts):
-            below = ((factor.polynomial, -e) for factor, e in fraction.denominator.items())
-            parts = [(fraction.numerator, 1), *below]
-            quotients.append([(slots.setdefault(p, len(slots)), e) for p, e in parts])
-        listed = [(slot, m, c) for p, slot in slots.items() for m, c in terms(p) or [((), 0)]]
-        self._owners = np.array([slot for slot, _, _ in listed], dtype=int)
-        sizes = [*map(units.of_polynomial, slots)]
-        shifts = (sum(e * units.generators[i] for i, e in m) - sizes[k] for k, m, _ in listed)
-        self._coefficients = np.array([float(c * QQ(2) ** s) for (*_, c), s in zip(listed, shifts)])
-        self._sizes = np.ldexp(1.0, [sum(e * sizes[k] for k, e in q) for q in quotients] or 0)
-        self._monomials = _Products([m or [(0, 0)] for _, m, _ in listed])
-        self._quotients = _Products(quotients)
-        is_polynomial = len(quotients) == len(fractions) and all(len(q) == 1 for q in quotients)
-        self._slots = np.array([q[0][0] for q in quotients], int) if is_polynomial else None
+    def __init__(
+        self,
+        units: Units,
+        fractions: Sequence[Fraction],
+        shifts: Sequence[int],
+        places: Sequence[int],
+        length: int,
+    ) -> None:
+        poles = dict.fromkeys(f for whole in fractions for p in whole.parts for f in p.denominator)
+        slots = {factor: k for k, factor in enumerate(poles)}
+        sizes = {factor: units.of_polynomial(factor.polynomial) for factor in poles}
+        below = [
+            (slots[factor], m, c, units.of_monomial(m) - sizes[factor])
+            for factor in poles
+            for m, c in terms(factor.polynomial)
+        ]
+        self._below, listed = _Sums(below, len(poles)) if poles else None, []
+        for whole, shift, place in zip(fractions, shifts, places):
+            for part in whole.parts:
+                powers = part.denominator.items()
+                rest = tuple((slots[f] - len(poles) - 1, e) for f, e in powers)
+                own = shift - sum(e * sizes[f] for f, e in powers)
+                for m, c in terms(part.numerator):
+                    listed.append((place, m + rest, c, units.of_monomial(m) + own))
+        self._above = _Sums(listed, length)
 
     def __call__(self, values: Array, noise: float = 0.0) -> Array:
-        """A polynomial whose terms cancel to within ``noise`` of their size counts as zero."""
-        if not len(self._owners):
-            return np.zeros(0)
-        summands = self._coefficients * self._monomials(values)
-        sums = np.bincount(self._owners, summands)
-        if noise:
-            sums[abs(sums) < noise * np.bincount(self._owners, abs(summands))] = 0.0
-        if self._slots is not None:
-            return sums[self._slots] * self._sizes
-        return np.bincount(self._sums, self._quotients(sums) * self._sizes)
+        if self._below is not None:
+            values = np.concatenate((values, 1 / self._below(values, noise), values[-1:]))
+        return self._above(values, noise)
 
 
 class Compiled:
-    """Fractions, as a function of a point in natural units. NaN where an atom is not real."""
+    """Fractions, as a function of a point in natural units. NaN where an atom is not real.
 
-    def __init__(self, system: SpecializedSystem, fractions: Sequence[Fraction]) -> None:
-        generators = system.ring.generators
-        self._size, self._count = system.width, len(fractions)
-        self._start, self._scales = (
-            np.zeros(len(generators)),
-            np.ldexp(1.0, system.units.generators),
-        )
+    The results are multiplied by 2 to the ``shifts``, and go to some ``places`` among zeros.
+    """
+
+    def __init__(
+        self,
+        system: SpecializedSystem,
+        fractions: Sequence[Fraction],
+        shifts: Sequence[int] | None = None,
+        places: Sequence[int] | None = None,
+        length: int | None = None,
+    ) -> None:
+        generators, units, count = system.ring.generators, system.units, len(fractions)
+        self._size, self._length = system.width, count if length is None else length
+        self._start = np.append(np.zeros(len(generators)), 1.0)
         depths: dict[int, int] = {}
         layers: dict[int, list[Elementary]] = {}
         for i in system.atoms:
@@ -102,26 +130,37 @@ class Compiled:
                 layers.setdefault(depths[i], []).append(atom)
             else:
                 self._start[i] = real_number(atom.expression, "a constant of the Lagrangian")
-        self._layers = [
-            (_Table(system.units, [a.argument for a in atoms]), [a.index for a in atoms], atoms)
-            for _, atoms in sorted(layers.items())
-        ]
-        self._table = _Table(system.units, fractions)
+        self._layers = []
+        for _, atoms in sorted(layers.items()):
+            size, indices = len(atoms), np.array([atom.index for atom in atoms])
+            arguments = _Table(units, [a.argument for a in atoms], [0] * size, range(size), size)
+            scales = np.ldexp(1.0, [-units.generators[i] for i in indices])
+            self._layers.append((arguments, [a.of_float for a in atoms], indices, scales))
+        places = range(count) if places is None else places
+        self._table = _Table(units, fractions, shifts or [0] * count, places, self._length)
+
+    def blank(self) -> Array:
+        """Room for a point, followed by the values of the atoms."""
+        return self._start.copy()
+
+    def filled(self, values: Array, noise: float = 0.0) -> Array:
+        """The results, for a blank that has been given a point."""
+        try:
+            for arguments, functions, indices, scales in self._layers:
+                atoms = [f(u) for f, u in zip(functions, arguments(values).tolist())]
+                values[indices] = scales * atoms
+        except (ValueError, OverflowError):
+            return np.full(self._length, np.nan)
+        return self._table(values, noise)
 
     def __call__(self, point: Array, noise: float = 0.0) -> Array:
-        values = self._start.copy()
+        values = self.blank()
         values[: self._size] = point
-        try:
-            for arguments, indices, atoms in self._layers:
-                values[indices] = [a.of_float(u) for a, u in zip(atoms, arguments(values).tolist())]
-                values[indices] /= self._scales[indices]
-        except (ValueError, OverflowError):
-            return np.full(self._count, np.nan)
-        return self._table(values, noise)
+        return self.filled(values, noise)
 
 
 class CompiledSystem:
-    """A vector and a sparse matrix, evaluated together."""
+    """A vector and a matrix, evaluated together."""
 
     def __init__(
         self,
@@ -129,36 +168,36 @@ class CompiledSystem:
         vector: Sequence[Fraction],
         rows: Sequence[Vector],
         width: int,
+        shifts: Sequence[int] | None = None,
     ) -> None:
         self.shape, self._length = (len(rows), width), len(vector)
-        self.rows = np.array([i for i, row in enumerate(rows) for _ in row], dtype=int)
-        self.columns = np.array([j for row in rows for j in row], dtype=int)
-        self._flat = self.rows * width + self.columns
-        self._entries = Compiled(system, [*vector, *(e for row in rows for e in row.values())])
-
-    def sparse(self, point: Array, noise: float = 0.0) -> tuple[Array, Array]:
-        """The vector, and the entries of the matrix at ``rows`` and ``columns``."""
-        values = self._entries(point, noise)
-        return values[: self._length], values[self._length :]
+        places = [self._length + i * width + j for i, row in enumerate(rows) for j in row]
+        self._entries = Compiled(
+            system,
+            [*vector, *(entry for row in rows for entry in row.values())],
+            shifts,
+            [*range(self._length), *places],
+            self._length + len(rows) * width,
+        )
 
     def __call__(self, point: Array, noise: float = 0.0) -> tuple[Array, Array]:
-        vector, entries = self.sparse(point, noise)
-        matrix = np.zeros(self.shape)
-        matrix.put(self._flat, entries)
-        return vector, matrix
+        values = self._entries(point, noise)
+        return values[: self._length], values[self._length :].reshape(self.shape)
 
 
 def natural_gradients(system: SpecializedSystem, functions: Sequence[Fraction]) -> list[Vector]:
     """Their derivatives by the variables and then by the axes, all of those in natural units."""
     units = system.units
-    slopes = (system.ring.gradient(function, range(system.width)) for function in functions)
+    slopes = map(system.slopes, functions)
     return [{j: units.natural(e, -units.generators[j]) for j, e in row.items()} for row in slopes]
 
 
 def with_jacobian(system: SpecializedSystem, functions: Sequence[Fraction]) -> CompiledSystem:
     """Functions with their derivatives, the last of which is by the axis, all in natural units."""
-    functions = [*map(system.units.natural, functions)]
-    return CompiledSystem(system, functions, natural_gradients(system, functions), system.width)
+    units, rows = system.units, [*map(system.slopes, functions)]
+    own = [-units.of(function) for function in functions]
+    shifts = own + [shift + units.generators[j] for shift, row in zip(own, rows) for j in row]
+    return CompiledSystem(system, functions, rows, system.width, shifts)
 
 
 class Observable:
@@ -170,11 +209,18 @@ class Observable:
         strangers = sorted(names_in(self.expression) - {*names, axis})
         if strangers:
             raise InputError(f"{strangers[0]} has no value; the variables are: {', '.join(names)}")
-        self._system = SpecializedSystem(Equations(names, axis, None, {"extra": [self.expression]}))
+        self._column, self._system = None, None
+        if self.expression.is_symbol():
+            self._column = [*names, axis].index(repr(self.expression))
+        else:
+            equations = Equations(names, axis, None, {"extra": [self.expression]})
+            self._system = SpecializedSystem(equations)
 
     @np.errstate(all="ignore")
     def __call__(self, points: Array) -> Array:
         """Its values at points in the user's units."""
+        if self._system is None:
+            return points[:, self._column].copy()
         system, sizes = self._system, abs(points).max(axis=0, initial=0)
         units = system.calibrate([(system.ring.gen(i), size) for i, size in enumerate(sizes)])
         compiled = Compiled(system, system.extra)

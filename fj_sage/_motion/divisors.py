@@ -1,18 +1,26 @@
 """Where a trajectory must stop: at a zero of a pole of the Lagrangian, or of Pf f.
 
 A simple zero shows as a change of sign. A double one shows as a dip, whose bottom is then sought.
+
+In block triangular form, the diagonal blocks of a skew matrix are skew or come in pairs A and −Aᵀ.
+So Pf f = ±∏ det A · ∏ Pf S, with a sign that depends on the pattern alone. A chain of holonomic
+constraints has only pairs. Constant blocks are left out.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import minimize_scalar
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 
 from .._types import Array
 from ..errors import DegenerateError, InputError
-from .compiled import Compiled, CompiledSystem
+from .compiled import Compiled
+from .field import Field
 from .numerics import is_finite, is_on_fold, pfaffian, transition
 from .specialized import SpecializedSystem
 
@@ -23,32 +31,79 @@ _DIP = 0.2  # of its greatest value in a step: a divisor that falls so low may t
 _TOUCH = 1e-12  # and at this it does, as a double zero is located to the square root of that
 
 
+class _Part:
+    """The square matrix that some entries of f make, without its empty rows and columns."""
+
+    def __init__(self, rows: Array, columns: Array, chosen: Array) -> None:
+        self._chosen = np.flatnonzero(chosen)
+        kept, i = np.unique(rows[chosen], return_inverse=True)
+        self.order = len(kept)
+        self._places = i * self.order + np.unique(columns[chosen], return_inverse=True)[1]
+
+    def __call__(self, entries: Array) -> Array:
+        flat = np.bincount(self._places, entries[self._chosen], self.order**2)
+        return flat.reshape(self.order, self.order)
+
+
+class BlockPfaffian:
+    """That of a skew matrix with a given pattern, up to a constant factor."""
+
+    def __init__(self, rows: Array, columns: Array, varying: Array, order: int) -> None:
+        def pattern(columns: Array) -> csr_matrix:
+            return csr_matrix((np.ones(len(rows)), (rows, columns)), (order, order))
+
+        matched = maximum_bipartite_matching(pattern(columns), "row")  # a row for each column
+        blocks = np.zeros(order, int)
+        if (matched >= 0).all():  # or else the Pfaffian is 0
+            blocks = connected_components(pattern(matched[columns]), connection="strong")[1]
+        own, mirrored = blocks[rows], blocks[columns]
+        is_inside = own == blocks[matched[columns]]
+        is_wanted = is_inside & np.isin(own, own[is_inside & varying])
+        parts = [
+            (np.linalg.slogdet, _Part(rows, columns, is_wanted & (own < mirrored))),
+            (pfaffian, _Part(rows, columns, is_wanted & (own == mirrored))),
+        ]
+        self._parts = [(function, part) for function, part in parts if part.order]
+        self.is_constant = not self._parts
+
+    def __call__(self, entries: Array) -> tuple[float, float]:
+        """Its sign, and the logarithm of its size."""
+        signs, sizes = 1.0, 0.0
+        for function, part in self._parts:
+            sign, size = function(part(entries))
+            signs, sizes = signs * sign, sizes + size
+        return signs, sizes
+
+
 class Divisors:
     """The functions that must not vanish: the poles, and then Pf f."""
 
-    def __init__(
-        self, system: SpecializedSystem, extended: CompiledSystem, is_constant: bool, start: Array
-    ) -> None:
+    def __init__(self, system: SpecializedSystem, field: Field, start: Array) -> None:
         self.reasons = [
             f"a pole of the Lagrangian or the Hamiltonian, {system.ring.symbolic(p)} = 0"
             for p in system.poles
         ]
-        self._poles = Compiled(system, [*map(system.units.natural, system.poles)])
-        self._extended, self._is_constant = extended, is_constant
-        if not is_finite(*extended(start)) or not self._poles(start).all():
+        self._field = field
+        self._blocks = BlockPfaffian(field.rows, field.columns, field.varying, field.order)
+        count, natural = len(system.poles), [*map(system.units.natural, system.poles)]
+        self._poles = Compiled(system, natural, length=count + (not self._blocks.is_constant))
+        if not is_finite(field.entries(start)) or not self._poles(start)[:count].all():
             raise InputError("the Lagrangian is not real and finite at the initial values")
-        self._unit = pfaffian(extended(start)[1])[1]
-        if is_on_fold(lambda x: extended(x)[1], start, _START_ERROR * abs(start[:-1]).max()):
+        self._unit = self._pfaffian(start)[1]
+        if is_on_fold(self._pfaffian, start, _START_ERROR * abs(start[:-1]).max()):
             raise DegenerateError(f"the initial point has {_FOLD}")
-        if not is_constant:
+        if not self._blocks.is_constant:
             self.reasons.append(_FOLD)
 
+    def _pfaffian(self, point: Array) -> tuple[float, float]:
+        return self._blocks(self._field.entries(point))
+
     def __call__(self, point: Array) -> Array:
-        if self._is_constant:
-            return self._poles(point)
-        sign, size = pfaffian(self._extended(point)[1])
-        ratio = np.exp(np.clip(size - self._unit, -_LARGEST_LOG, _LARGEST_LOG))
-        return np.append(self._poles(point), sign * ratio)
+        values = self._poles(point)
+        if not self._blocks.is_constant:
+            sign, size = self._pfaffian(point)
+            values[-1] = sign * math.exp(min(max(size - self._unit, -_LARGEST_LOG), _LARGEST_LOG))
+        return values
 
 
 def first_zero(function: Callable[[float], float], values: Array) -> float | None:

@@ -78,6 +78,11 @@ class InitialProblem:
         held = map(ring.symbols_of, self.functions)
         self._open = [i for i, symbols in enumerate(held) if not symbols.isdisjoint(self.missing)]
 
+    def constraints(self, point: Array) -> tuple[Array, Array]:
+        """Their values at any point, and their derivatives by the variables."""
+        count, (residuals, jacobian) = len(self.system.constraints), self._compiled(point)
+        return residuals[:count], jacobian[:count, :-1]
+
     def _point(self, unknown: Array) -> Array:
         point = self.known.copy()
         point[self.missing] = unknown

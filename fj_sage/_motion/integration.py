@@ -1,37 +1,34 @@
 """Following the motion: SciPy's integrators on the extended equations, kept on the surface.
 
-Each evaluation solves f·(ξ̇, λ̇) = (∇V + ∂a/∂t, ∂Ω/∂t) numerically. That field conserves the
-constraints off the surface too, and has no pole but those of the Lagrangian and Pf f = 0.
 Times and states are in natural units.
 """
 
 from __future__ import annotations
 
-import math
+import itertools
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.integrate
-from scipy.linalg.lapack import dgesv
-from scipy.sparse import csc_matrix
-from scipy.sparse.linalg import splu
+from scipy.linalg.lapack import dposv
 
 from .._completeness import COMPLETE
 from .._runtime.budget import checkpoint
 from .._types import Array
 from ..errors import InputError
-from .compiled import Compiled, CompiledSystem, with_jacobian
+from .compiled import Compiled
 from .divisors import Divisors, first_zero
-from .numerics import ROUNDING, distances, is_finite, newton
-from .specialized import SpecializedSystem
+from .field import Field
+from .initial import InitialProblem
+from .numerics import ON_SURFACE, ROUNDING, Residuals, distances, is_finite, newton
 
 METHODS = ("DOP853", "RK45", "RK23", "Radau", "BDF", "LSODA")
-_SPARSE = 150  # the size of f from which it is solved as a sparse matrix
 _DRAWN = 600  # points of a picture, at least
 _FEWEST_STEPS = 64  # so that a short pulse of force is not stepped over
 _SMALL = 0.01  # of the size of the state: below it, the error allowed is absolute
 _DRIFT = 10  # tolerances off the surface, at which a projection is worth restarting the integrator
+_UNWATCHED = 5  # steps between two looks at that distance, as each adds at most a tolerance
 _ABRUPT = 0.4  # a relative change of a divisor in one step, after which the step is searched
 _LOOKS = 7  # at the divisors in such a step, which resolve the integrator's polynomial
 _CRAWL = 1000  # steps in a row that are as short as the rounding of the time
@@ -40,75 +37,47 @@ _ESCAPE = 1e4  # times its first size: a state so large is the cause of a stall
 _CORRECTION = 1e-6  # relative: at a singular end, a longer projection is not to be trusted
 
 
-class _Field:
-    """The state is the variables and, if the system holds the time, the work done on it."""
+class _Motion(NamedTuple):
+    """What every run of one trajectory shares. ``unit`` is that of the time."""
 
-    def __init__(self, system: SpecializedSystem) -> None:
-        ring, units, rate, self.size = (
-            system.ring,
-            system.units,
-            system.time_derivative,
-            system.size,
-        )
-        extended = units.extended(system.border)
-        rows = units.natural_form(system.bordering.rows, extended, units.energy + units.time)
-        entries = [*system.forces, *map(rate, system.border)]
-        right = [units.natural(e, units.energy - own) for e, own in zip(entries, extended)]
-        entries = [rate(system.potential), *(-rate(a) for a in system.one_form.values())]
-        power = [
-            units.natural(e, units.energy - u) for e, u in zip(entries, [units.time, *extended])
-        ]
-        self.is_driven = any(power)
-        self.extended = CompiledSystem(system, right + power * self.is_driven, rows, len(rows))
-        self.is_constant = not any(ring.symbols_of(e) for row in rows for e in row.values())
-        self._factored: Any = None
-
-    def _solve(self, point: Array) -> tuple[Array, Array]:
-        extended, order = self.extended, self.extended.shape[0]
-        if order < _SPARSE:
-            vector, matrix = extended(point)
-            _, _, solution, is_singular = dgesv(matrix, vector[:order])
-            return solution * math.nan if is_singular else solution, vector[order:]
-        vector, entries = extended.sparse(point)
-        if self._factored is None or not self.is_constant:
-            try:
-                self._factored = splu(csc_matrix((entries, (extended.rows, extended.columns))))
-            except RuntimeError:
-                return vector[:order] * math.nan, vector[order:]
-        return self._factored.solve(vector[:order]), vector[order:]
-
-    def point(self, time: float, state: Array) -> Array:
-        return np.concatenate((state[: self.size], (time,)))
-
-    def __call__(self, time: float, state: Array) -> Array:
-        solution, power = self._solve(self.point(time, state))
-        velocity = solution[: self.size]
-        return np.append(velocity, power[0] + power[1:] @ velocity) if self.is_driven else velocity
+    field: Field
+    surface: Residuals | None  # of the constraints, if there are any
+    divisors: Divisors
+    start: Array
+    method: Any
+    tolerance: float
+    unit: float
 
 
 class _Run:
-    def __init__(
-        self, system: SpecializedSystem, start: Array, grid: Array, method: str, tolerance: float
-    ) -> None:
-        self.field, self.grid, self.size = _Field(system), grid, system.size
-        self.surface, self.unit = with_jacobian(system, system.constraints), system.units.scales[-1]
-        self.divisors = Divisors(system, self.field.extended, self.field.is_constant, start)
-        self.method, self.tolerance = getattr(scipy.integrate, method), tolerance
-        state = self.projected(grid[0], np.append(start[:-1], [0.0] * self.field.is_driven))
+    def __init__(self, motion: _Motion, grid: Array) -> None:
+        self.field, self.surface, self.divisors = motion.field, motion.surface, motion.divisors
+        self.method, self.tolerance, self.unit = motion.method, motion.tolerance, motion.unit
+        self.grid, self.size = grid, motion.field.size
+        state = self.projected(grid[0], np.append(motion.start[:-1], [0.0] * self.field.is_driven))
         speed = abs(self.field(grid[0], state)).max() * min(abs(grid[-1] - grid[0]), 1.0)
         self.scale = min(max(abs(state).max(), speed) or 1.0, 1.0)
         self.times, self.states = [grid[0]], [state]
 
     def projected(self, time: float, state: Array) -> Array:
-        def equations(variables: Array) -> tuple[Array, Array]:
-            residuals, jacobian = self.surface(self.field.point(time, variables))
-            return residuals, jacobian[:, :-1]
+        """The nearest state on the surface. From very near it, one linear step reaches it."""
+        if (surface := self.surface) is None:
+            return state
 
-        return np.append(newton(equations, state[: self.size], steps=2), state[self.size :])
+        def equations(variables: Array) -> tuple[Array, Array]:
+            return surface(self.field.point(time, variables))
+
+        variables = state[: self.size]
+        residuals, jacobian = equations(variables)
+        _, weights, is_singular = dposv(jacobian @ jacobian.T, residuals)
+        step = weights @ jacobian
+        is_near = not is_singular and abs(step).max() < ON_SURFACE * abs(variables).max()
+        variables = variables - step if is_near else newton(equations, variables, steps=2)
+        return np.concatenate((variables, state[self.size :]))
 
     def _solver(self, time: float, state: Array, step: float | None = None) -> Any:
         end = self.grid[-1]
-        return self.method(
+        solver = self.method(
             self.field,
             time,
             state,
@@ -118,6 +87,8 @@ class _Run:
             max_step=abs(end - self.grid[0]) / _FEWEST_STEPS,
             first_step=step and min(step, abs(end - time)),
         )
+        solver.fun = self.field.__call__  # SciPy's wrappers only count the calls and cast to floats
+        return solver
 
     def _keep(self, solver: Any, until: float) -> None:
         """Record the points of the grid that the last step passed."""
@@ -154,6 +125,12 @@ class _Run:
             return "it escapes to infinity"
         return "the integrator's step has shrunk to nothing"
 
+    def _has_drifted(self, time: float, state: Array) -> bool:
+        if self.surface is None:
+            return False
+        error = distances(*self.surface(self.field.point(time, state))).max()
+        return bool(error > _DRIFT * self.tolerance * abs(state[: self.size]).max())
+
     def _end(self, time: float, state: Array) -> None:
         if time != self.times[-1]:
             projected = self.projected(time, state)
@@ -166,8 +143,11 @@ class _Run:
         time, state, span = self.times[0], self.states[0], abs(self.grid[-1] - self.grid[0])
         solver, before = self._solver(time, state), self.divisors(self.field.point(time, state))
         signs, largest, was_abrupt, crawled = np.sign(before), abs(before), True, 0
-        while solver.status == "running":
-            checkpoint(f"t = {time * self.unit:.4g} of {self.grid[-1] * self.unit:.4g}")
+        for count in itertools.count():
+            if count % _UNWATCHED == 0:
+                checkpoint(f"t = {time * self.unit:.4g} of {self.grid[-1] * self.unit:.4g}")
+                if count and self._has_drifted(time, state):
+                    solver = self._solver(time, self.projected(time, state), solver.step_size)
             try:
                 solver.step()
             except ValueError:  # the implicit methods refuse a Jacobian that is not finite
@@ -176,22 +156,17 @@ class _Run:
             if solver.status == "failed" or crawled > _CRAWL or not is_finite(solver.y):
                 self._end(time, state)
                 return self._stall(state, abs(before) / largest)
-            point = self.field.point(solver.t, solver.y)
-            after = self.divisors(point)
-            is_abrupt = not (abs(after / before - 1) < _ABRUPT).all()
+            after = self.divisors(self.field.point(solver.t, solver.y))
+            is_abrupt = not all(abs(ratio - 1) < _ABRUPT for ratio in (after / before).tolist())
             crossing = self._crossing(solver, signs) if is_abrupt or was_abrupt else None
             self._keep(solver, crossing[0] if crossing else solver.t)
             if crossing:
                 self._end(crossing[0], solver.dense_output()(crossing[0]))
                 return f"it reaches {crossing[1]}"
+            if solver.status != "running":
+                break
             time, state, before, was_abrupt = solver.t, solver.y, after, is_abrupt
             largest = np.maximum(largest, abs(after))
-            error = distances(*self.surface(point)).max(initial=0)
-            if (
-                solver.status == "running"
-                and error > _DRIFT * self.tolerance * abs(point[:-1]).max()
-            ):
-                solver = self._solver(time, self.projected(time, state), solver.step_size)
         return None
 
 
@@ -203,10 +178,13 @@ class Path:
     """
 
     def __init__(
-        self, system: SpecializedSystem, start: Array, times: Array, method: str, tolerance: float
+        self, problem: InitialProblem, times: Array, method: str, tolerance: float
     ) -> None:
+        system, start = problem.system, problem.solve()
         self._system, self._times, self._scales = system, times, system.units.scales
-        self._arguments = start, method, tolerance
+        field, surface = Field(system), problem.constraints if system.constraints else None
+        divisors, solver = Divisors(system, field, start), getattr(scipy.integrate, method)
+        self._motion = _Motion(field, surface, divisors, start, solver, tolerance, self._scales[-1])
         self._first = self._run(times)
         states, stop = self._first
         self.points = states[:, [*range(system.size), -1]] * self._scales
@@ -214,8 +192,7 @@ class Path:
 
     @np.errstate(all="ignore")
     def _run(self, grid: Array) -> tuple[Array, str | None]:
-        start, method, tolerance = self._arguments
-        run = _Run(self._system, start, grid / self._scales[-1], method, tolerance)
+        run = _Run(self._motion, grid / self._scales[-1])
         stop = run.follow()
         return np.column_stack([run.states, run.times]), stop
 

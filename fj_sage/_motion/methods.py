@@ -116,7 +116,7 @@ class MotionMethods(ReductionState):
             require_definite_motion(chain, "definite motion")
             numbers, chain = numeric_values(chain, values), free_of_choice(chain)
             problem = InitialProblem(chain, initial, numbers, grid)
-            path = Path(problem.system, problem.solve(), grid, method, error)
+            path = Path(problem, grid, method, error)
         for reason in path.completeness.reasons:
             warnings.warn(f"the trajectory stops early: {reason}", stacklevel=2)
         return Trajectory(chain, numbers, problem.system.axis, path)

@@ -125,7 +125,9 @@ def pfaffian(matrix: Array) -> tuple[float, float]:
     return float(sign), float(np.log(abs(factors)).sum())
 
 
-def is_on_fold(matrix: Callable[[Array], Array], point: Array, error: float) -> bool:
+def is_on_fold(
+    pfaffian_at: Callable[[Array], tuple[float, float]], point: Array, error: float
+) -> bool:
     """Whether a Pfaffian changes by much of its own size within the error of a point."""
     nearby = point + error * np.cos(np.arange(len(point)))
-    return not abs(pfaffian(matrix(nearby))[1] - pfaffian(matrix(point))[1]) < 1 / 2
+    return not abs(pfaffian_at(nearby)[1] - pfaffian_at(point)[1]) < 1 / 2

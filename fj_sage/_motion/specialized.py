@@ -129,6 +129,17 @@ class SpecializedSystem(FirstOrderSystem):
         super().__init__(space, range(self.size), one_form, potential, time)
         self.border, self.constraints = read["border"], read["border"] + read["conserved"]
         self.surface_equations, self.extra = self.constraints + read["branch"], read["extra"]
+        self._slopes: dict[Fraction, Vector] = {}
+
+    def slopes(self, function: Fraction) -> Vector:
+        """Its derivatives by the variables and then by the axes."""
+        if (found := self._slopes.get(function)) is None:
+            found = self._slopes[function] = self.ring.gradient(function, range(self.width))
+        return found
+
+    def gradient(self, function: Fraction) -> Vector:
+        slopes = self.slopes(function).items()
+        return {i: self.space.tidy(slope) for i, slope in slopes if i < self.size}
 
     @cached_property
     def forces(self) -> list[Fraction]:

@@ -21,7 +21,7 @@ from scipy.sparse import coo_matrix, identity
 from scipy.sparse.linalg import spsolve
 
 from .._algebra.fractions import Fraction
-from .._algebra.polynomials import terms
+from .._algebra.polynomials import Monomial, terms
 from .._algebra.sparse import Vector
 from .._functions.atoms import Elementary, Exponential, Logarithm, Radical
 from .._mechanics.first_order import FirstOrderSystem
@@ -123,10 +123,12 @@ class Units:
         solution = spsolve(normal.tocsc()[1:, 1:], -normal[1:, 0].toarray())
         return {key: round(float(x)) for key, x in zip(list(columns)[1:], np.ravel(solution))}
 
+    def of_monomial(self, monomial: Monomial) -> int:
+        return sum([e * self.generators[i] for i, e in monomial])
+
     def of_polynomial(self, polynomial: Polynomial) -> int:
         """The exponent of its largest term."""
-        exponents = self.generators
-        sizes = (_log(c) + sum(e * exponents[i] for i, e in m) for m, c in terms(polynomial))
+        sizes = (_log(c) + self.of_monomial(m) for m, c in terms(polynomial))
         return round(max(sizes, default=0))
 
     def of(self, fraction: Fraction) -> int:
