@@ -27,8 +27,9 @@ from .ambient import Ambient
 from .complement import missed
 from .constraints import ConstraintIdeals
 from .locally_closed import LocallyClosed, primes
-from .projection import ClosedSet, closure, is_possible, parameter_primes, parameter_space
+from .projection import ClosedSet, closure, parameter_primes, parameter_space
 from .ranks import below_rank, cleared, dense, rank_drop
+from .sketches import Sketch, components, sketched
 from .variety import Variety, finished
 
 WHERE = ("everywhere", "somewhere", "equilibria")
@@ -186,11 +187,11 @@ class Loci:
         familiar = [constraint.numerator for constraint in self._stages.constraints]
         familiar += [g for ideal in self._stages.degenerate for g in ideal]
 
-        def work() -> ClosedSet:
-            found = largest(
-                p for subset in self._degenerate() for p in primes(ambient, subset, is_final=True)
-            )
-            return ClosedSet([prime for prime in found if is_possible(ambient, prime)], [])
+        def work() -> ClosedSet | list[Sketch]:
+            found = components(ambient, self._degenerate())
+            if any(component.is_long for component in found):
+                return sketched(ambient, found)
+            return ClosedSet([component.prime for component in found], [])
 
         checkpoint("finding the components")
         return finished(ambient, "degeneracy", symbols, work, self._completeness, familiar=familiar)

@@ -1,21 +1,23 @@
 """Locally closed sets, taken apart by factoring and by solving linear equations. In a child.
 
 The zeros of fg are those of f, and those of g with f ≠ 0. Those of ax + b are the graph of −b/a
-where a ≠ 0, and those of a and b. Only what is left needs Singular's minimal primes.
+where a ≠ 0, and those of a and b. An equation with a generator to itself
+gives a finite cover of the zeros of the others. Only what is left needs Singular's minimal primes.
 """
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from math import inf
+from math import gcd, inf
 from typing import NamedTuple
 
 from sage.misc.misc_c import prod
 
 from .._algebra.bindings import Relation
-from .._algebra.polynomials import occurring, support
+from .._algebra.polynomials import degrees, occurring, support, terms
+from .._algebra.surface import Surface
 from .._geometry.coincidences import Coincidence
-from .._geometry.graded import saturated
 from .._geometry.ideals import (
     Ideal,
     basis,
@@ -26,11 +28,10 @@ from .._geometry.ideals import (
     minimal_primes,
     saturate,
 )
+from .._geometry.irreducibility import factors_over
 from .._geometry.peeling import best_relation
 from .._types import Polynomial
 from .ambient import Ambient
-
-_LONG = 150  # terms times degree, from which a basis for the total degree can be out of reach
 
 
 class LocallyClosed(NamedTuple):
@@ -152,15 +153,71 @@ def solved(
             yield from solved(ambient, case, kept)
 
 
-def _irreducible(ambient: Ambient, whole: LocallyClosed, most: int) -> Iterator[LocallyClosed]:
-    """Irreducible subsets, each with the basis of a prime for its equations.
+def tower_of(ambient: Ambient, part: LocallyClosed) -> Surface | None:
+    """An irreducible part as a tower, if at most one of its equations is not solved."""
+    if len(part.equations) > 1:
+        return None
+    lowest = ((g, min(degrees(g).items(), key=lambda pair: pair[::-1])[0]) for g in part.equations)
+    tower = (*(Relation(ambient.ring, g, index) for g, index in lowest), *reversed(part.solved))
+    return Surface(ambient.ring, tower)
 
-    Those of a codimension above ``most`` are left out.
+
+def divisors(ambient: Ambient, part: LocallyClosed) -> Ideal:
+    """What the solutions of a part divide by."""
+    initials = (binding.coefficients[-1] for binding in part.solved)
+    return list(dict.fromkeys(f for initial in initials for f in factors_of(ambient, initial)))
+
+
+def _root(ambient: Ambient, subset: LocallyClosed) -> Relation | None:
+    """The simplest relation that removes its generator from the other equations.
+
+    That generator occurs in no other, or only through the power which the relation gives.
     """
+    holders = Counter(i for equation in subset.equations for i in support(equation))
+    steps = dict.fromkeys(holders, 0)
+    for monomial, _ in (term for equation in subset.equations for term in terms(equation)):
+        steps.update({i: gcd(steps[i], exponent) for i, exponent in monomial})
+
+    def cost(equation: Polynomial, index: int, initial: Polynomial) -> tuple[int, ...] | None:
+        degree, is_shared = equation.degree(ambient.ring.gens[index]), holders[index] > 1
+        if is_shared and degree > steps[index]:
+            return None
+        return is_shared, degree, initial.number_of_terms(), equation.number_of_terms(), index
+
+    return best_relation(ambient.ring, subset.equations, (), cost, holders)
+
+
+def _covers(
+    ambient: Ambient, subset: LocallyClosed, root: Relation, most: int
+) -> list[LocallyClosed] | None:
+    """The irreducible parts, from those of the other equations. None if one is not a tower."""
+    others = [g for g in subset.equations if g is not root.polynomial]
+    initial, found = root.coefficients[-1], []
+    base = LocallyClosed([root.reduce(g).numerator for g in others], [*subset.avoided, [initial]])
+    for part in _irreducible(ambient, base, most - len(subset.solved) - 1):
+        below = tower_of(ambient, part)
+        factors = below and factors_over(below, root)
+        if not below or not factors:
+            return None
+        for binding in (Relation(ambient.ring, factor, root.index) for factor in factors):
+            if not any(map(below.extended([binding], ()).satisfies, subset.avoided)):
+                solved = (*subset.solved, binding, *part.solved)
+                found.append(LocallyClosed(part.equations, subset.avoided, solved))
+    flat = subset._replace(equations=[*others, initial, root.reductum()])
+    return [*found, *_irreducible(ambient, flat, most)]
+
+
+def _irreducible(ambient: Ambient, whole: LocallyClosed, most: int) -> Iterator[LocallyClosed]:
+    """Those of a codimension above ``most`` are left out."""
     for subset in split(ambient, whole, most=most):
         supports = [i for equation in subset.equations for i in support(equation)]
         is_coupled = len(supports) > len(set(supports))
         simpler = _cases(ambient, subset) if is_coupled else []
+        root = _root(ambient, subset) if len(subset.equations) > 1 and not simpler else None
+        covers = _covers(ambient, subset, root, most) if root else None
+        if covers is not None:
+            yield from covers
+            continue
         found = [] if simpler else basis(subset.equations)
         if is_trivial(found) or len(subset.solved) + codimension(found) > most:
             continue
@@ -176,33 +233,28 @@ def _irreducible(ambient: Ambient, whole: LocallyClosed, most: int) -> Iterator[
                 yield subset._replace(equations=prime)
 
 
-def primes(
-    ambient: Ambient,
-    subset: LocallyClosed,
-    coincidences: Sequence[Coincidence] | None = None,
-    is_final: bool = False,
-) -> list[Ideal]:
-    """The components of the closure of a subset, each with the coincidences that hold on it.
+def irreducible_parts(ambient: Ambient, subset: LocallyClosed) -> Iterator[LocallyClosed]:
+    """Irreducible subsets, among them a dense one of each component.
 
-    If the result ``is_final``, and need not be canonical, a long one may be mere Generators.
+    The equations of each are the basis of a prime, and what is solved may be a root.
     """
-    coincidences, found = ambient.coincidences if coincidences is None else coincidences, []
     most = len(subset.solved) + len({g for g in subset.equations if g})  # by Krull's theorem
-    for part in _irreducible(ambient, subset, most):
+    return _irreducible(ambient, subset, most)
+
+
+def primes(
+    ambient: Ambient, subset: LocallyClosed, coincidences: Sequence[Coincidence] | None = None
+) -> list[Ideal]:
+    """The components of the closure of a subset, each with the coincidences that hold on it."""
+    coincidences, found = ambient.coincidences if coincidences is None else coincidences, []
+    for part in irreducible_parts(ambient, subset):
         equations = [*part.equations, *(solution.polynomial for solution in part.solved)]
-        slopes = [f for s in part.solved for f in factors_of(ambient, s.coefficients[1])]
-        is_long = sum(g.number_of_terms() * g.degree() for g in equations) > _LONG
-        if is_final and is_long and (part.equations or not all(map(ambient.is_unit, slopes))):
-            prime: Ideal = saturated([g for g in subset.equations if g], equations, slopes)
-        else:
-            prime = saturate(equations, slopes)
+        prime = saturate(equations, divisors(ambient, part))
         new = [g for g in consequences(coincidences, prime) if not holds(prime, [g])]
         if not new:
             found.append(prime)
         else:
-            found += primes(
-                ambient, LocallyClosed([*prime, *new], subset.avoided), coincidences, is_final
-            )
+            found += primes(ambient, LocallyClosed([*prime, *new], subset.avoided), coincidences)
     return largest(found)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cached_property
 from math import prod
 from typing import Any
@@ -80,7 +79,7 @@ class Locus(Derived):
     @cached_property
     def _generators(self) -> list[Any]:
         variety = self._variety
-        found = variety.components
+        found = variety.primes
         if all(len(prime) == 1 for prime in found):
             return [prod((variety.named(g) for (g,) in found), start=variety.ring.one())]
         common = found[0] if len(found) == 1 else in_child(lambda: intersection(found))
@@ -131,7 +130,7 @@ class Locus(Derived):
         variety = self._variety
         if len(variety.components) == 1:
             return [self]
-        parts = (replace(variety, components=[prime]) for prime in variety.components)
+        parts = map(variety.part, range(len(variety.components)))
         return [Locus(part, self._scope, is_part=True) for part in parts]
 
     def contains(self, values: Any, *, timeout: float | None = None) -> bool:

@@ -74,7 +74,7 @@ def _window(
 
 
 def _label(variety: Variety, count: int, typeset: bool) -> str:
-    prime = variety.ambient.telling(variety.components[count])
+    prime = variety.ambient.telling(variety.primes[count])
     words = ", ".join(f"{variety.named(polynomial)} = 0" for polynomial in prime)
     if not prime or len(words) > _MAX_LABEL:
         return "the whole space" if variety.is_everything else f"component {count + 1}"
@@ -175,7 +175,7 @@ def plot(
         raise InputError(f"plot_points must be an integer of at least 2, not {resolution!r}")
     scope = scope_of(variety, scope)
     point = read_point(variety, scope, {} if values is None else values)
-    systems = [evaluated(variety, point, prime) for prime in variety.components]
+    systems = [evaluated(variety, point, prime) for prime in variety.primes]
     held = names_in(*(equation for system in systems for equation in system))
     window = _window(variety, scope, ranges, held, set(point))
     is_flat, parts = len(window) < 3, []

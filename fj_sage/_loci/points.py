@@ -5,7 +5,7 @@ An atom takes the value given for it, or else that which its argument implies.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,7 @@ from .._reading.reading import Scope, read_values
 from .._reading.symbols import symbol
 from .._types import Expression, Polynomial
 from ..errors import InputError
+from .sketches import Sketch
 from .variety import Variety
 
 
@@ -90,8 +91,25 @@ def _missing(
 
 def contains(variety: Variety, point: Mapping[str, Expression]) -> bool:
     """Whether the equations of some component vanish, identically in any symbols of the values."""
+
+    def vanishing(polynomials: Sequence[Polynomial]) -> Iterator[bool]:
+        space = Space.of_parameters(evaluated(variety, point, polynomials))
+        return map(space.base.vanishes, space.elements)
+
     missing = dict.fromkeys(n for p in variety.components for n in _missing(variety, point, p))
     if missing:
         raise InputError(f"the locus depends on {listing(list(missing))}: give a value for each")
-    spaces = (Space.of_parameters(evaluated(variety, point, prime)) for prime in variety.components)
-    return any(all(map(space.base.vanishes, space.elements)) for space in spaces)
+    if not variety.sketches:
+        return any(all(vanishing(prime)) for prime in variety.components)
+
+    def is_near(sketch: Sketch) -> bool:
+        return all(vanishing([*sketch.given, *sketch.zeros, *sketch.tower]))
+
+    near = list(filter(is_near, variety.sketches))
+    poles = [g for (g,) in variety.ambient.avoided]
+    is_defined = near and not _missing(variety, point, poles) and not any(vanishing(poles))
+    if is_defined and not any(map(is_near, variety.others)):
+        return True  # it is in the locus, and on no other component
+    if any(not any(vanishing(sketch.divisors)) for sketch in near):
+        return True
+    return any(all(vanishing(replace(variety, sketches=[s]).primes[0])) for s in near)

@@ -7,7 +7,7 @@ argument, which can add points, and so can lose some of a complement.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,12 +20,14 @@ from .._completeness import COMPLETE, Completeness
 from .._display.words import listing
 from .._functions.atoms import Arbitrary, Atom, Generator, Radical, Transcendental
 from .._geometry.ideals import Ideal, basis, eliminate, holds, pruned
+from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
 from .._types import Expression, Polynomial
 from .ambient import Ambient
 from .locally_closed import LocallyClosed, consequences
 from .names import coordinate_names
 from .projection import ClosedSet, parameter_space
+from .sketches import Sketch
 
 _NOT_PROVED = "not proved: found modulo primes, and checked at fresh primes and points"
 _VAGUE = "algebra can say no more, even with proof=False: stability_chart() traces the real curves"
@@ -35,7 +37,8 @@ _VAGUE = "algebra can say no more, even with proof=False: stability_chart() trac
 class Variety:
     """``components`` are primes of the system's ring, in the generators ``indices``.
 
-    ``subsets``, called in a child, gives the sets that the locus is the projection of.
+    ``subsets``, called in a child, gives the sets that the locus is the projection of. If there
+    are ``sketches``, the components are only some equations of theirs, and ``primes`` has all.
     """
 
     ambient: Ambient
@@ -45,6 +48,20 @@ class Variety:
     is_everything: bool
     completeness: Completeness
     subsets: Callable[[], list[LocallyClosed]] | None
+    sketches: Sequence[Sketch] = ()
+    others: Sequence[Sketch] = ()  # the rest of the locus, if this is one of its components
+
+    def part(self, k: int) -> Variety:
+        own, others = self.sketches[k : k + 1], [*self.sketches[:k], *self.sketches[k + 1 :]]
+        return replace(self, components=[self.components[k]], sketches=own, others=others)
+
+    @cached_property
+    def primes(self) -> list[Ideal]:
+        if not self.sketches:
+            return self.components
+        checkpoint("the equations of the components")
+        found = in_child(lambda: [pruned(sketch.prime(), ()) for sketch in self.sketches])
+        return [sorted(prime, key=_order) for prime in found]
 
     @cached_property
     def names(self) -> list[str]:
@@ -124,26 +141,30 @@ def finished(
     ambient: Ambient,
     kind: str,
     symbols: Iterable[int],
-    work: Callable[[], ClosedSet],
+    work: Callable[[], ClosedSet | list[Sketch]],
     completeness: Completeness = COMPLETE,
     subsets: Callable[[], list[LocallyClosed]] | None = None,
     familiar: Sequence[Polynomial] = (),
 ) -> Variety:
     """The locus whose components ``work`` finds, in a child. It prefers ``familiar`` equations."""
 
-    def tidied() -> tuple[ClosedSet, bool]:
-        components, relaxed, is_proved = work()
+    def tidied() -> tuple[ClosedSet, bool, list[Sketch]]:
+        found = work()
+        if not isinstance(found, ClosedSet):
+            return ClosedSet([[*s.given, *s.zeros] for s in found], []), False, found
+        components, relaxed, is_proved = found
         is_everything = components == [parameter_space(ambient)] and not ambient.space.relations
         known = [*familiar, *(relation.polynomial for relation in ambient.ring.relations)]
         components = _without_idle_atoms(ambient, components)
         present = occurring(g for prime in components for g in prime)
         known = [g for g in known if present.issuperset(support(g))]
         components = [pruned(prime, known) for prime in components]
-        return ClosedSet(components, relaxed, is_proved), is_everything
+        return ClosedSet(components, relaxed, is_proved), is_everything, []
 
-    (components, relaxed, is_proved), is_everything = in_child(tidied)
-    components = [sorted(prime, key=_order) for prime in components]
-    components.sort(key=lambda prime: (len(prime), list(map(_order, prime))))
+    (components, relaxed, is_proved), is_everything, sketches = in_child(tidied)
+    if not sketches:
+        components = [sorted(prime, key=_order) for prime in components]
+        components.sort(key=lambda prime: (len(prime), list(map(_order, prime))))
     present = occurring(g for prime in components for g in prime)
     indices = _coordinates(ambient, symbols, present)
     completeness = _doubts(ambient, kind, relaxed, present) & completeness
@@ -152,4 +173,6 @@ def finished(
     )
     completeness = completeness.unless(is_vague and kind != "everywhere", _VAGUE)
     completeness = completeness.unless(not is_proved, _NOT_PROVED)
-    return Variety(ambient, kind, indices, components, is_everything, completeness, subsets)
+    return Variety(
+        ambient, kind, indices, components, is_everything, completeness, subsets, sketches
+    )

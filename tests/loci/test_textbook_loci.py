@@ -46,7 +46,44 @@ def test_the_degenerate_points_of_the_double_pendulum():
     assert not main.contains({**folded, "t0": 1})
     assert main.contains({**folded, "t0": "sqrt(2)", "t1": QQ(1)})  # Γ annihilates these tensions
     others = [part.ideal() for part in parts if part is not main]
-    assert others and all(ideal.ring()("l") in ideal.gens() for ideal in others)
+    assert others and all(ideal.ring()("l") in ideal for ideal in others)
+
+
+UNEQUAL = (
+    "m1*(x1_dot^2 + y1_dot^2)/2 + m2*(x2_dot^2 + y2_dot^2)/2 - m1*g*y1 - m2*g*y2"
+    " - t1*(x1^2 + y1^2 - l1^2)/2 - t2*((x2 - x1)^2 + (y2 - y1)^2 - l2^2)/2"
+)
+
+
+def test_long_components_are_sketched():
+    # On the surface Pf f is m₁l₁²l₂² + m₂(r₁ × r₂)².
+    locus = LagrangianSystem(UNEQUAL, "x1 y1 x2 y2 t1 t2").reduce().degeneracy_locus()
+    assert "(x2*y1 - x1*y2)^2*m2" in repr(locus) and "\n    l1 != 0, l2 != 0\n" in repr(locus)
+    assert r"l_{1} \neq 0" in locus._latex_() and r"l_{1} \neq 0" in locus._repr_html_()
+    main, *others = locus.components()
+    assert len(others) == 5 and all("l1 = 0" in repr(c) or "l2 = 0" in repr(c) for c in others)
+    rest = dict.fromkeys(["p_x1", "p_y1", "p_x2", "p_y2", "t1", "t2", "g"], 0)
+    bent = {**rest, "x1": 1, "y1": 0, "x2": 1, "y2": 1, "l1": 1, "l2": 1, "m1": 2, "m2": -2}
+    assert locus.contains(bent) and not locus.contains({**bent, "m2": 2})
+    assert not any(part.contains(bent) for part in others)
+
+
+def test_a_sketch_has_the_ideal_of_its_component():
+    text = "M*u_dot^2/2 + m*(x_dot^2 + y_dot^2)/2 - m*g*y - k*u^2/2 - lam*((x - u)^2 + y^2 - l^2)"
+    main, short = LagrangianSystem(text, "u x y lam").reduce().degeneracy_locus().components()
+    assert "l != 0" in repr(main)
+    ring = short.ideal().ring()
+    null = "(p_x*M - p_u*m)^2 + p_y^2*M^2"
+    assert short.ideal() == ring.ideal(["u - x", "y", "l", null])
+
+
+def test_a_square_is_solved_for():
+    text = "m*(x_dot^2 + y_dot^2 + z_dot^2)/2 - m*g*z - lam*(x^2/a^2 + y^2/b^2 + z^2/c^2 - 1)"
+    locus = LagrangianSystem(text, "x y z lam").reduce().degeneracy_locus()
+    point = {**dict.fromkeys(["p_x", "p_y", "p_z", "z", "lam"], 0), "a": 1, "b": 2, "c": 1}
+    point |= {"g": 1, "m": 1, "x": "sqrt(-1/3)"}  # the normal (x/a², y/b²) has no length
+    assert len(locus.components()) == 1
+    assert locus.contains({**point, "y": "4/sqrt(3)"}) and not locus.contains({**point, "y": 2})
 
 
 @pytest.mark.parametrize("links, expected", [(2, []), (3, ["l"])])
