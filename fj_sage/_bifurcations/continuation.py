@@ -81,6 +81,14 @@ class Tracer:
         self.events: list[tuple[str, Array]] = []
         self.escapes, self.completeness = False, COMPLETE
 
+    def rescale(self, units: Array) -> None:
+        ratio, self.units = self.units / units, units
+        self._special, self._natural = self._special * ratio, self._natural / ratio
+        self._lines = [line * ratio for line in self._lines]
+
+    def has(self, point: Array, cell: Lattice) -> bool:
+        return self._is_traced(cell.wrapped(point) / self.units)
+
     def give_up(self, point: Array) -> None:
         if self.completeness:
             reason = f"a curve could not be followed beyond {self._axis} = {point[-1]:.6g}"

@@ -8,7 +8,7 @@ being one more unknown. Where exact algebra fails, interval arithmetic may still
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from .._algebra.lazy import minor
 from .._algebra.polynomials import coefficients, plain_ring, transplant
 from .._algebra.sparse import Vector
 from .._algebra.surface import Surface
-from .._equilibria.exact import ExactSolver, NotAlgebraic, with_solver
+from .._equilibria.exact import Detail, ExactSolver, NotAlgebraic, with_solver
 from .._equilibria.intervals import INTERVALS
 from .._equilibria.isolation import Isolation, centre, one_period
 from .._equilibria.point import EquilibriumData
@@ -32,7 +32,6 @@ from .._motion.compiled import with_jacobian
 from .._motion.numerics import is_solution
 from .._motion.periods import Lattice, periods
 from .._motion.specialized import SpecializedSystem
-from .._runtime.budget import checkpoint
 from .._types import Array, Polynomial
 from .continuation import Span
 
@@ -132,14 +131,11 @@ def _spans_the_axis(solver: ExactSolver, prime: Prime) -> bool:
 
 
 def critical_points(
-    system: SpecializedSystem, *conditions: Condition, near: Array | None = None
-) -> list[list[EquilibriumData | None]]:
-    """For each condition, the points and families that meet it; None for any that is not algebraic.
-
-    With ``near``, only the components that pass through that point are looked at.
-    """
-
-    def solve(solver: ExactSolver, prime: Prime, condition: Condition) -> Iterator[Any]:
+    solver: ExactSolver, primes: Sequence[Prime], condition: Condition
+) -> list[EquilibriumData | None]:
+    """The points and families that meet a condition; None for any that is not algebraic."""
+    found: list[EquilibriumData | None] = []
+    for prime in primes:
         factors = [*map(prime.reduce, condition(solver, prime))]
         if all(factors):
             parts = [part for factor in factors for part in prime.cut(factor)]
@@ -147,16 +143,21 @@ def critical_points(
             parts = [] if _spans_the_axis(solver, prime) else [prime]
         for part in parts:
             try:
-                yield from solver.equilibria([part], linearize=False)
+                found += solver.equilibria([part], Detail.POINTS)
             except NotAlgebraic:
-                yield None
+                found.append(None)
+    return found
 
-    def work(solver: ExactSolver) -> list[list[EquilibriumData | None]]:
-        primes = [p for p in solver.components() if near is None or _passes_near(solver, p, near)]
-        return [[e for p in primes for e in solve(solver, p, c)] for c in conditions]
 
-    checkpoint("locating the bifurcations")
-    return with_solver(system, system.size + 1, work) or [[None] for _ in conditions]
+def collisions_near(system: SpecializedSystem, point: Array) -> list[EquilibriumData]:
+    """Those that are isolated and algebraic, on the components that pass through a point."""
+
+    def work(solver: ExactSolver) -> list[EquilibriumData | None]:
+        primes = [prime for prime in solver.components() if _passes_near(solver, prime, point)]
+        return critical_points(solver, primes, collision)
+
+    found = with_solver(system, system.size + 1, work) or []
+    return [data for data in found if data is not None and not data.dimension]
 
 
 def enclosed_points(system: SpecializedSystem, span: Span) -> list[list[Array]] | None:

@@ -1,7 +1,7 @@
 """The equilibria over a range of one parameter: their curves, and the special points on them.
 
-The special points are solved for first. A sweep then finds all equilibria at values that include
-one between each two of those, and the curves through them are followed.
+The special points and the escapes are solved for first. A sweep then finds all equilibria at values
+that include one between each two of those, and the curves through them are followed.
 """
 
 from __future__ import annotations
@@ -31,10 +31,11 @@ from .signs import require_signs_within
 from .special import SpecialPoint, solved_points, special_points
 from .sweep import sweep
 
-_FEW = 10  # samples, if they need only find the curves that come from a pole or from infinity
-_MANY = 24  # samples, if they must find closed curves too
+_FEW = 6  # samples, if they need only give the picture its scale
+_MANY = 24  # samples, if they must find the curves too
 _SKEW = 0.4637  # keeps samples off the middle of a range, which is so often special
 _SLIVER = 1e-3  # of a range: about a pixel
+_NARROW = 1 / _MANY  # of a range: a curve in less is not followed in the steps of the whole
 _EXITS = 200  # from a cell that are followed, beyond two for each sampled point: more fill the plot
 
 
@@ -68,6 +69,12 @@ def _values(low: float, high: float, count: int, special: list[float]) -> list[A
         ):
             values.append(_between(a, b))
     return sorted(set(values))
+
+
+def _narrow_gaps(span: Span, escapes: list[float], special: Array) -> list[Span]:
+    """Those between two neighbouring values, of which one is an escape."""
+    cuts, narrow = sorted({*escapes, *special.tolist()}), _NARROW * (span[1] - span[0])
+    return [(a, b) for a, b in zip(cuts, cuts[1:]) if b - a < narrow and {a, b} & {*escapes}]
 
 
 def _units(points: Array, scales: Array, span: Span) -> Array:
@@ -127,10 +134,11 @@ def diagram(
     system = SpecializedSystem(equations)
     scales = system.calibrate([(system.ring.gen(system.size), max(map(abs, span)))]).scales
     signs = require_signs_within(given, system, numbers, {axis: span})
-    solved, is_solved, has_single_family = solved_points(system, span)
-    count = count or (_FEW if is_solved else _MANY)
-    values = _values(*span, count, [p.floats[-1] for p in solved])
-    samples = sweep(equations, [[value] for value in values], "solve", *workers)
+    solved, is_solved, escapes, has_single_family = solved_points(system, span)
+    count = count or (_FEW if is_solved and escapes is not None else _MANY)
+    values = _values(*span, count, [*(p.floats[-1] for p in solved), *(escapes or ())])
+    samples = sweep(equations, [[value] for value in values], None, *workers)
+    are_proved = all(sample["is_complete"] for sample in samples)
     seeds, periods_vary = _seeds(system, samples)
     has_family = any(sample["has_family"] for sample in samples)
     if has_family and not seeds:
@@ -139,16 +147,26 @@ def diagram(
             "families, and remove the symmetry that makes them"
         )
     known = np.reshape([p.floats for p in solved], (-1, len(scales)))
-    points = np.reshape([point for point, _ in seeds], (-1, len(scales)))
-    tracer = Tracer(system, span, _units(np.vstack([points, known]), scales, span), known)
-    _follow(tracer, seeds)
+    gaps = _narrow_gaps(span, escapes or [], known[:, -1])
+    broad = [seed for seed in seeds if not any(a < seed[0][-1] < b for a, b in gaps)]
+    points = np.reshape([point for point, _ in broad or seeds], (-1, len(scales)))
+    units = _units(np.vstack([points, known]), scales, span)
+    tracer = Tracer(system, span, units, known)
+    _follow(tracer, broad)
+    for gap in gaps:  # a curve that lives only there has a scale of its own
+        for point, cell in seeds:
+            if gap[0] < point[-1] < gap[1] and not tracer.has(point, cell):
+                tracer.rescale(np.append(np.maximum(abs(point), units)[:-1], gap[1] - gap[0]))
+                _follow(tracer, [(point, cell)])
+                tracer.rescale(units)
     merged = special_points(solved, tracer, system, [*dict.fromkeys(c for _, c in seeds)], span)
     doubts = {
-        "found by a numerical search, so the diagram may be incomplete": (
-            not all(sample["is_complete"] for sample in samples)
-        ),
+        "found by a numerical search, so the diagram may be incomplete": not are_proved,
         "the special points could not be solved for, so the diagram may be incomplete between "
-        "two samples": not is_solved and all(sample["is_complete"] for sample in samples),
+        "two samples": are_proved and not is_solved,
+        "a curve that runs to infinity or a pole at both ends could lie between two samples": (
+            are_proved and is_solved and escapes is None and not has_family
+        ),
         "families of equilibria exist too, and are not drawn": has_family,
         "at single values there are families of equilibria, which are not drawn": (
             has_single_family and not has_family

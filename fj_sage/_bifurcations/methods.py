@@ -57,8 +57,8 @@ class BifurcationMethods(ReductionState):
         - ``sweep`` -- a triple ``(parameter, low, high)``
         - ``values`` -- a dictionary from the other parameters to real numbers, or to expressions
           in the swept one
-        - ``samples`` -- at how many values all equilibria are solved for; the curves through
-          those are then followed (default: 10 if the special points can be solved for, else 24)
+        - ``samples`` -- at how many evenly spaced values all equilibria are solved for, to follow
+          their curves from (default: 6, or 24 if the ends of the curves cannot be solved for)
         - ``executor`` -- a :class:`concurrent.futures.Executor` that solves at those values
 
         EXAMPLES:

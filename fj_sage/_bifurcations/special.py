@@ -18,7 +18,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from .._equilibria.exact import NotAlgebraic
+from .._equilibria.exact import ExactSolver, NotAlgebraic, with_solver
 from .._equilibria.point import EquilibriumData
 from .._motion.numerics import ROUNDING
 from .._motion.periods import Lattice, Period
@@ -26,7 +26,8 @@ from .._motion.specialized import SpecializedSystem
 from .._runtime.budget import checkpoint
 from .._types import Expression
 from .continuation import BIFURCATION, COLLISION, FOLD, POLE, Span, Tracer
-from .critical import SAME, collision, critical_points, enclosed_points, fold, zero_eigenvalue
+from .critical import SAME, collisions_near, critical_points, enclosed_points, fold, zero_eigenvalue
+from .escapes import escapes, is_confined
 
 _COINCIDENT = 100 * ROUNDING  # the distance between two floats for one solved point
 _DIGITS = 8  # that the tracer locates a special point to
@@ -74,11 +75,29 @@ def _images(found: EquilibriumData, kind: str, span: Span) -> Iterator[SpecialPo
             yield SpecialPoint(kind, tuple(point), tuple(map(float, point)), True)
 
 
-def solved_points(system: SpecializedSystem, span: Span) -> tuple[list[SpecialPoint], bool, bool]:
-    """Those in a range; whether they are known to be all; and whether there is a family."""
+class Solved(NamedTuple):
+    """The special ``points`` in a range, and the values at which equilibria can escape.
+
+    ``is_whole`` if the points are known to be all. ``escapes`` is None if those are not known.
+    """
+
+    points: list[SpecialPoint]
+    is_whole: bool
+    escapes: list[float] | None
+    has_family: bool
+
+
+def solved_points(system: SpecializedSystem, span: Span) -> Solved:
+    def work(solver: ExactSolver) -> tuple[Any, ...]:
+        primes = solver.components()
+        critical = (critical_points(solver, primes, c) for c in (fold, zero_eigenvalue))
+        return *critical, escapes(solver, primes, span)
+
+    checkpoint("locating the bifurcations")
+    *critical, ends = with_solver(system, system.size + 1, work) or ([None], [None], None)
     points: list[SpecialPoint] = []
     is_solved, has_family = True, False
-    for kind, own in zip((FOLD, BIFURCATION), critical_points(system, fold, zero_eigenvalue)):
+    for kind, own in zip((FOLD, BIFURCATION), critical):
         for found in own:
             try:
                 if found is None:
@@ -93,7 +112,9 @@ def solved_points(system: SpecializedSystem, span: Span) -> tuple[list[SpecialPo
     for kind, arrays in zip((FOLD, BIFURCATION), enclosed or ()):
         inside = (tuple(x.tolist()) for x in arrays if span[0] <= x[-1] <= span[1])
         points += (SpecialPoint(kind, tuple(map(SR, x)), x, False) for x in inside)
-    return points, is_solved or enclosed is not None, has_family
+    if ends is None and is_confined(system, span):
+        ends = []
+    return Solved(points, is_solved or enclosed is not None, ends, has_family)
 
 
 def special_points(
@@ -112,9 +133,8 @@ def special_points(
         return any(abs(g / units).max() < radius for g in gaps)
 
     def exactly(point: Any) -> Iterator[SpecialPoint]:
-        (found,) = critical_points(system, collision, near=point / system.units.scales)
         with suppress(NotAlgebraic):
-            for data in (e for e in found if e is not None and not e.dimension):
+            for data in collisions_near(system, point / system.units.scales):
                 yield from (p for p in _images(data, BIFURCATION, span) if is_near(p, point))
 
     kept: list[SpecialPoint] = []

@@ -12,16 +12,15 @@ import subprocess
 import sys
 import time
 from asyncio import CancelledError
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
-from typing import Any
+from typing import Any, Optional
 
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .. import errors
-from .._equilibria.search import search
+from .._equilibria.exact import Detail
 from .._equilibria.solving import count, solve
 from .._geometry.space import OnAPole
 from .._motion.specialized import Equations, NotReal, SpecializedSystem
@@ -31,6 +30,8 @@ from .._runtime.children import in_child
 from .._runtime.signals import is_main_thread
 from ..errors import FJError, InputError, LimitError
 
+Means = Optional[Sequence[str]]
+
 _BATCH = 6  # values in one task
 _STARTS = 48  # of a numerical search at one value; following the curves finds the rest
 _MORE_STARTS = 160  # where the equilibria are counted, as for a chart
@@ -39,17 +40,18 @@ _POLL_SECONDS = 0.02  # between two looks at the tasks, too short for a user to 
 _SERVER = f"from {__name__} import serve; serve()"
 
 
-def _sample(
-    equations: Equations, value: Sequence[str], solver: Callable[..., Any]
-) -> dict[str, Any]:
+def _sample(equations: Equations, value: Sequence[str], means: Means) -> dict[str, Any]:
     """The isolated equilibria at one value, each with its periods; none where L is undefined."""
     numbers = [*map(QQ, value)]
     try:
         specialized = equations.at(dict(zip(equations.axes, map(SR, numbers))))
         system = SpecializedSystem(specialized._replace(second_axis=None))
     except (OnAPole, NotReal):
-        return {"points": [], "has_family": False, "is_complete": True}
-    found, is_complete = solver(system)
+        return {"points": [], "has_family": False, "is_complete": True, "means": means}
+    if means is None:
+        found, is_complete = solve(system, _STARTS, Detail.FLOATS)
+    else:
+        found, is_complete, means = count(system, _MORE_STARTS, means)
     points = [
         [
             [*e.floats, *map(float, numbers)],
@@ -58,22 +60,17 @@ def _sample(
         for e in found
         if not e.dimension
     ]
-    return {"points": points, "has_family": len(points) < len(found), "is_complete": is_complete}
+    has_family = len(points) < len(found)
+    return {"points": points, "has_family": has_family, "is_complete": is_complete, "means": means}
 
 
-def _batch(equations: Equations, values: Sequence[Any], solver: str) -> list[dict[str, Any]]:
-    if solver == "solve":  # one child serves them all, as starting it costs more than each value
-        exactly = partial(solve, starts=_STARTS, linearize=False)
-        return in_child(lambda: [_sample(equations, value, exactly) for value in values])
-    samples: list[dict[str, Any]] = []
+def _batch(equations: Equations, values: Sequence[Any], means: Means) -> list[dict[str, Any]]:
+    if means is None:  # one child serves them all, as starting it costs more than each value
+        return in_child(lambda: [_sample(equations, value, None) for value in values])
+    samples = []
     for value in values:
-        has_failed = solver == "search" or not all(sample["is_complete"] for sample in samples)
-        tool = (
-            partial(search, count=_MORE_STARTS)
-            if has_failed
-            else partial(count, starts=_MORE_STARTS)
-        )
-        samples.append(_sample(equations, value, tool))
+        samples.append(_sample(equations, value, means))
+        means = samples[-1]["means"]
     return samples
 
 
@@ -81,7 +78,7 @@ def _answer(task: dict[str, Any]) -> dict[str, Any]:
     try:
         with budget("the sweep", task["timeout"]):
             equations = Equations(*task["equations"]).mapped(from_plain)
-            return {"samples": _batch(equations, task["values"], task["solver"])}
+            return {"samples": _batch(equations, task["values"], task["means"])}
     except FJError as error:
         kind = next(c for c in type(error).__mro__ if c.__module__ == errors.__name__)
         return {"error": kind.__name__, "message": str(error)}
@@ -133,11 +130,12 @@ def _samples(future: Any, note: str) -> list[dict[str, Any]]:
 
 
 def sweep(
-    equations: Equations, values: Sequence[Any], solver: str, executor: Any, timeout: Any
+    equations: Equations, values: Sequence[Any], means: Means, executor: Any, timeout: Any
 ) -> list[dict[str, Any]]:
     """One sample for each tuple of rational values of the axes, in their order.
 
-    ``solver`` names the function that finds the equilibria: "solve", "count" or "search".
+    The equilibria are counted by some ``means``, and each sample has those that are worth trying
+    next. With None, exact algebra takes as long as it needs.
     """
     samples: list[dict[str, Any]] = []
     texts = [[*map(str, value)] for value in values]
@@ -145,11 +143,11 @@ def sweep(
     if executor is None:
         for batch in batches:
             checkpoint(f"{len(samples)} of {len(values)} values")
-            samples += _batch(equations, batch, solver)
+            samples += _batch(equations, batch, samples[-1]["means"] if samples else means)
         return samples
     task = {
         "equations": [*equations.mapped(to_plain)],
-        "solver": solver,
+        "means": means,
         "timeout": seconds_in(timeout),
     }
     futures = []

@@ -16,7 +16,7 @@ from sage.rings.real_mpfr import RR
 from .._bifurcations.signs import require_signs_within
 from .._bifurcations.sweep import sweep
 from .._completeness import COMPLETE, Completeness
-from .._equilibria.solving import coverage
+from .._equilibria.solving import MEANS, coverage
 from .._iteration.chain import Chain
 from .._motion.forms import keeping_velocities
 from .._motion.periods import periods
@@ -75,12 +75,13 @@ class _Probe(NamedTuple):
 
 
 class _Survey:
-    def __init__(self, equations: Equations, window: Array, workers: Sequence[Any]) -> None:
+    def __init__(
+        self, equations: Equations, system: SpecializedSystem, window: Array, workers: Sequence[Any]
+    ) -> None:
         self._equations, self._window, self._workers = equations, window, workers
-        self.system = system = SpecializedSystem(equations)
         ends = abs(window).max(axis=1)
         system.calibrate([(system.ring.gen(system.size + k), end) for k, end in enumerate(ends)])
-        self.has_family, self._solver = False, "count"
+        self.has_family, self._means = False, MEANS
         first = self._samples([*np.array(_FIRST_SPOTS)])
         points = np.reshape([p for _, s in first for p, _ in s["points"]], (-1, system.width))
         if self.has_family and not len(points):
@@ -98,9 +99,8 @@ class _Survey:
             [RR(x).nearby_rational(max_error=RR(e)) for x, e in zip(point, sides * _PRECISION)]
             for point in (low + spot * sides for spot in spots)
         ]
-        samples = sweep(self._equations, values, self._solver, *self._workers)
-        if not all(sample["is_complete"] for sample in samples):
-            self._solver = "search"
+        samples = sweep(self._equations, values, self._means, *self._workers)
+        self._means = samples[-1]["means"] if samples else self._means
         self.has_family |= any(sample["has_family"] for sample in samples)
         return [((np.array(v, dtype=float) - low) / sides, s) for v, s in zip(values, samples)]
 
@@ -225,6 +225,7 @@ def survey(chain: Chain, numbers: Values, ranges: dict[str, Any], *workers: Any)
     """``ranges`` has those of two parameters. ``workers`` are an executor, and its timeout."""
     general, (first, second) = keeping_velocities(chain), ranges
     equations = Equations.of(general, first)._replace(second_axis=second).at(numbers)
-    signs = require_signs_within(chain, SpecializedSystem(equations), numbers, ranges)
-    chart = _Survey(equations, np.array([*ranges.values()]), workers).chart()
+    system = SpecializedSystem(equations)
+    signs = require_signs_within(chain, system, numbers, ranges)
+    chart = _Survey(equations, system, np.array([*ranges.values()]), workers).chart()
     return chart._replace(completeness=chart.completeness & signs & coverage(general))

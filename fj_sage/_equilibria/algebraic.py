@@ -6,6 +6,7 @@ Zero is decided in the field, so the sign of anything else needs only enough pre
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from sage.functions.trig import arccos
@@ -25,6 +26,7 @@ REALS = RealField(BITS)
 _POLYNOMIALS = QQ["t"]
 _SIMPLE = 10**24  # the greatest height of a polynomial whose roots are written with radicals
 _FINEST_ANGLE = 720  # π over this, a quarter of a degree, is still recognized
+_SHARED = 64  # coordinates whose algebra is kept, as conjugate points have it in common
 _FEW_BITS = 32  # a first precision, which mostly decides a sign
 
 
@@ -51,6 +53,17 @@ def radicals(minimal: Any, approximation: Any) -> Expression | None:
         inner = radicals(_POLYNOMIALS([*lower[::2], 1]), approximation**2)
         return None if inner is None else sign * _root(inner)
     return None
+
+
+@lru_cache(_SHARED)
+def _minimal(field: Any, element: Any) -> Any:
+    """The field is part of the key, as elements of two fields cannot be compared."""
+    return _POLYNOMIALS(element.minpoly().list())
+
+
+@lru_cache(_SHARED)
+def _real_roots(minimal: Any) -> list[Any]:
+    return list(minimal.roots(AA, False))
 
 
 def variations(signs: Sequence[int]) -> int:
@@ -88,10 +101,10 @@ class Embedding:
         """Radicals where they are short, and else an algebraic real."""
         if self.polynomial(element).is_constant():
             return SR(self.polynomial(element)[0])
-        minimal, value = _POLYNOMIALS(element.minpoly().list()), self.approximation(element)
+        minimal, value = _minimal(self.field, element), self.approximation(element)
         found = radicals(minimal, value)
         if found is None:
-            found = SR(min(minimal.roots(AA, False), key=lambda root: abs(REALS(root) - value)))
+            found = SR(min(_real_roots(minimal), key=lambda root: abs(REALS(root) - value)))
         return found
 
     def angle(self, cosine: Any, sine: Any) -> Expression:

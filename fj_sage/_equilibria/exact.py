@@ -12,6 +12,7 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from enum import IntEnum
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -28,10 +29,11 @@ from .._algebra.polynomials import Subring, occurring, support
 from .._algebra.sparse import Vector, combination
 from .._functions.atoms import Atom, Cosine, Exponential, Radical, Sine, Transcendental
 from .._geometry import ideals
+from .._geometry.reality import has_no_real_zero
 from .._motion.periods import period, repeats
 from .._motion.specialized import SpecializedSystem
 from .._motion.values import NEGLIGIBLE
-from .._runtime.children import in_child
+from .._runtime.children import in_child, within_seconds
 from .._types import Expression, Polynomial
 from .algebraic import REALS, Embedding
 from .point import EquilibriumData, Outside, RealPoint
@@ -45,8 +47,19 @@ class NotAlgebraic(Exception):
     """The equations of a component are truly transcendental."""
 
 
-def with_solver(system: SpecializedSystem, count: int, work: Callable[[ExactSolver], Any]) -> Any:
-    """Some work, in a child process as Singular needs. None if it ends in NotAlgebraic."""
+class Detail(IntEnum):
+    """How much is found of each equilibrium. Closed forms can cost far more than the solving."""
+
+    FLOATS, POINTS, SPECTRA = range(3)
+
+
+def with_solver(
+    system: SpecializedSystem, count: int, work: Callable[[ExactSolver], Any], seconds: float = 0
+) -> Any:
+    """Some work, in a child process as Singular needs.
+
+    None if it ends in NotAlgebraic, or needs more ``seconds`` of CPU time than are given.
+    """
 
     def attempt() -> Any:
         with suppress(NotAlgebraic):
@@ -55,7 +68,7 @@ def with_solver(system: SpecializedSystem, count: int, work: Callable[[ExactSolv
     if is_plainly_transcendental(system):
         return None
     lib("primdec.lib")  # once, and not in every child
-    return in_child(attempt)
+    return within_seconds(attempt, seconds) if seconds else in_child(attempt)
 
 
 class ExactSolver:
@@ -100,10 +113,12 @@ class ExactSolver:
         return [prime for prime in primes([self.small.zero(), *equations]) if self.is_proper(prime)]
 
     def is_proper(self, prime: Prime) -> bool:
-        return not any(map(prime.contains, self.nonzero))
+        """Whether it is off the poles, and may have a real point with positive roots."""
+        is_unreal = any(has_no_real_zero(self.ring, self.subring.lift(g)) for g in prime.basis)
+        return not is_unreal and not any(map(prime.contains, self.nonzero))
 
     def equilibria(
-        self, components: Sequence[Prime] | None = None, linearize: bool = True
+        self, components: Sequence[Prime] | None = None, detail: Detail = Detail.SPECTRA
     ) -> list[EquilibriumData]:
         """The equilibria on some components or on all, each once. NotAlgebraic if one is not."""
         pending, seen = list(components or self.components()), set()
@@ -121,8 +136,8 @@ class ExactSolver:
             if component.special_values:
                 pending += prime.cut(*component.special_values)
             elif not component.dimension:
-                points += component.isolated(linearize)
-            elif (family := component.family()) is not None:
+                points += component.isolated(detail)
+            elif (family := component.family(detail)) is not None:
                 families.append((prime, family))
             else:
                 pending += component.singular_parts()
@@ -232,11 +247,13 @@ class _Component:
             if isinstance(atom, Cosine)
         }
 
-    def _data(self, point: RealPoint, **known: Any) -> EquilibriumData:
+    def _data(self, point: RealPoint, detail: Detail, **known: Any) -> EquilibriumData:
         counts, system = self._repeats.items(), self.solver.system
         periods = tuple(period(system, self.shifts[k], count or 1) for k, count in counts)
         is_periodic = all(self._repeats.values())
-        return EquilibriumData(*point.coordinates(), periods, is_periodic, **known)
+        return EquilibriumData(
+            *point.coordinates(detail > Detail.FLOATS), periods, is_periodic, **known
+        )
 
     def _target(self, k: int, section: RealPoint) -> Expression:
         """The value of an argument at which its atom is what the section has."""
@@ -270,13 +287,14 @@ class _Component:
         except (Outside, ZeroDivisionError):
             return None
 
-    def isolated(self, linearize: bool) -> Iterator[tuple[RealPoint, EquilibriumData]]:
+    def isolated(self, detail: Detail) -> Iterator[tuple[RealPoint, EquilibriumData]]:
         points = self.section.points()
         shared: dict[Any, Any] = {}
         for point in filter(None, (self._point(points, e, ()) for e in points.embeddings)):
-            yield point, self._data(point, spectrum=point.spectrum(shared) if linearize else None)
+            spectrum = point.spectrum(shared) if detail == Detail.SPECTRA else None
+            yield point, self._data(point, detail, spectrum=spectrum)
 
-    def family(self) -> EquilibriumData | None:
+    def family(self, detail: Detail) -> EquilibriumData | None:
         """The family, if it has a smooth real point."""
         solver, section, generator = self.solver, self.section, random.Random(0)
         if section.dimension:
@@ -293,7 +311,7 @@ class _Component:
                     lifted = map(solver.lifted, self.prime.basis)
                     proper = (e for e in lifted if not solver.system.space.base.vanishes(e))
                     equations = tuple(map(self.ring.symbolic, proper))
-                    return self._data(point, dimension=self.dimension, equations=equations)
+                    return self._data(point, detail, dimension=self.dimension, equations=equations)
         return None
 
     def singular_parts(self) -> list[Prime]:

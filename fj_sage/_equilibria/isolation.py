@@ -60,7 +60,8 @@ class Isolation:
 
     A zero has its atoms too, and is listed twice if it lies on the side of a box.
     ``is_exhausted`` says that the search ended within the ``work`` allowed, counted in terms,
-    and with fewer undecided boxes than its ``patience``.
+    and with fewer undecided boxes than its ``patience``. With ``rays_only`` it ends as soon as
+    the zeros are proved to be bounded.
     """
 
     def __init__(
@@ -70,6 +71,7 @@ class Isolation:
         box: Box,
         work: int,
         patience: int = _UNDECIDED,
+        rays_only: bool = False,
     ) -> None:
         self._system, self._ring, self._enclose = system, system.ring, Enclosures(system)
         self._derivative = cache(system.ring.derivative)
@@ -97,6 +99,9 @@ class Isolation:
                 bounded.append(last)
             else:
                 rays += self._examine(last)
+        if rays_only:
+            self.is_exhausted = not rays and not self.undecided
+            return
         self._limit = self._limit + work * _RAYS / 2 if rays or self.undecided else work
         most, order = _NEAREST if self.undecided else math.inf, count()
         queue = sorted((self._distance(left), next(order), left) for left in (*rays, *bounded))

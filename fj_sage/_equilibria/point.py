@@ -143,9 +143,11 @@ class RealPoint:
             raise Outside
         return point
 
-    def coordinates(self) -> tuple[tuple[Expression, ...], tuple[float, ...]]:
-        indices = range(self.count)
-        return tuple(map(self._generator, indices)), tuple(float(self.numbers[i]) for i in indices)
+    def coordinates(self, is_exact: bool) -> tuple[tuple[Expression, ...], tuple[float, ...]]:
+        """In closed form or else to high precision, and as floats."""
+        numbers = [self.numbers[i] for i in range(self.count)]
+        shown = map(self._generator, range(self.count)) if is_exact else map(SR, numbers)
+        return tuple(shown), tuple(map(float, numbers))
 
     def is_at(self, other: EquilibriumData) -> bool:
         if any(abs(self.numbers[i] - x) > ROUNDING * abs(x) for i, x in enumerate(other.floats)):

@@ -7,7 +7,7 @@ the points at which it degenerates, such as the poles of a spherical pendulum.
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Sequence
 
 import numpy as np
 from sage.symbolic.ring import SR
@@ -23,25 +23,26 @@ from .._motion.numerics import DIGITS
 from .._motion.specialized import Equations, SpecializedSystem, mass_divisors
 from .._motion.values import Values, at
 from .._reading.symbols import symbol
-from .._runtime.budget import budget, checkpoint
+from .._runtime.budget import checkpoint
 from .._types import Expression
-from ..errors import LimitError
-from .exact import with_solver
+from .exact import Detail, ExactSolver, with_solver
 from .point import EquilibriumData
 from .search import search
 
 _STARTS = 320  # of a numerical search: forty of each magnitude, which take about a second
-_EXACT_SECONDS = 8  # a decomposition that takes longer will usually take hours
+_EXACT_SECONDS = 8  # of CPU time: a decomposition that takes longer will usually take hours
+
+INTERVALS, ALGEBRA = MEANS = "intervals", "algebra"  # of proving that a list is whole
 
 
 @np.errstate(all="ignore")
 def solve(
-    system: SpecializedSystem, starts: int = _STARTS, linearize: bool = True
+    system: SpecializedSystem, starts: int = _STARTS, detail: Detail = Detail.SPECTRA
 ) -> tuple[list[EquilibriumData], bool]:
     """The equilibria, and whether there is no other. ``starts`` is the effort of a search."""
     checkpoint("solving for the equilibria")
     scales, is_complete = system.units.scales[:-1], True
-    found = with_solver(system, system.size, lambda solver: solver.equilibria(None, linearize))
+    found = with_solver(system, system.size, lambda solver: solver.equilibria(None, detail))
     if found is None:
         checkpoint("searching for the equilibria")
         found, is_complete = search(system, starts)
@@ -50,15 +51,28 @@ def solve(
 
 
 @np.errstate(all="ignore")
-def count(system: SpecializedSystem, starts: int) -> tuple[list[EquilibriumData], bool]:
-    """The same where floats will do: exact algebra has a short try, if intervals prove nothing."""
-    found, is_complete = search(system, starts)
-    if not is_complete:
-        with suppress(LimitError), budget("solving for the equilibria", _EXACT_SECONDS):
-            exact = with_solver(system, system.size, lambda s: s.equilibria(linearize=False))
-            found, is_complete = (found, False) if exact is None else (exact, True)
-        checkpoint()
-    return found, is_complete
+def count(
+    system: SpecializedSystem, starts: int, means: Sequence[str]
+) -> tuple[list[EquilibriumData], bool, Sequence[str]]:
+    """The same where floats will do, by the first of some ``MEANS`` that gives a proof.
+
+    It also returns the means for a similar system: that one first, or intervals alone if none did.
+    """
+
+    def exactly(solver: ExactSolver) -> list[EquilibriumData]:
+        return solver.equilibria(None, Detail.FLOATS)
+
+    found: list[EquilibriumData] = []
+    for name in means:
+        if name == INTERVALS:
+            found, is_complete = search(system, starts)
+            if is_complete:
+                return found, True, MEANS if ALGEBRA in means else means
+        elif (exact := with_solver(system, system.size, exactly, _EXACT_SECONDS)) is not None:
+            return exact, True, (ALGEBRA, INTERVALS)
+        else:
+            means = (INTERVALS,)
+    return found, False, (INTERVALS,)
 
 
 def coverage(chain: Chain) -> Completeness:

@@ -260,3 +260,24 @@ def test_a_curve_on_which_the_form_degenerates_is_followed():
     poles = [points for stable, points in diagram.branches() if stable is None]
     assert poles and all(abs(math.sin(u)) < 1e-9 for points in poles for _, u in points)
     assert {h for h, _ in diagram.bifurcation_points()} == {2} and diagram.is_complete()
+
+
+@pytest.mark.parametrize(
+    "potential, count",
+    [
+        ("sqrt(1 + x^2) - 1000*(a - 1/7)*x", 1),
+        ("log(cosh(x)) - 1000*(a - 1/7)*x", 1),
+        ("(exp(a) - 1153/1000)*(exp(a) - 1154/1000)*x^2/2 - x", 3),
+        ("x^2/2 - x/((a - 1/7)*(a - 1/7 - 1/1000))", 3),
+    ],
+)
+def test_a_narrow_curve_between_two_escapes_is_found(potential, count):
+    found = diagram(particle(potential), -1, 1)
+    assert (len(found.branches()), found.is_complete()) == (count, True)
+    assert any(all(abs(a - 1 / 7) < 2e-3 for a, _ in points) for _, points in found.branches())
+
+
+def test_escapes_that_are_not_solved_for_are_owned_up_to():
+    found = diagram(particle("x*atan(x) - log(1 + x^2)/2 - 1000*(a - 1/7)*x"), -1, 1)
+    assert not found.is_complete() and "infinity" in repr(found)
+    assert diagram(particle("x^2/2 + exp(x) - a*x"), -1, 1).is_complete()

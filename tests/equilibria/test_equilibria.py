@@ -16,6 +16,8 @@ from fj_sage import (
     UnsupportedError,
     catalog,
 )
+from fj_sage._equilibria.solving import MEANS, count
+from fj_sage._motion.specialized import Equations, SpecializedSystem
 
 PI, ROOT = math.pi, math.sqrt
 
@@ -281,3 +283,15 @@ def test_a_root_that_becomes_an_absolute_value_says_which_sign_it_took():
         assert band.characteristic_polynomial({"q": 0})[0](a=-2) == QQ((-2, 3))
     with pytest.warns(UserWarning, match="assumes r > 0"):
         assert band.characteristic_polynomial({"q": 0, "a": "1 + r"})[0](r=3) == QQ((4, 3))
+
+
+def test_counting_goes_on_with_the_means_that_gave_a_proof():
+    def counted(potential, means):
+        chain = LagrangianSystem(f"x_dot^2 + y_dot^2 - ({potential})", "x y").reduce()._chain
+        found, is_whole, following = count(SpecializedSystem(Equations.of(chain)), 8, means)
+        return len(found), is_whole, tuple(following)
+
+    assert counted("x^4 - x^2 + y^2", MEANS) == (3, True, MEANS)
+    assert counted("(x^2 + y^2)^2 - x^2 - x*y", MEANS[::-1]) == (3, True, MEANS[::-1])
+    assert counted("(x^2 + y^2)^2 + x^4", MEANS) == (1, True, MEANS[::-1])
+    assert counted("x^2/2 + cos(x) + y^2", MEANS)[1:] == (False, MEANS[:1])
