@@ -29,6 +29,9 @@ class Ambient(Unknowns):
         super().__init__(space.ring, PARAMETER, Surface(space.ring), [*space.ring.poles, *poles])
         self.space, self.time = space, time
         self._primes: dict[Surface, Ideal] = {}
+        self.factored: dict[
+            Polynomial, Ideal
+        ] = {}  # cases ask for the same factors again and again
 
     def is_parameter(self, index: int) -> bool:
         """Whether a generator is free of the variables and of time, as constants are too."""

@@ -6,23 +6,35 @@ empty only over smaller primes.
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
-from itertools import count
-from typing import NamedTuple
+from itertools import count, islice
+from typing import NamedTuple, Optional
 
-from .._algebra.polynomials import occurring
+from .._algebra.fractions import Fraction
+from .._algebra.polynomials import divides, occurring, support
 from .._functions.atoms import Cosine, Exponential
 from .._geometry.ideals import Ideal, holds, largest, remainder
 from .._geometry.specialization import collect, exceptions, leading_terms
+from .._types import Polynomial
 from .ambient import Ambient
+from .determinants import determinant, matching
 from .essential import essential
-from .locally_closed import LocallyClosed, consequences, solved, split
+from .locally_closed import (
+    LocallyClosed,
+    consequences,
+    irreducible_parts,
+    solved,
+    split,
+    substituted,
+)
 from .projection import ClosedSet, parameter_primes, parameter_space, relaxed_atoms, used
+from .quadrics import simpler
+from .ranks import Dense
 
 _FEW_VARIABLES = 5  # with more, slices are tried before the whole fibre
 _SLICES = 4  # each one that misses costs time, and the whole fibre decides anyway
+_TRIALS = 8  # pieces of one slice, of the 2ⁿ into which n rods can split it
 _SMALL_VALUES = range(-3, 8)  # a prime number of them, so that the slices differ
 
 
@@ -31,6 +43,14 @@ class Witness(NamedTuple):
 
     special: list[Ideal]
     subset: LocallyClosed
+
+
+Search = Callable[[Ideal], Optional[Witness]]  # which gives None only if there is none
+
+
+def _weight(ideals: list[Ideal]) -> int:
+    """A measure of the work that their zeros will take."""
+    return sum((g.number_of_terms() * g.degree()) ** 2 for ideal in ideals for g in ideal)
 
 
 def _contents(ambient: Ambient, polynomials: Ideal) -> Ideal:
@@ -50,32 +70,58 @@ def _exceptions(ambient: Ambient, subset: LocallyClosed, prime: Ideal) -> list[I
         return None
     if occurring(subset.equations) <= parameters:  # the fibre is an open set
         return below + [_contents(ambient, [remainder(g, prime) for g in group]) for group in above]
+    cases = simpler(ambient, subset, parameters)
+    if cases is not None:
+        parts = (
+            s for case in cases for s in solved(ambient, _over(ambient, case, prime), parameters)
+        )
+        return next(
+            (s for s in (_exceptions(ambient, p, prime) for p in parts) if s is not None), None
+        )
     leading = leading_terms([*subset.equations, *prime], above, parameters)
     found = exceptions(leading, lambda coefficient: holds(prime, [coefficient]))
     return None if () in found else [*below, *found.values()]
 
 
 def _slices(
-    ambient: Ambient, dense: LocallyClosed, bound: Collection[int]
+    ambient: Ambient,
+    dense: LocallyClosed,
+    bound: Collection[int],
+    few: int = _FEW_VARIABLES,
+    most: int | None = None,
 ) -> Iterator[tuple[LocallyClosed, LocallyClosed]]:
-    """Slices of a large fibre at small values of its free generators, each with what it slices."""
+    """Slices of a large fibre at small values of its free generators, each with what it slices.
+
+    A fibre with a ``few`` unknowns has none. Each slice comes in at ``most`` so many pieces.
+    """
     parameters, gens = ambient.parameters, ambient.ring.gens
     first = next(split(ambient, dense, parameters), None)
-    if first is not None and len(occurring(first.equations) - parameters) > _FEW_VARIABLES:
+    if first is not None and len(occurring(first.equations) - parameters) > few:
         free = sorted(occurring(dense.equations) - parameters - {*bound})
         for turn in range(_SLICES):  # the origin, and then values scattered by a quadratic in k
             places = ((turn * k * k + k + turn) % len(_SMALL_VALUES) for k in count())
             cut = dense.cut([gens[i] - (turn and _SMALL_VALUES[k]) for i, k in zip(free, places)])
-            yield from ((subset, first) for subset in solved(ambient, cut, parameters))
+            yield from ((s, first) for s in islice(solved(ambient, cut, parameters), most))
 
 
-def _resonances(ambient: Ambient, subset: LocallyClosed) -> tuple[list[Ideal], list[int]]:
+def _conjugates(ambient: Ambient, subset: LocallyClosed, wanted: Ideal) -> Iterator[LocallyClosed]:
+    """A slice, at conjugates of its algebraic numbers where nothing ``wanted`` is zero."""
+    numeric = [g for g in subset.equations if ambient.parameters.isdisjoint(support(g))]
+    avoided = [[substituted(ambient, subset, g).numerator] for g in wanted] if numeric else []
+    part = next(irreducible_parts(ambient, LocallyClosed(numeric, avoided)), None)
+    if part is not None:
+        tower = [*part.equations, *(binding.polynomial for binding in part.solved)]
+        cut = subset.cut(tower) if numeric else subset
+        yield from solved(ambient, cut, ambient.parameters)
+
+
+def _resonances(ambient: Ambient, polynomials: Ideal) -> tuple[list[Ideal], list[int]]:
     """Where parameters fix atoms of phase space, as ω = 0 does cos ωt; and those not all so found.
 
     Two atoms with parameters in their arguments are related at countably many values.
     """
     ring, parameters = ambient.ring, ambient.parameters
-    present = ambient.in_use([*subset.equations, *(g for group in subset.avoided for g in group)])
+    present = ambient.in_use(polynomials)
     found = []
     for c in ambient.coincidences:
         if not present.isdisjoint(c.atoms) and parameters.isdisjoint(c.atoms):
@@ -106,7 +152,7 @@ def _witness(
     return next((Witness(special, s) for special, s in found if special is not None), None)
 
 
-def _by_cases(ambient: Ambient, whole: LocallyClosed, prime: Ideal) -> Witness | None:
+def _among_cases(ambient: Ambient, whole: LocallyClosed, prime: Ideal) -> Witness | None:
     return _witness(ambient, ((s, s) for s in solved(ambient, whole, ambient.parameters)), prime)
 
 
@@ -118,32 +164,33 @@ def _on_a_plane(ambient: Ambient, whole: LocallyClosed, prime: Ideal) -> Witness
     bounds = [g for g in first.equations if not occurring([g]) <= parameters]
     if not 1 < len(bounds) < len(unknowns) or ambient.entangled(used(ambient, first)):
         return None
-    found = filter(None, (_by_cases(ambient, first.cut([gens[i]]), prime) for i in unknowns))
-    special = min(
-        (witness.special for witness in found),
-        key=lambda groups: sum(g.number_of_terms() ** 2 for group in groups for g in group),
-        default=None,
-    )
-    return None if special is None else Witness(special, first)
+    found = []
+    for index in reversed(unknowns):
+        if witness := _among_cases(ambient, first.cut([gens[index]]), prime):
+            found.append(witness.special)
+            if all(g.degree() <= 1 for group in witness.special for g in group):
+                break
+    return Witness(min(found, key=_weight), first) if found else None
 
 
-def missed(
+def by_cases(
     ambient: Ambient,
     whole: Callable[[], LocallyClosed],
     dense: LocallyClosed,
     bound: Collection[int],
     wider: LocallyClosed | None,
     is_exact: bool,
-) -> ClosedSet:
-    """The closure of the parameter values, off the poles, over which a set has no point.
+) -> Search:
+    """A search for witnesses in a ``whole`` set.
 
     One point is enough, so it is sought first in a ``dense`` part that is cheap to describe. There
     the ``bound`` generators are algebraic functions of the others. A ``wider`` set is cheap too,
     and shows where there is no point. If it ``is_exact``, it is the set itself.
     """
-    exact = cache(lambda: essential(ambient, whole()))
     outer = wider and essential(ambient, wider)
-    is_small = outer and len(occurring(outer.equations) - ambient.parameters) <= _FEW_VARIABLES
+    exact = cache(lambda: outer if outer and is_exact else essential(ambient, whole()))
+    first = outer and next(solved(ambient, outer, ambient.parameters), outer)
+    is_small = first and len(occurring(first.equations) - ambient.parameters) <= _FEW_VARIABLES
 
     def witness(prime: Ideal) -> Witness | None:
         found = None
@@ -151,27 +198,84 @@ def missed(
             found = _witness(ambient, _slices(ambient, _over(ambient, dense, prime), bound), prime)
         if found:
             return found
-        if outer and not is_exact and not _by_cases(ambient, _over(ambient, outer, prime), prime):
+        if (
+            outer
+            and not is_exact
+            and not _among_cases(ambient, _over(ambient, outer, prime), prime)
+        ):
             return None
         fibre = _over(ambient, exact(), prime)
-        return (is_small and _on_a_plane(ambient, fibre, prime)) or _by_cases(ambient, fibre, prime)
+        return (is_small and _on_a_plane(ambient, fibre, prime)) or _among_cases(
+            ambient, fibre, prime
+        )
 
+    return witness
+
+
+def by_blocks(
+    ambient: Ambient,
+    whole: LocallyClosed,
+    blocks: list[Dense],
+    bound: Collection[int],
+    otherwise: Callable[[], Search],
+) -> Search:
+    """A search among the points of a set where no block is singular.
+
+    Determinants are taken on slices, where they are short. If no slice has a point, the equations
+    may make so many entries zero that a block is singular throughout.
+    """
+
+    def regular(subset: LocallyClosed, prime: Ideal) -> LocallyClosed:
+        def value(entry: Polynomial) -> Fraction:
+            return substituted(ambient, subset, remainder(entry, prime))
+
+        values = ([determinant(ambient, block, value)] for block in blocks)
+        return subset._replace(avoided=[*subset.avoided, *values])
+
+    def witness(prime: Ideal) -> Witness | None:
+        fibre, wanted = _over(ambient, whole, prime), []
+
+        def is_zero(entry: Polynomial) -> bool:
+            entry = remainder(entry, prime)
+            return not entry or any(g and divides(g, entry) for g in fibre.equations)
+
+        for block in blocks:
+            term = matching([[j for j, e in enumerate(row) if not is_zero(e)] for row in block])
+            if term is None:
+                return None
+            wanted = [block[i][j] for j, i in term.items()]
+        trials = (
+            (regular(subset, prime), first)
+            for cut, first in _slices(ambient, fibre, bound, 0, _TRIALS)
+            for subset in _conjugates(ambient, cut, wanted)
+        )
+        return _witness(ambient, trials, prime) or otherwise()(prime)
+
+    return witness
+
+
+def missed(ambient: Ambient, witness: Search, polynomials: Ideal) -> ClosedSet:
+    """The closure of the parameter values, off the poles, over which a set has no point.
+
+    The ``polynomials`` hold all the generators that its description does.
+    """
     found: list[Ideal] = []
-    resonances, tuned = _resonances(ambient, dense)
+    resonances, tuned = _resonances(ambient, polynomials)
     relaxed = set(tuned)
-    pending, seen = deque([parameter_space(ambient)]), set()
-    while pending:
-        prime = pending.popleft()
-        if any(holds(prime, other) for other in found):
-            continue
-        shown = witness(prime)
-        if not shown:
+    examined: list[Ideal] = []  # with all that lies in them
+
+    def examine(prime: Ideal) -> None:
+        if any(holds(prime, other) for other in examined):
+            return
+        if shown := witness(prime):
+            relaxed.update(relaxed_atoms(ambient, used(ambient, shown.subset)))
+            groups = [*shown.special, *(g for g in resonances if not holds(prime, g))]
+            smaller = (p for group in groups for p in parameter_primes(ambient, [*prime, *group]))
+            for other in sorted(largest(smaller), key=lambda p: _weight([p])):
+                examine(other)
+        else:
             found.append(prime)
-            continue
-        relaxed.update(relaxed_atoms(ambient, used(ambient, shown.subset)))
-        for group in [*shown.special, *(g for g in resonances if not holds(prime, g))]:
-            for smaller in parameter_primes(ambient, [*prime, *group]):
-                if tuple(smaller) not in seen:
-                    seen.add(tuple(smaller))
-                    pending.append(smaller)
+        examined.append(prime)
+
+    examine(parameter_space(ambient))
     return ClosedSet(largest(found), sorted(relaxed))

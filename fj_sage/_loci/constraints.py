@@ -7,6 +7,8 @@ gets generators of the ideal of *all* its candidates, with multiplicities remove
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction
 from .._algebra.sparse import Vector, pfaffian, restricted
@@ -19,14 +21,16 @@ from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
 from ..errors import UnsupportedError
 from .ambient import Ambient
-from .ranks import RIGHT, cleared, dense, rank_drop
+from .determinants import blocks_of, determinant
+from .ranks import RIGHT, Dense, cleared, dense, rank_drop
 
 
 class ConstraintIdeals:
     """``constraints`` cut out the branch near each point of it that is not degenerate.
 
     ``degenerate`` lists ideals: a point of the branch is degenerate if it is a zero of one.
-    ``are_forces`` tells whether, near the other points, each constraint is a combination of ∇V.
+    ``is_pfaffian`` tells whether they are the factors of Pf f, off the branch too, and
+    ``are_forces`` whether, near the other points, each constraint is a combination of ∇V.
     """
 
     def __init__(self, ambient: Ambient, chain: Chain, conditions: list[Fraction]) -> None:
@@ -37,8 +41,13 @@ class ConstraintIdeals:
         self.are_forces = not conditions
         self._iterate(conditions)
         self.border = self._jacobian(self.constraints)
-        self.is_pfaffian = False  # whether they are the factors of Pf f, off the branch too
-        self.degenerate = self._degenerate()
+        self._rows = Bordering(
+            chain.space, chain.model.presymplectic, self.border, chain.surface
+        ).rows
+        count = len(self.constraints)
+        self._is_regular = chain.status == REGULAR and count == len(chain.constraints)
+        self._earlier = [s for s in self.so_far if s != self.constraints[: len(s)]]
+        self.is_pfaffian = self._is_regular and not self._earlier
 
     def gradient(self, function: Fraction) -> Vector:
         if function not in self._gradients:
@@ -133,19 +142,26 @@ class ConstraintIdeals:
         zeros, own = ([ambient.ring(g) for g in ideal] for ideal in in_child(work))
         return zeros if self._rank(zeros, branch, count) == count else own
 
-    def _degenerate(self) -> list[Ideal]:
-        ambient, chain, surface = self._ambient, self._chain, self._chain.surface
+    @cached_property
+    def blocks(self) -> list[Dense] | None:
+        """Small matrices, of which one is singular wherever Pf f is zero."""
+        return blocks_of(self._ambient, self._rows) if self._is_regular else None
+
+    @cached_property
+    def degenerate(self) -> list[Ideal]:
+        ambient, chain, ring = self._ambient, self._chain, self._chain.ring
         checkpoint("the rank of the extended matrix")
-        bordering = Bordering(chain.space, chain.model.presymplectic, self.border, surface)
-        if chain.status == REGULAR and len(self.constraints) == len(chain.constraints):
-            value = ambient.ring.tidy(pfaffian(bordering.rows, ambient.ring))
-            found = [[factor.polynomial] for factor in ambient.factors(value.numerator)]
-            matrices = [self._jacobian(s) for s in self.so_far if s != self.constraints[: len(s)]]
-            self.is_pfaffian = not matrices
-        else:
-            found, matrices = [], [*map(self._jacobian, self.so_far), bordering.rows]
+        if not self._is_regular:
+            values, matrices = [], [*map(self._jacobian, self.so_far), self._rows]
             if chain.status != REGULAR:  # its kernel holds the gauge directions
                 matrices.append([*chain.model.presymplectic, *self.border])
+        elif self.blocks is None:
+            values = [ring.tidy(pfaffian(self._rows, ring)).numerator]
+        else:
+            values = [determinant(ambient, block) for block in self.blocks]
+        if self._is_regular:
+            matrices = list(map(self._jacobian, self._earlier))
+        found = [[factor.polynomial] for value in values for factor in ambient.factors(value)]
         for rows in matrices:
-            found += rank_drop(ambient, rows, surface)
+            found += rank_drop(ambient, rows, chain.surface)
         return [list(ideal) for ideal in dict.fromkeys(map(tuple, found))]

@@ -8,7 +8,7 @@ and π the projection into parameter space. "Somewhere" is the closure of π(D),
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
@@ -24,10 +24,13 @@ from .._iteration.chain import Chain
 from .._runtime.budget import checkpoint
 from ..errors import DegenerateError, UnsupportedError
 from .ambient import Ambient
-from .complement import missed
+from .complement import Search, by_blocks, by_cases, missed
 from .constraints import ConstraintIdeals
+from .density import is_dense
+from .determinants import is_long
+from .essential import positions
 from .locally_closed import LocallyClosed, primes
-from .projection import ClosedSet, closure, parameter_primes, parameter_space
+from .projection import ClosedSet, closure, parameter_primes, parameter_space, relaxed_atoms
 from .ranks import below_rank, cleared, dense, rank_drop
 from .sketches import Sketch, components, sketched
 from .variety import Variety, finished
@@ -112,12 +115,38 @@ class Loci:
         )
 
     @cached_property
-    def _is_cut_by_constraints(self) -> bool:
-        """Whether the constraints have no zero off the branch, where Pf f is not zero."""
+    def _entries(self) -> Ideal:
+        """Those of the blocks whose determinants give Pf f."""
+        return [entry for block in self._stages.blocks or () for row in block for entry in row]
+
+    @cached_property
+    def _positions(self) -> LocallyClosed | None:
+        """Where Pf f is not zero, a smaller set that stands for the branch, if one plainly does."""
+        stages, chain, space = self._stages, self._chain, self._chain.space
+        if not self._is_counted or not stages.blocks:
+            return None
+        pairs = zip(chain.model.variables, chain.model.presymplectic)
+        multipliers = {index for index, row in pairs if not row}
+        zeros = self._zeros()
+        found = positions(self._ambient, zeros, occurring(self._entries), multipliers)
+        if found.equations == zeros.equations:
+            return None
+        decomposer = Decomposer(space.unknowns, thorough=True)
+        parts = space.components(decomposer, [*space.base.equations, *found.equations])
+        return found if [part.dependent for part in parts] == [space.dependent] else None
+
+    @property
+    def _is_counted(self) -> bool:
         stages, chain = self._stages, self._chain
         count = chain.surface.codimension - chain.space.base.codimension
-        is_counted = stages.is_pfaffian and count == len(stages.constraints)
-        return is_counted and self._is_alone(thorough=not chain.is_cut_out)
+        return stages.is_pfaffian and count == len(stages.constraints)
+
+    @cached_property
+    def _is_cut_by_constraints(self) -> bool:
+        """Whether the constraints have no zero off the branch, where Pf f is not zero."""
+        return self._is_counted and (
+            self._positions is not None or self._is_alone(thorough=not self._chain.is_cut_out)
+        )
 
     def _regular(self, given: Iterable[Fraction] | None = None) -> LocallyClosed:
         """The points of the branch that are not degenerate. ``given`` may stand for constraints."""
@@ -197,30 +226,55 @@ class Loci:
         return finished(ambient, "degeneracy", symbols, work, self._completeness, familiar=familiar)
 
     def somewhere(self, proof: bool) -> Variety:
-        return self._projection("somewhere", self._degenerate, proof)
+        ambient, blocks = self._ambient, self._stages.blocks
+
+        def work() -> ClosedSet:
+            if blocks and self._positions is not None:
+                zeros = self._zeros()
+                is_plain = not relaxed_atoms(
+                    ambient, ambient.in_use(zeros.equations + self._entries)
+                )
+                if is_plain and is_dense(ambient, zeros, blocks):
+                    return ClosedSet([parameter_space(ambient)], [])
+            return closure(ambient, self._degenerate(), proof)
+
+        checkpoint("eliminating the variables")
+        return self._finished("somewhere", work, self._degenerate)
 
     def equilibria(self, proof: bool) -> Variety:
         return self._projection("equilibria", lambda: self._degenerate(self._forces), proof)
 
     def everywhere(self, proof: bool) -> Variety:
-        ambient, ideals, surface = self._ambient, self._stages.degenerate, self._chain.surface
-        is_plain = self._is_always_solvable()
+        ambient, stages = self._ambient, self._stages
+        blocks, bound = stages.blocks or [], self._chain.surface.heights
+        is_varying = not occurring(self._entries) <= ambient.parameters
 
         def work() -> ClosedSet:
-            if not is_plain:
-                equations, divisors = ambient.tower(surface)
-                part = LocallyClosed(
-                    equations, [*ambient.avoided, *ideals, *([g] for g in divisors)]
-                )
-                wider, is_exact = None, self._chain.is_cut_out
-                if self._stages.is_pfaffian:
-                    wider = self._zeros()._replace(avoided=[*ambient.avoided, *ideals])
-                    wider = self._regular() if is_exact else wider
-                return missed(ambient, self._regular, part, surface.heights, wider, is_exact)
-            return _in_parameters(ambient, ideals)
+            if is_varying and any(map(is_long, blocks)) and self._positions is not None:
+                whole, expanded = self._positions, cache(lambda: self._search()[0])
+                search = by_blocks(ambient, whole, blocks, bound, expanded)
+                poles = [g for (g,) in ambient.avoided]
+                return missed(ambient, search, [*self._zeros().equations, *self._entries, *poles])
+            if self._is_always_solvable():
+                return _in_parameters(ambient, stages.degenerate)
+            return missed(ambient, *self._search())
 
         checkpoint("eliminating the variables")
         return self._finished("everywhere", work)
+
+    def _search(self) -> tuple[Search, Ideal]:
+        """For points that are not degenerate; and the polynomials that describe a dense part."""
+        ambient, ideals, surface = self._ambient, self._stages.degenerate, self._chain.surface
+        equations, divisors = ambient.tower(surface)
+        part = LocallyClosed(equations, [*ambient.avoided, *ideals, *([g] for g in divisors)])
+        wider, is_exact = None, self._chain.is_cut_out
+        if self._positions is not None:
+            wider, is_exact = self._positions._replace(avoided=[*ambient.avoided, *ideals]), True
+        elif self._stages.is_pfaffian:
+            wider = self._zeros()._replace(avoided=[*ambient.avoided, *ideals])
+            wider = self._regular() if is_exact else wider
+        search = by_cases(ambient, self._regular, part, surface.heights, wider, is_exact)
+        return search, [*equations, *(g for group in part.avoided for g in group)]
 
     def _is_always_solvable(self) -> bool:
         """Whether only parameters decide degeneracy, and the surface plainly has points elsewhere.

@@ -6,20 +6,30 @@ divides Pf f, and then those of the momenta, which hold at rest.
 
 from __future__ import annotations
 
+from math import inf
+
 from .._algebra.polynomials import Subring, occurring, support, terms
 from .._algebra.sparse import blocks
 from .._geometry.ideals import Ideal
+from .._types import Polynomial
 from .ambient import Ambient
 from .locally_closed import LocallyClosed, factors_of
 
 _LARGEST_BLOCK = 12  # equations, whose determinant is still quick to expand
 
 
-def _at_rest(equations: Ideal, free: set[int]) -> Ideal:
-    """The equations that are left when some free generators make all of theirs hold, by being 0."""
+def _degrees(polynomial: Polynomial, indices: set[int]) -> set[int]:
+    return {sum(e for i, e in monomial if i in indices) for monomial, _ in terms(polynomial)}
+
+
+def _at_rest(equations: Ideal, free: set[int], most: float = inf) -> Ideal:
+    """The equations that are left when some free generators make all of theirs hold, by being 0.
+
+    In those generators, the terms of such an equation have at ``most`` so many different degrees.
+    """
     while True:
         held = [g for g in equations if not free.isdisjoint(support(g))]
-        failing = [g for g in held if any(free.isdisjoint(dict(m)) for m, _ in terms(g))]
+        failing = [g for g in held if 0 in (found := _degrees(g, free)) or len(found) > most]
         if not failing:
             return [g for g in equations if g not in held]
         free = free - occurring(failing)
@@ -38,7 +48,8 @@ def _unsolved(ambient: Ambient, equations: Ideal, free: set[int], units: Ideal) 
         if len(block) == len(columns) <= _LARGEST_BLOCK and occurring(flat).isdisjoint(columns):
             small = Subring(flat)
             determinant = small.lift(small.matrix(entries).det())
-            if determinant and all(f in units for f in factors_of(ambient, determinant)):
+            forms = (determinant, ambient.ring.tidy(ambient.ring(determinant)).numerator)
+            if any(g and all(f in units for f in factors_of(ambient, g)) for g in forms):
                 solved.update(block)
     return [g for k, g in enumerate(equations) if k not in solved]
 
@@ -55,3 +66,22 @@ def essential(ambient: Ambient, subset: LocallyClosed) -> LocallyClosed:
         if len(fewer) == len(equations):
             return subset._replace(equations=equations)
         equations = fewer
+
+
+def positions(
+    ambient: Ambient, zeros: LocallyClosed, taken: set[int], multipliers: set[int]
+) -> LocallyClosed:
+    """The zeros of the constraints, without the equations of multipliers and momenta.
+
+    Pf f depends only on what is ``taken``. Where it is not zero, the rows of f show that as many
+    equations as ``multipliers`` can be solved for them, and the zeros are smooth. Homogeneous
+    equations give a cone. So both sets have the same projection there, and as many components.
+    """
+    taken = taken | ambient.parameters | occurring(g for group in zeros.avoided for g in group)
+    equations = zeros.equations
+    free = set(filter(ambient.is_bare, occurring(equations) - taken))
+    own = free & multipliers
+    held = [g for g in equations if not own.isdisjoint(support(g))]
+    if len(held) == len(own) and all(max(_degrees(g, own)) == 1 for g in held):
+        equations = [g for g in equations if g not in held]
+    return zeros._replace(equations=_at_rest(equations, free, most=1))

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from sage.misc.misc_c import prod
 
 from .._algebra.bindings import Relation
+from .._algebra.fractions import Fraction
 from .._algebra.polynomials import degrees, occurring, support, terms
 from .._algebra.surface import Surface
 from .._geometry.coincidences import Coincidence
@@ -49,7 +50,9 @@ class LocallyClosed(NamedTuple):
 
 
 def factors_of(ambient: Ambient, polynomial: Polynomial) -> Ideal:
-    return [factor.polynomial for factor in ambient.ring.factor(polynomial)[1]]
+    if polynomial not in ambient.factored:
+        ambient.factored[polynomial] = [f.polynomial for f in ambient.ring.factor(polynomial)[1]]
+    return ambient.factored[polynomial]
 
 
 def _normalized(ambient: Ambient, subset: LocallyClosed) -> tuple[list[Ideal], list[Ideal]] | None:
@@ -153,6 +156,15 @@ def solved(
             yield from solved(ambient, case, kept)
 
 
+def substituted(ambient: Ambient, subset: LocallyClosed, polynomial: Polynomial) -> Fraction:
+    """Its value on a subset, in the generators that are not solved for."""
+    result = ambient.ring(polynomial)
+    for binding in subset.solved:
+        below = (binding.reduce(f.polynomial) ** -e for f, e in result.denominator.items())
+        result = prod(below, binding.reduce(result.numerator))
+    return result
+
+
 def tower_of(ambient: Ambient, part: LocallyClosed) -> Surface | None:
     """An irreducible part as a tower, if at most one of its equations is not solved."""
     if len(part.equations) > 1:
@@ -189,22 +201,40 @@ def _root(ambient: Ambient, subset: LocallyClosed) -> Relation | None:
 
 def _covers(
     ambient: Ambient, subset: LocallyClosed, root: Relation, most: int
-) -> list[LocallyClosed] | None:
-    """The irreducible parts, from those of the other equations. None if one is not a tower."""
+) -> Iterator[LocallyClosed]:
+    """The irreducible parts, from those of the other equations."""
     others = [g for g in subset.equations if g is not root.polynomial]
-    initial, found = root.coefficients[-1], []
+    initial = root.coefficients[-1]
     base = LocallyClosed([root.reduce(g).numerator for g in others], [*subset.avoided, [initial]])
     for part in _irreducible(ambient, base, most - len(subset.solved) - 1):
         below = tower_of(ambient, part)
         factors = below and factors_over(below, root)
         if not below or not factors:
-            return None
+            equations = [*part.equations, *(b.polynomial for b in (*part.solved, root))]
+            avoided = [*base.avoided, *([g] for g in divisors(ambient, part))]
+            yield from _by_basis(ambient, LocallyClosed(equations, avoided, subset.solved), most)
+            continue
         for binding in (Relation(ambient.ring, factor, root.index) for factor in factors):
             if not any(map(below.extended([binding], ()).satisfies, subset.avoided)):
                 solved = (*subset.solved, binding, *part.solved)
-                found.append(LocallyClosed(part.equations, subset.avoided, solved))
+                yield LocallyClosed(part.equations, subset.avoided, solved)
     flat = subset._replace(equations=[*others, initial, root.reductum()])
-    return [*found, *_irreducible(ambient, flat, most)]
+    yield from _irreducible(ambient, flat, most)
+
+
+def _by_basis(
+    ambient: Ambient, subset: LocallyClosed, most: int, may_split: bool = False
+) -> Iterator[LocallyClosed]:
+    found = basis(subset.equations)
+    if is_trivial(found) or len(subset.solved) + codimension(found) > most:
+        return
+    if may_split and any(g.degree() == 1 or factors_of(ambient, g) != [g] for g in found):
+        yield from _irreducible(ambient, subset._replace(equations=found), most)
+        return
+    for prime in minimal_primes(found) if len(subset.equations) > 1 else [found]:
+        is_avoided = any(holds(prime, group) for group in subset.avoided)
+        if len(subset.solved) + codimension(prime) <= most and not is_avoided:
+            yield subset._replace(equations=prime)
 
 
 def _irreducible(ambient: Ambient, whole: LocallyClosed, most: int) -> Iterator[LocallyClosed]:
@@ -212,25 +242,12 @@ def _irreducible(ambient: Ambient, whole: LocallyClosed, most: int) -> Iterator[
     for subset in split(ambient, whole, most=most):
         supports = [i for equation in subset.equations for i in support(equation)]
         is_coupled = len(supports) > len(set(supports))
-        simpler = _cases(ambient, subset) if is_coupled else []
-        root = _root(ambient, subset) if len(subset.equations) > 1 and not simpler else None
-        covers = _covers(ambient, subset, root, most) if root else None
-        if covers is not None:
-            yield from covers
-            continue
-        found = [] if simpler else basis(subset.equations)
-        if is_trivial(found) or len(subset.solved) + codimension(found) > most:
-            continue
-        if is_coupled and any(g.degree() == 1 or factors_of(ambient, g) != [g] for g in found):
-            simpler = [subset._replace(equations=found)]
-        if simpler:
-            yield from (part for case in simpler for part in _irreducible(ambient, case, most))
-            continue
-        for prime in minimal_primes(found) if len(found) > 1 else [found]:
-            if len(subset.solved) + codimension(prime) > most:
-                continue
-            if not any(holds(prime, group) for group in subset.avoided):
-                yield subset._replace(equations=prime)
+        if is_coupled and (cases := _cases(ambient, subset)):
+            yield from (part for case in cases for part in _irreducible(ambient, case, most))
+        elif len(subset.equations) > 1 and (root := _root(ambient, subset)):
+            yield from _covers(ambient, subset, root, most)
+        else:
+            yield from _by_basis(ambient, subset, most, is_coupled)
 
 
 def irreducible_parts(ambient: Ambient, subset: LocallyClosed) -> Iterator[LocallyClosed]:

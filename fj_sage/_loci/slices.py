@@ -77,6 +77,21 @@ def eliminated(ideal: Ideal, kept: Sequence[int]) -> Ideal:
     return [g for g in found if occurring([g]) <= {*kept}]
 
 
+def values_of(basis: Ideal, index: int) -> Any:
+    """A polynomial with a generator's values for roots, at finitely many points; or else None."""
+    ring = basis[0].parent()
+    ideal = ring.ideal(basis)
+    if _size(ideal) is None:
+        return None
+    found = singular_function("finduni")(ideal, attributes={ideal: {"isSB": 1}})
+    return _in_one(next(g for g in found if occurring([g]) == {index}), index)
+
+
+def _in_one(polynomial: Polynomial, index: int) -> Any:
+    ring = univariate(int(polynomial.parent().characteristic()))
+    return ring({int(e[index]): c for e, c in polynomial.dict().items()})
+
+
 class Family:
     """The zeros of some equations, without the common zeros of each avoided list.
 
@@ -161,17 +176,11 @@ class Family:
         found = groebner(ring.ideal(system), "std")
         if is_trivial(found):
             return Slice(zero + 1, 0)
-        ideal = ring.ideal(found)
-        size = _size(ideal)
-        if size is None:
-            found = eliminated(found, [line.axis])
-        else:
-            found = singular_function("finduni")(ideal, attributes={ideal: {"isSB": 1}})
-            found = [g for g in found if occurring([g]) == {line.axis}]
-        if not found:
-            return Slice(zero, size)
-        powers = {int(e[line.axis]): c for e, c in found[0].dict().items()}
-        return Slice(squarefree(zero.parent()(powers)), size)
+        size = _size(ring.ideal(found))
+        if size is not None:
+            return Slice(squarefree(values_of(found, line.axis)), size)
+        found = eliminated(found, [line.axis])
+        return Slice(squarefree(_in_one(found[0], line.axis)) if found else zero, None)
 
     def lighten(self, prime: int, line: Line, whole: Slice) -> None:
         """Leave out of the slices each inverse that removes no point from a generic one."""

@@ -86,10 +86,35 @@ def test_a_square_is_solved_for():
     assert locus.contains({**point, "y": "4/sqrt(3)"}) and not locus.contains({**point, "y": 2})
 
 
-@pytest.mark.parametrize("links, expected", [(2, []), (3, ["l"])])
+@pytest.mark.parametrize("links, expected", [(2, []), (3, ["l"]), (6, []), (7, ["l"])])
 def test_links_of_no_length(links, expected):
     # At l = 0, Γ is tridiagonal with zeros on its diagonal, and so singular if its size is odd.
     assert equations(pendulum(links).parameter_locus()) == expected
+
+
+def test_a_long_chain_folds_somewhere():
+    assert "the whole space" in repr(pendulum(4).parameter_locus("somewhere"))
+
+
+def test_no_point_is_taken_for_a_fold_that_is_not_there():
+    # On a sphere det Γ is a power of the radius.
+    text = "(x_dot^2 + y_dot^2 + z_dot^2)/2 - g*z - lam*(x^2 + y^2 + z^2 - l^2)"
+    reduction = LagrangianSystem(text, "x y z lam").reduce()
+    assert equations(reduction.parameter_locus("somewhere")) == ["l"]
+
+
+FOUR_BAR = (
+    "(x1_dot^2 + y1_dot^2 + x2_dot^2 + y2_dot^2)/2 - t1*(x1^2 + y1^2 - 1)"
+    " - t2*((x2 - x1)^2 + (y2 - y1)^2 - 9) - t3*((x2 - d)^2 + y2^2 - c^2)"
+)
+
+
+def test_a_four_bar_linkage_that_is_a_triangle():
+    # With one pivot it is a rigid triangle, which is flat or has no moment of inertia.
+    reduction = LagrangianSystem(FOUR_BAR, "x1 y1 x2 y2 t1 t2 t3").reduce()
+    expected = ["c + 2, d", "c + 4, d", "c - 2, d", "c - 4, d", "d, c^2 + 1"]
+    assert equations(reduction.parameter_locus()) == expected
+    assert "the whole space" in repr(reduction.parameter_locus("somewhere"))
 
 
 def test_cp1_never_degenerates():
