@@ -28,6 +28,7 @@ from ._reading.fields import (
 from ._reading.symbols import symbol
 from ._results.base import Saved
 from ._runtime.budget import budget
+from ._strata.partition import strata_budget
 from ._strata.strata import Strata
 from ._strata.systems import parameter_names
 from .field_reduction import FieldReduction
@@ -278,7 +279,7 @@ class FieldTheory(Shown, Saved):
             m != 0     regular  1            3                   0
             m = 0      gauge    1            2                   1
         """
-        with budget("finding the strata", timeout):
+        with strata_budget(timeout):
             density = self._density
             read = partial(read_single, reading=density.reading)
             names = parameter_names(parameters, read, density.parameters)

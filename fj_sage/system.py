@@ -30,6 +30,7 @@ from ._results.output import Output
 from ._results.short_forms import auxiliaries
 from ._results.summary import reality_warning
 from ._runtime.budget import budget
+from ._strata.partition import strata_budget
 from ._strata.strata import Strata
 from ._strata.systems import strata_of
 from .errors import InputError
@@ -399,7 +400,7 @@ class LagrangianSystem(Saved):
             sage: S.strata(["a"])[1]
             Stratum (a + b = 0): regular, 0 degrees of freedom, 3 constraints
         """
-        with budget("finding the strata", timeout):
+        with strata_budget(timeout):
             return strata_of(self._model, parameters, Reduction)
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import combinations
-from typing import Any
+from typing import Any, Protocol
 
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
@@ -40,8 +40,21 @@ def _placed(
     return point, frozenset(seen)
 
 
+class Missing(Protocol):
+    """The equations that an outline lacks."""
+
+    def equations(self) -> Sequence[Polynomial]: ...
+
+    def holds(self, part: Surface, whole: Surface) -> bool:
+        """Whether an outlined surface holds one that satisfies its outline."""
+
+
 class Surface:
-    """``equations`` cut the surface out of its floor, the relations among lower levels."""
+    """``equations`` cut the surface out of its floor, the relations among lower levels.
+
+    Costly ones are ``missing`` until they are asked for. Without them, the ``outline`` may have
+    further zeros, but only in a greater codimension.
+    """
 
     def __init__(
         self,
@@ -51,20 +64,30 @@ class Surface:
     ) -> None:
         self.field = field
         self.tower = tower
-        self.equations = equations
+        self.outline = equations
+        self.missing: Missing | None = None
         # attempt -> a point, the bindings that it satisfies, and the generators in those
         self._progress: dict[int, tuple[Point | None, int, frozenset[int]]] = {}
         self._zeros: set[Polynomial] = set()
         self._characters: dict[tuple[tuple[Binding, ...], int], Characters] = {}
 
+    @property
+    def equations(self) -> tuple[Polynomial, ...]:
+        return (
+            tuple(dict.fromkeys((*self.missing.equations(), *self.outline)))
+            if self.missing
+            else self.outline
+        )
+
     def extended(self, bindings: Sequence[Binding], equations: Sequence[Polynomial]) -> Surface:
-        surface = Surface(self.field, (*self.tower, *bindings), (*self.equations, *equations))
+        surface = Surface(self.field, (*self.tower, *bindings), (*self.outline, *equations))
+        surface.missing = self.missing
         surface._progress, surface._characters = dict(self._progress), self._characters
         return surface
 
     def as_floor(self) -> Surface:
         floor = self.extended((), ())
-        floor.equations = ()
+        floor.outline, floor.missing = (), None
         return floor
 
     @cached_property
@@ -243,6 +266,8 @@ class Surface:
 
     def lies_in(self, other: Surface) -> bool:
         """Whether this surface is contained in another one over the same floor."""
-        if self.codimension < other.codimension or not self.satisfies(other.equations):
+        if self.codimension < other.codimension or not self.satisfies(other.outline):
             return False
-        return self.codimension > other.codimension or other.satisfies(self.equations)
+        if other.missing:
+            return other.missing.holds(self, other)
+        return self.codimension > other.codimension or other.satisfies(self.outline)

@@ -13,15 +13,18 @@ from typing import Any, TypeVar
 
 from .._algebra.bindings import Relation
 from .._algebra.fractions import Factor, Fraction
-from .._algebra.lazy import Lazy, minor
+from .._algebra.lazy import minor
 from .._algebra.polynomials import occurring, support
 from .._algebra.surface import Surface
 from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
 from .._types import Polynomial
 from ..errors import LimitError
+from .centring import Centring
+from .codimension import Excess
 from .ideals import saturate, shortest_first
 from .irreducibility import factors_over
+from .outlines import divisors_of, obeying, polynomials_of, postpone
 from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns, shortened
 from .primes import prime_towers
 from .structure import is_unit_on, linear_unknowns, own_tower
@@ -52,22 +55,6 @@ def _key(polynomials: Sequence[Polynomial]) -> frozenset[Polynomial]:
 
 def _is_small(polynomials: Sequence[Polynomial]) -> bool:
     return sum(polynomial.number_of_terms() for polynomial in polynomials) <= _SMALL
-
-
-def _obeying(surfaces: list[Surface], polynomials: Sequence[Polynomial]) -> list[Surface]:
-    """The surfaces, with some polynomials that vanish on them among their equations."""
-    for surface in surfaces:
-        surface.equations = tuple(dict.fromkeys((*polynomials, *surface.equations)))
-    return surfaces
-
-
-def polynomials_of(surface: Surface) -> list[Polynomial]:
-    """Those of its tower, which give its prime once they are saturated by its divisors."""
-    return [polynomial for binding in surface.tower for polynomial in binding.polynomials()]
-
-
-def divisors_of(surface: Surface) -> list[Polynomial]:
-    return [f.polynomial for binding in surface.tower for f in minor(binding.pivots, surface.field)]
 
 
 def outermost(varieties: Iterable[Any]) -> list[Any]:
@@ -107,14 +94,15 @@ class Decomposer:
         self._room: float = inf  # the greatest codimension that is wanted of a subsystem
         self._dropped = 0  # how often that left something out
         self._primes: dict[frozenset[Polynomial], Surface] = {}
+        self._excess = Excess(unknowns)
 
     def components(
         self, polynomials: Sequence[Polynomial], over: Surface | None = None
     ) -> list[Surface]:
         """The components of the zeros, on the surface ``over`` if one is given."""
-        everything = [*(over.equations if over else ()), *polynomials]
+        everything = [*(over.outline if over else ()), *polynomials]
         self._probes, was_complete = _PROBES + _PROBES_EACH * len(everything), self.is_complete
-        over = over if over and over.equations else None
+        over = over if over and over.outline else None
         room = (over or self.unknowns.floor).codimension + len(polynomials)
         with self._within(inf if _is_small(everything) else room):
             try:
@@ -123,7 +111,12 @@ class Decomposer:
                 self.is_complete = was_complete
                 found = self._on_the_tower(polynomials, over) or self._off_the_poles(everything)
         for surface in found:
-            surface.remember_zeros([*everything, *surface.equations])
+            surface.remember_zeros([*everything, *surface.outline])
+        if over and over.missing:
+            strays = [surface for surface in found if not surface.lies_in(over)]
+            if any(stray.codimension < room for stray in strays):  # one may hide a component
+                return self.components(polynomials, Surface(self._ring, over.tower, over.equations))
+            found = [surface for surface in found if surface not in strays]
         return found
 
     def glance(self, work: Callable[[], _Result]) -> _Result | None:
@@ -143,17 +136,24 @@ class Decomposer:
 
     def _on_the_tower(self, polynomials: Sequence[Polynomial], over: Any) -> list[Surface]:
         """The components of long equations off the divisors of a surface, where they shrink."""
-        if self.thorough or all(_is_small([p]) for p in polynomials):
+        if all(_is_small([p]) for p in polynomials):
             return []
         tower = own_tower(self.unknowns, over)
         if tower is None:
             return []
+        everything = [*over.outline, *polynomials]
+        special = ([*everything, divisor.polynomial] for divisor in tower[1])
+        if self.thorough and not all(self._is_thin(case, self._room) for case in special):
+            return []
         reduced = [over.reduce(p).numerator for p in polynomials]
         found = self._avoiding(tower[1], [*tower[0], *reduced])
         if found:
-            self.is_complete &= not tower[1]
+            self.is_complete &= self.thorough or not tower[1]
             self.remainders = list(filter(None, reduced))
-        return _obeying(found, [*over.equations, *polynomials])
+        found = obeying(found, everything)
+        return (
+            self._told_apart(found, [], everything, bool(over.missing)) if self.thorough else found
+        )
 
     def _avoiding(self, divisors: list[Factor], polynomials: Sequence[Polynomial]) -> list[Surface]:
         own, self.unknowns = self.unknowns, self.unknowns.avoiding(divisors)
@@ -185,7 +185,7 @@ class Decomposer:
         for layer in reversed(peeling.layers):
             checkpoint()
             if isinstance(layer, Solved):
-                pivots = self._varying(layer.binding.pivots)  # poles, if any
+                pivots = self.unknowns.varying(layer.binding.pivots)  # poles, if any
                 usable = (s for s in surfaces if not any(map(s.is_zero, pivots)))
                 surfaces = [below.extended([layer.binding], layer.equations) for below in usable]
                 room += len(layer.binding.bound)
@@ -194,9 +194,6 @@ class Decomposer:
                     parts = [self._extend(below, layer, over) for below in surfaces]
                 surfaces = [surface for part in parts for surface in part]
         return surfaces
-
-    def _varying(self, pivots: Sequence[Lazy]) -> list[Lazy]:
-        return [pivot for pivot in pivots if pivot.level >= self.unknowns.level]
 
     def _may_search(self, polynomials: Sequence[Polynomial]) -> bool:
         """Whether to look into a special case of these equations. If not, that is recorded."""
@@ -222,10 +219,19 @@ class Decomposer:
         finally:
             self._room = before
 
+    def _is_thin(self, polynomials: Sequence[Polynomial], codimension: float) -> bool:
+        """Whether a bound spares decomposing long equations: their zeros exceed a codimension."""
+        if not self.thorough or _is_small(polynomials):
+            return False
+        equations = list(filter(None, map(self.unknowns.equation, polynomials)))
+        polynomials = shortened(self.unknowns, equations, (), self.unknowns.is_unit) or polynomials
+        wanted = int(codimension) + 1 - self.unknowns.floor.codimension
+        return self._excess.locus(polynomials, wanted, self.unknowns.poles) == []
+
     def _hypersurfaces(self, surface: Surface, polynomial: Polynomial) -> list[Surface]:
         """The components of the zeros of one polynomial, in outline."""
         with self._probing(), self._within(surface.codimension + 1):
-            return self._off_the_poles([*surface.equations, polynomial])
+            return self._off_the_poles([*surface.outline, polynomial])
 
     def _unpeeled(self, rest: list[Equation], over: Surface | None) -> list[Surface]:
         if not rest:
@@ -241,12 +247,12 @@ class Decomposer:
             return [self._primes[_key(polynomials)].extended((), ())]
         if over is None and self._depth > _MAX_DEPTH:
             return self._by_singular(polynomials)
-        if not _is_small([*polynomials, *(over.equations if over else ())]):
+        if not _is_small([*polynomials, *(over.outline if over else ())]):
             linear = linear_unknowns(self.unknowns, rest, over.support if over else frozenset())
             if linear:
                 return self._solve_generically(rest, linear, over)
             shorter = shortened(
-                self.unknowns, rest, over.equations if over else (), self.unknowns.is_unit
+                self.unknowns, rest, over.outline if over else (), self.unknowns.is_unit
             )
             if shorter is not None:
                 return self._split(shorter, over)
@@ -268,7 +274,7 @@ class Decomposer:
         plain = {i for i, slope in slopes if self.unknowns.is_monomial(slope)}
         index = min(plain or degrees, key=lambda i: (sum(degrees[i]), self.unknowns.preference(i)))
         bindings = [Relation(self._ring, e.polynomial, index) for e in rest if index in e.unknowns]
-        binding = min(bindings, key=lambda s: (s.degree, self._awkwardness(s)))
+        binding = min(bindings, key=lambda s: (s.degree, self.unknowns.awkwardness(s)))
         reduced = [
             p if p is binding.polynomial else binding.reduce(p).numerator for p in polynomials
         ]
@@ -281,11 +287,12 @@ class Decomposer:
         if self._may_search(polynomials):
             lowered = [binding.reductum() if p is binding.polynomial else p for p in polynomials]
             for divisor in divisors:
-                parts = self._split([*lowered, divisor.polynomial])
+                case = [*lowered, divisor.polynomial]
+                parts = [] if self._is_thin(case, most) else self._split(case)
                 special += [s for s in parts if s.codimension <= most]
         for surface in generic:
-            telling = (p for p in surface.equations if not all(s.satisfies([p]) for s in generic))
-            surface.equations = (*polynomials, *telling)
+            telling = (p for p in surface.outline if not all(s.satisfies([p]) for s in generic))
+            surface.outline, surface.missing = (*polynomials, *telling), None
         is_partial = self._dropped > dropped and self._room < most
         return self._told_apart(generic, special, polynomials, is_partial)
 
@@ -302,15 +309,17 @@ class Decomposer:
         """
         is_alone = len(rough) + len(others) <= 1 and not is_partial
         if not is_alone and not self._is_probing and self._may_search(polynomials):
-            towers = [([*s.equations, *polynomials_of(s)], divisors_of(s)) for s in rough]
+            urgent = [s for s in rough if not postpone(self.unknowns, s, rough + others)]
+            towers = [([*s.outline, *polynomials_of(s)], divisors_of(s)) for s in urgent]
             bases = in_child(lambda: [saturate(*tower) for tower in towers]) if towers else []
-            for surface, generators in zip(rough, bases):
+            for surface, generators in zip(urgent, bases):
                 self._set_prime(surface, shortest_first(generators))
         return maximal(rough + others)
 
     def _set_prime(self, surface: Surface, generators: Sequence[Polynomial]) -> None:
-        surface.equations = tuple(g for g in generators if self.unknowns.among(support(g)))
-        self._primes[_key(surface.equations)] = surface.extended((), ())
+        surface.outline = tuple(g for g in generators if self.unknowns.among(support(g)))
+        surface.missing = None
+        self._primes[_key(surface.outline)] = surface.extended((), ())
 
     def _solve_generically(
         self, rest: list[Equation], linear: set[int], over: Surface | None
@@ -321,18 +330,36 @@ class Decomposer:
         found = []
         for below in self._split([e.polynomial for e in rest if not e.unknowns & linear], over):
             system = LinearSystem(self.unknowns, rows, linear, below)
-            if self._varying(system.elimination.pivots):
-                if self.thorough and not self._keeps_rank(system, rows, linear):
+            if self.unknowns.varying(system.elimination.pivots):
+                if self.thorough and not self._keeps_rank_centred(system, rows, linear):
                     if over is not None:
                         raise _Entangled
                     return self._divide(rest)
                 self.is_complete &= self.thorough
             conditions = [c for c in system.conditions() if not below.satisfies([c])]
             if conditions:
-                found += self._split([*below.equations, *conditions, *polynomials])
+                found += self._split([*below.outline, *conditions, *polynomials])
             else:
                 found.append(below.extended([system.block()], polynomials))
         return found
+
+    def _keeps_rank_centred(
+        self, generic: LinearSystem, rows: list[Equation], linear: set[int]
+    ) -> bool:
+        old, below = self.unknowns, generic.elimination.surface
+        centring = Centring(old, below.outline)
+        if not centring or generic.elimination.dependent:
+            return self._keeps_rank(generic, rows, linear)
+        unknowns = Unknowns(self._ring, old.level, old.floor, centring.factors(old.poles))
+        rows = list(filter(None, (unknowns.equation(centring(row.polynomial)) for row in rows)))
+        centred = Decomposer(unknowns, thorough=True)
+        with centred._probing():
+            parts = centred.components(list(map(centring, below.outline)))
+        return all(
+            centred._keeps_rank(LinearSystem(unknowns, rows, linear, part), rows, linear)
+            for part in parts
+            if part.codimension <= below.codimension
+        )
 
     def _keeps_rank(self, generic: LinearSystem, rows: list[Equation], linear: set[int]) -> bool:
         """Whether it is proved that no component lies where independent equations lose rank.
@@ -347,7 +374,7 @@ class Decomposer:
             depth, fall = below.codimension - start, len(system.elimination.dependent)
             if fall > depth or (fall == depth > 0 and below.satisfies(system.conditions())):
                 return False
-            pivots = self._varying(system.elimination.pivots) if depth < deepest else []
+            pivots = self.unknowns.varying(system.elimination.pivots) if depth < deepest else []
             for factor in filter(self.unknowns.can_vanish, minor(pivots, self._ring)):
                 parts = self._hypersurfaces(below, factor.polynomial)
                 pending += [LinearSystem(self.unknowns, rows, linear, part) for part in parts]
@@ -359,8 +386,11 @@ class Decomposer:
         minors = system.minors(rank - 1)
         if minors is None:
             return True
+        falls = ((fall, system.minors(rank - fall + 1) or ()) for fall in range(2, rank + 1))
+        if all(self._is_thin([*below.outline, *m], below.codimension + k) for k, m in falls):
+            return False
         with self._probing(), self._within(below.codimension + rank):
-            return bool(self._off_the_poles([*below.equations, *minors]))
+            return bool(self._off_the_poles([*below.outline, *minors]))
 
     def _extend(self, below: Surface, layer: Private, over: Surface | None) -> list[Surface]:
         """The components over ``below`` of one equation with unknowns of its own."""
@@ -370,15 +400,15 @@ class Decomposer:
             row, constant = equation.affine(own)
             usable = [i for i, slope in row.items() if not below.vanishes(slope)]
             if not usable:
-                return self._cut(below, constant.numerator)
+                return self._cut(below, constant.numerator, list(row.values()))
             index = min(usable, key=lambda i: (row[i].size(), self.unknowns.preference(i)))
             binding, parts = Relation(ring, polynomial, index), [*row.values(), constant]
         else:
             choices = (Relation(ring, polynomial, i) for i in sorted(own))
-            binding = min(choices, key=self._awkwardness)
+            binding = min(choices, key=self.unknowns.awkwardness)
             parts = [ring(coefficient) for coefficient in binding.coefficients]
             if below.vanishes(parts[-1]):
-                return self._cut(below, binding.reductum())
+                return self._cut(below, binding.reductum(), parts[-1:])
         if below.codimension >= self._room:
             self._dropped += 1
             return []
@@ -396,13 +426,14 @@ class Decomposer:
         ]
         if self._room < inf:  # the hidden ones are outlines too
             rough, hidden = rough + hidden, []
-        return self._told_apart(rough, hidden, [*below.equations, polynomial])
+        return self._told_apart(rough, hidden, [*below.outline, polynomial])
 
-    def _cut(self, below: Surface, polynomial: Polynomial) -> list[Surface]:
+    def _cut(self, below: Surface, polynomial: Polynomial, zeros: list[Fraction]) -> list[Surface]:
+        """The zeros of what is left of an equation, without the coefficients that are ``zeros``."""
         if below.satisfies([polynomial]):
             return [below]
-        everything = [*below.equations, polynomial]
-        is_long = sum(p.number_of_terms() for p in below.equations) > _LONG
+        everything = [*below.outline, *(z.numerator for z in zeros if below.missing), polynomial]
+        is_long = sum(p.number_of_terms() for p in below.outline) > _LONG
         is_long |= self.thorough and not _is_small(everything)
         tower = own_tower(self.unknowns, below) if is_long and not self._is_probing else None
         if tower is None:
@@ -410,18 +441,12 @@ class Decomposer:
         polynomials, divisors = tower
         found = self._avoiding(divisors, [*polynomials, below.reduce(polynomial).numerator])
         for divisor in divisors if divisors and self._may_search(everything) else ():
+            if self._is_thin([*everything, divisor.polynomial], below.codimension + 1):
+                continue
             parts = self._hypersurfaces(below, divisor.polynomial)
             found += [part for part in parts if part.satisfies(everything)]
-        is_partial = below.codimension >= self._room
-        return self._told_apart(_obeying(found, everything), [], everything, is_partial)
-
-    def _awkwardness(self, binding: Relation) -> tuple[object, ...]:
-        initial = binding.coefficients[-1]
-        is_unit, preference = (
-            self.unknowns.is_unit(initial),
-            self.unknowns.preference(binding.index),
-        )
-        return not is_unit, binding.degree, initial.number_of_terms(), preference
+        is_partial = below.codimension >= self._room or bool(below.missing)
+        return self._told_apart(obeying(found, everything), [], everything, is_partial)
 
     def _hidden_components(self, below: Surface, parts: list[Fraction]) -> list[Surface]:
         """The hypersurfaces of ``below`` on which all the coefficients of an equation vanish.
@@ -434,12 +459,14 @@ class Decomposer:
         if all(below.support.isdisjoint(support(c)) for c in coefficients):
             return []  # they are coprime, since the equation is irreducible
         coefficients.sort(key=lambda c: (c.number_of_terms(), c.degree()))
-        if is_unit_on(self.unknowns, below, coefficients[0]):
+        if not below.missing and is_unit_on(self.unknowns, below, coefficients[0]):
             return []
-        if Peeling(self.unknowns, [*below.equations, *coefficients], frozenset()).obstruction:
+        if Peeling(self.unknowns, [*below.outline, *coefficients], frozenset()).obstruction:
             return []
         first = next(c for c in coefficients if not below.satisfies([c]))
         if not self._may_search([first]):
+            return []
+        if self._is_thin([*below.outline, *coefficients], below.codimension + 1):
             return []
         try:
             found = self._hypersurfaces(below, first)
@@ -448,8 +475,8 @@ class Decomposer:
             return []
         is_exact = not self._is_probing and self._room == inf
         if is_exact and any(part.satisfies(coefficients) for part in found):
-            found = self._off_the_poles([*below.equations, first])
-        return [part for part in found if part.satisfies([*coefficients, *below.equations])]
+            found = self._off_the_poles([*below.outline, first])
+        return [part for part in found if part.satisfies([*coefficients, *below.outline])]
 
     def _by_singular(self, polynomials: Sequence[Polynomial]) -> list[Surface]:
         if self._is_probing and not self.thorough:

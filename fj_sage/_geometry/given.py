@@ -26,7 +26,8 @@ from .._functions.rewriting import Rewriter
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
 from ..errors import UnsupportedError
-from .decomposition import maximal, polynomials_of
+from .decomposition import maximal
+from .outlines import polynomials_of
 from .peeling import Unknowns
 
 Decompose = Callable[[Sequence[Polynomial]], list[Surface]]

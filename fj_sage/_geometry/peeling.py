@@ -80,6 +80,14 @@ class Unknowns:
             return 2 * ring.is_inside_atom(index), -index
         return 1, -index
 
+    def awkwardness(self, binding: Relation) -> tuple[object, ...]:
+        initial = binding.coefficients[-1]
+        size, preference = initial.number_of_terms(), self.preference(binding.index)
+        return not self.is_unit(initial), binding.degree, size, preference
+
+    def varying(self, pivots: Sequence[Lazy]) -> list[Lazy]:
+        return [pivot for pivot in pivots if pivot.level >= self.level]
+
     def can_vanish(self, factor: Factor) -> bool:
         return factor.level >= self.level and factor not in self.poles
 

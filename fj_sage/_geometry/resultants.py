@@ -13,7 +13,7 @@ from .._algebra.polynomials import Subring, occurring, support
 from .._algebra.surface import Surface
 from .._runtime.children import in_child
 from .._types import Polynomial
-from .decomposition import polynomials_of
+from .outlines import polynomials_of
 
 _FEW = 2  # generators to eliminate: with more, the false factors outgrow a Gröbner basis
 

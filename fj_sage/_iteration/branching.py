@@ -15,7 +15,7 @@ from .._types import Expression
 from ..errors import DegenerateError, UnsupportedError
 from .chain import INCONSISTENT, Chain, precedence, ranked
 from .massless import Massless, is_pointed_to, with_velocities
-from .search import LESSER, UNDECIDED, UNSEARCHED, Search
+from .search import LESSER, UNDECIDED, UNSEARCHED, Search, Skipped
 
 
 def best_branch(model: Model, max_stages: int | None = None) -> Chain:
@@ -39,9 +39,11 @@ def branches(
 
     A ``leading`` search becomes thorough if it must, but only for the first of them.
     """
-    search = Search(model, thorough=thorough, max_stages=max_stages, leading=leading and thorough)
+    search = Search(model, thorough=thorough, max_stages=max_stages, leading=leading)
     try:
         chains = ranked(search, None, ())
+    except Skipped:
+        return branches(model, thorough=True, max_stages=max_stages, leading=leading)
     except RingIsFull:
         roomier = model.with_room()
         if roomier is None:

@@ -89,7 +89,7 @@ class HiddenComponents:
             return
         self._space, self._decomposer, self._seen = space, decomposer, seen
         self._surface, self._candidates = surface, [c.numerator for c in candidates]
-        self._equations = [p for p in surface.equations if not space.base.vanishes(ring(p))]
+        self._equations = [p for p in surface.outline if not space.base.vanishes(ring(p))]
         present = occurring([*self._equations, *self._candidates])
         if not mixed_atoms(ring, present) and not any(_arbitrary_loci(ring, present)):
             return

@@ -131,6 +131,9 @@ class Step:
 
     def rank(self) -> int:
         """That of f: rank f⁰ + 2 rank Γ, and the rank of Bᵀ(f⁰)⁻¹B among the weights."""
+        return self.kernel.elimination.rank + 2 * len(self.gamma_pivots) + self.pairing().rank
+
+    def pairing(self) -> Elimination:
         kernel, surface, ring = self.kernel, self.surface, self.surface.field
         gradients = [constraint.gradient for constraint in self.constraints]
         borders = [combination(w, gradients, ring) for w in self.weights]
@@ -138,10 +141,10 @@ class Step:
         for j, w in enumerate(self.weights[1:], 1):
             completion = kernel.completion(w, self.constraints)
             for i in range(j):
-                entry = surface.normal_form(inner(borders[i], completion, ring))
+                entry = inner(borders[i], completion, ring)
+                entry = min(surface.normal_form(entry), entry, key=Fraction.size)
                 rows[i][j], rows[j][i] = entry, -entry
-        pairing = Elimination(rows, surface)
-        return kernel.elimination.rank + 2 * len(self.gamma_pivots) + pairing.rank
+        return Elimination(rows, surface)
 
     def null_vectors(self) -> list[Vector]:
         """The left null vectors of [f⁰; Bᵀ], in the order of their contractions."""

@@ -27,7 +27,7 @@ from .._algebra.sparse import Vector, blocks
 from .._algebra.surface import Surface
 from .._functions.atoms import Arbitrary, Atom, Circular, Exponential, Transcendental
 from .._functions.ring import ExactRing
-from .._geometry.decomposition import polynomials_of
+from .._geometry.outlines import polynomials_of
 from .._geometry.peeling import Equation
 from .._geometry.space import Component, Space
 from .._geometry.specialization import collect

@@ -29,12 +29,17 @@ _CHEAP = 16  # terms in the candidates of a lesser branch, up to which it is fol
 _COSTLY = 48  # and up to which it is followed where only the best branches are wanted
 
 
+class Skipped(Exception):
+    """A quick search would leave something out, where that is of no use."""
+
+
 class Search:
     """``steps`` lists those of all branches, the empty ones included.
 
     Branches with fewer degrees of freedom than ``least_freedom`` are not wanted, and costly ones
     are dropped into ``unwanted`` unfinished. A ``leading`` search drops into ``outdone`` the very
-    costly ones whose candidates leave them less freedom than a finished one has.
+    costly ones whose candidates leave them less freedom than a finished one has. Unless it is
+    thorough, it raises Skipped as soon as it would leave something out.
     """
 
     def __init__(
@@ -145,7 +150,12 @@ class Search:
 
     def _follow(self, node: Node) -> list[Node]:
         size = sum(candidate.size() for candidate in node.candidates)
-        if self._is_leading and size > _COSTLY and self._is_outdone(node, margin=1):
+        if (
+            self._is_leading
+            and self._decomposer.thorough
+            and size > _COSTLY
+            and self._is_outdone(node, margin=1)
+        ):
             self.outdone.append(node)
             return []
         self.steps.append(node.steps[-1])
@@ -159,6 +169,8 @@ class Search:
         if self._max_stages is not None and len(node.steps) > self._max_stages:
             raise LimitError(f"the chain of constraints goes on past {self._max_stages} stages")
         children = self.impose(node, node.candidates)
+        if self._is_leading and not self._decomposer.thorough and not self.completeness:
+            raise Skipped
         self._open += len(children) - 1
         if self._open > MAX_COMPONENTS:
             raise LimitError(f"the constraint surface has more than {MAX_COMPONENTS} branches")

@@ -15,6 +15,7 @@ from .._algebra.surface import Surface
 from .._functions.atoms import InverseAngle, Transcendental
 from .._functions.ring import ExactRing
 from .._geometry.ideals import occurring
+from .._geometry.outlines import polynomials_of
 from .._geometry.space import Component
 from .._mechanics.first_order import Constraint, FirstOrderSystem
 
@@ -40,11 +41,7 @@ def _forms(
 def _own_equations(
     system: FirstOrderSystem, surface: Surface, *, from_tower: bool
 ) -> list[Fraction]:
-    polynomials = list(surface.equations)
-    if from_tower:
-        polynomials = [
-            polynomial for binding in surface.tower for polynomial in binding.polynomials()
-        ]
+    polynomials = polynomials_of(surface) if from_tower else list(surface.outline)
     ring, atoms = system.ring, system.space.converter.atoms
     polynomials = [p for p in polynomials if all(map(atoms.has_derivatives, support(p)))]
     polynomials.sort(key=lambda p: (support(p)[-1] >= ring.symbol_count, p.number_of_terms()))
@@ -66,12 +63,12 @@ def select(
     wanted = surface.codimension - space.base.codimension - (component.dependent - space.dependent)
     new = [form for c in candidates for form in _forms(system, c, surface, whole=not old)]
     pool = old + [Constraint(system, function) for function in new]
-    for source in ("candidates", "equations", "tower"):
+    for source in ("candidates", "equations", "tower", "exactly"):
         if source != "candidates":
-            spare = _own_equations(system, surface, from_tower=source == "tower")
+            spare = _own_equations(system, surface, from_tower=source != "equations")
             pool += [Constraint(system, function) for function in spare]
         rows = independent_rows(
-            [c.gradient for c in pool], surface, wanted, exactly=source == "tower"
+            [c.gradient for c in pool], surface, wanted, exactly=source == "exactly"
         )
         pool = [pool[i] for i in rows]
         if len(pool) == wanted:

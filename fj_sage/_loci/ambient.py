@@ -15,8 +15,8 @@ from .._algebra.polynomials import occurring
 from .._algebra.surface import Surface
 from .._functions.atoms import Arbitrary, Atom, Radical, Transcendental
 from .._geometry.coincidences import Coincidence, plain_coincidences
-from .._geometry.decomposition import divisors_of
 from .._geometry.ideals import Ideal, basis, needed, saturate
+from .._geometry.outlines import divisors_of
 from .._geometry.peeling import Unknowns
 from .._geometry.space import Space
 from .._types import Expression, Polynomial

@@ -20,7 +20,8 @@ from .._algebra.polynomials import degrees, support
 from .._algebra.sparse import Vector, blocks, combination, inner, primitive, restricted
 from .._algebra.surface import Surface
 from .._functions.jets import Jet, jet_name
-from .._geometry.decomposition import Decomposer, polynomials_of
+from .._geometry.decomposition import Decomposer
+from .._geometry.outlines import polynomials_of
 from .._runtime.budget import checkpoint
 from .._types import Polynomial
 from .model import Model

@@ -183,7 +183,7 @@ class DifferentialSurface:
             bindings.append(relation)
         tower = self.jets.space.base.extended(bindings, ())
         if tower.codimension == self.algebraic.codimension:
-            tower.equations = self.equations
+            tower.outline = self.equations
             tower.inherit_zeros(self.algebraic)
             self.algebraic = tower
 

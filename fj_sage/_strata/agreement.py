@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction
 from .._functions.rewriting import NotInRing
+from .._geometry.codimension import Excess
 from .._geometry.decomposition import Decomposer
 from .._iteration.chain import INCONSISTENT, Chain
 from .._mechanics.model import substituted
@@ -58,15 +59,26 @@ class Specialization:
         return [*base.equations, *(e.numerator for e in self.equations)]
 
     def is_whole(self) -> bool:
-        """Whether the general surface has become this branch, and nothing beside it."""
+        """Whether the general surface has become this branch, and nothing beside it.
+
+        A limit of a surface is nowhere smaller than it, so smaller zeros do not count.
+        """
         space, surface = self.chain.space, self.chain.surface
         polynomials = self._polynomials()
         given = {e.polynomial for e in map(space.unknowns.equation, polynomials) if e}
-        own = (space.unknowns.equation(p) for p in surface.equations)
-        if all(equation is None or equation.polynomial in given for equation in own):
+        own = filter(None, map(space.unknowns.equation, surface.outline))
+        excess, smaller = Excess(space.unknowns), surface.codimension - space.floor.codimension + 1
+        if all(
+            equation.polynomial in given
+            or excess.locus(polynomials, smaller, [*space.unknowns.poles, *equation.factors]) == []
+            for equation in own
+        ):
             return True
         found = space.components(Decomposer(space.unknowns, thorough=True), polynomials)
-        return all(component.surface.lies_in(surface) for component in found)
+        parts = (component.surface for component in found)
+        return all(
+            part.codimension > surface.codimension or part.lies_in(surface) for part in parts
+        )
 
     def keep(self, exceptional: ExceptionalSet) -> None:
         surface = self.chain.surface
@@ -74,7 +86,7 @@ class Specialization:
             surface, (f for divisor in self.divisors for f in divisor.powers()[1])
         )
         exceptional.keep_functions(surface, self.constraints)
-        exceptional.keep_zeros(self._polynomials())
+        exceptional.keep_zeros(self._polynomials(), cut=surface)
 
 
 def specialize(general: Chain, chains: Sequence[Chain], values: Values) -> Specialization | None:
@@ -91,7 +103,7 @@ def specialize(general: Chain, chains: Sequence[Chain], values: Values) -> Speci
 
     functions = [constraint.function for constraint in general.constraints]
     below = [*denominators(general.model), *(f for c in functions for f in c.denominator)]
-    equations = (ring(polynomial) for polynomial in general.surface.equations)
+    equations = (ring(polynomial) for polynomial in general.surface.outline)
     try:
         divisors = moved(ring(f.polynomial) for f in dict.fromkeys(below) if f not in ring.poles)
         constraints = moved(functions)

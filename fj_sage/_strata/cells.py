@@ -18,15 +18,15 @@ from .._algebra.sparse import Vector
 from .._algebra.surface import Surface
 from .._functions.atoms import Arbitrary, Exponential, Logarithm
 from .._functions.rewriting import NotInRing
-from .._geometry.decomposition import Decomposer, polynomials_of
+from .._geometry.codimension import Closed
+from .._geometry.decomposition import Decomposer
+from .._geometry.outlines import polynomials_of
 from .._geometry.peeling import Equation, Unknowns
 from .._geometry.space import Space
 from .._geometry.specialization import collect
 from .._mechanics.model import Model, names_in, substituted
 from .._reading.symbols import symbol
 from .._types import Expression, Polynomial
-
-Closed = tuple[Polynomial, ...]  # the common zeros of some polynomials
 
 
 class NotAlgebraic(Exception):

@@ -16,7 +16,7 @@ from .._algebra.bindings import Relation
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import VARIABLE, Factor, Fraction
 from .._algebra.lazy import Lazy, minor
-from .._algebra.polynomials import support
+from .._algebra.polynomials import occurring, support
 from .._algebra.sparse import combination
 from .._algebra.surface import Surface
 from .._functions.atoms import Arbitrary, Arcsine, Circular, Logarithm, Radical, Transcendental
@@ -49,12 +49,13 @@ class ExceptionalSet:
     def __init__(self, chain: Chain, split: Collection[str]) -> None:
         model = self._model = chain.model
         ring = self._ring = model.ring
-        self._split = set(split)
+        self._split, self._avoided = set(split), model.space.unknowns.poles
         lower = (i for i, level in enumerate(ring.levels) if level < VARIABLE)
         self._live = {i for i in lower if parameters_in(model, [i]) & self._split}
         self._nonflat = NonFlatLocus(model, self._live)
         self._kept: set[tuple[Surface, Polynomial]] = set()
         self._atoms = self._nonflat.atoms.intersection(ring.atoms(Transcendental))
+        self._inside = {i for k in self._atoms for i in ring.generators[k].symbols}
 
     def exceptions(self) -> list[list[Expression]]:
         """Each list stands for the common zeros of its members."""
@@ -73,7 +74,28 @@ class ExceptionalSet:
             elif surface is self._model.space.base:
                 nonflat.keep_nonzero(polynomial)
             else:
-                self._untangle(surface, nonflat.require([*surface.equations, polynomial]))
+                restricted = self._keep_small([surface], [polynomial], self._depth(surface) + 1)
+                self._untangle(surface, restricted)
+
+    def _depth(self, surface: Surface) -> int:
+        return surface.codimension - self._model.space.floor.codimension
+
+    def _keep_small(
+        self, over: Sequence[Surface], new: Sequence[Polynomial], codimension: int
+    ) -> set[int]:
+        """Keep the zeros to a codimension, or else flat. Returns what ``_untangle`` must know."""
+        nonflat, equations = self._nonflat, [*(p for s in over for p in s.outline), *new]
+        if not nonflat.is_live(*equations):
+            return set()
+        if not self._is_tangled(occurring(equations)) and (
+            nonflat.bounds(equations, codimension, self._avoided)
+            or (any(s.missing for s in over) and nonflat.rescales(equations))
+        ):
+            return set()
+        return nonflat.require([*(p for s in over for p in s.equations), *new])
+
+    def _is_tangled(self, held: set[int]) -> bool:
+        return bool(held & self._atoms and held & self._inside)
 
     def keep_rank(self, surface: Surface, pivots: Iterable[Lazy]) -> None:
         self.keep_nonzero(surface, minor(pivots, self._ring))
@@ -81,22 +103,34 @@ class ExceptionalSet:
     def keep_functions(self, surface: Surface, functions: Sequence[Fraction]) -> None:
         """Keep the functions finite on the surface, and their gradients independent."""
         self.keep_nonzero(surface, (f for function in functions for f in function.denominator))
+        numerators = [function.numerator for function in functions]
+        is_plain = self._nonflat.atoms.isdisjoint(occurring(numerators))
+        if is_plain and self._nonflat.keeps_solvable(numerators, len(numerators)):
+            return
         gradients = [self._model.gradient(function) for function in functions]
         self.keep_rank(surface, Elimination(gradients, surface).pivots)
 
-    def keep_zeros(self, equations: Sequence[Polynomial]) -> None:
-        """Let the equations gain no zeros but limits of their generic ones."""
+    def keep_zeros(
+        self, new: Sequence[Polynomial], over: Surface | None = None, cut: Surface | None = None
+    ) -> None:
+        """Let equations gain no zeros ``over`` a surface but limits of their generic ones.
+
+        If they ``cut`` out a known surface, it is enough that their zeros grow no larger.
+        """
         space, nonflat = self._model.space, self._nonflat
-        restricted = nonflat.require(equations)
+        equations = [*(over.outline if over else ()), *new]
+        count = len({e.polynomial for e in map(space.unknowns.equation, new) if e})
+        wanted = self._depth(cut) if cut else count + (self._depth(over) if over else 0)
+        restricted = self._keep_small([over] if over else [], new, wanted)
         if not (nonflat.atoms or self._differences) or not nonflat.is_live(*equations):
             return
         for surface in Decomposer(space.unknowns, thorough=False).components(equations):
             self._untangle(surface, restricted)
             self.keep_nonzero(surface, self._differences)
             hidden = Coincidences(space.converter, surface, VARIABLE).equations
-            new = [e.numerator for e in hidden if not surface.vanishes(e)]
-            if new:
-                self.keep_zeros([*surface.equations, *new])
+            further = [e.numerator for e in hidden if not surface.vanishes(e)]
+            if further:
+                self.keep_zeros([*surface.equations, *further])
 
     def keep_search(self, chains: Sequence[Chain]) -> None:
         """Keep the outcome of the search that found these branches."""
@@ -108,9 +142,9 @@ class ExceptionalSet:
             self.keep_nonzero(step.surface, divisors)
             self.keep_rank(step.surface, step.kernel.elimination.pivots)
             if step.candidates:
-                equations = [*step.surface.equations, *(c.numerator for c in step.candidates)]
-                self.keep_zeros(equations)
-                held.update(i for equation in equations for i in support(equation))
+                candidates = [candidate.numerator for candidate in step.candidates]
+                self.keep_zeros(candidates, step.surface)
+                held |= occurring([*step.surface.outline, *candidates])
         for node in search.outdone:  # it stays so while a candidate cuts every component
             self.keep_nonzero(node.surface, divisors)
             self.keep_rank(node.surface, node.kernel.elimination.pivots)
@@ -119,8 +153,9 @@ class ExceptionalSet:
             self._keep_poles()
         for chain in leaders(chains):
             self._keep_branch(chain)
-        for first, second in combinations(leaders(chains), 2):
-            self._nonflat.require([*first.surface.equations, *second.surface.equations])
+        for first, second in combinations((chain.surface for chain in leaders(chains)), 2):
+            apart = max(self._depth(first), self._depth(second)) + 1
+            self._keep_small([first, second], [], apart)
 
     @cached_property
     def _poles(self) -> list[Factor]:
@@ -128,13 +163,18 @@ class ExceptionalSet:
         return [pole for pole in self._ring.poles if pole.polynomial not in never_zero]
 
     def _keep_branch(self, chain: Chain) -> None:
-        surface, avoided = chain.surface, self._model.space.unknowns.poles
-        poles = (p for p in avoided if p.level == VARIABLE and p.support & surface.support)
-        self._nonflat.require(surface.equations, tuple(pole.polynomial for pole in poles))
-        self.keep_rank(surface, chain.bordering.elimination.pivots)
+        surface = chain.surface
+        poles = [p for p in self._avoided if p.level == VARIABLE and p.support & surface.support]
+        inverted = tuple(pole.polynomial for pole in poles)
+        if self._nonflat.is_live(*surface.outline, *inverted) and not self._keeps_points(
+            surface, poles
+        ):
+            self._nonflat.require(surface.equations, inverted)
+        last = chain.node.steps[-1]  # with the rank of f⁰, these make that of f
+        self.keep_rank(surface, last.gamma_pivots)
+        self.keep_rank(surface, last.pairing().pivots)
         functions = [constraint.function for constraint in chain.constraints]
         if chain.status == GAUGE:
-            self.keep_rank(surface, chain.node.steps[-1].gamma_pivots)
             self.keep_functions(surface, functions)
         else:
             self.keep_nonzero(surface, (f for function in functions for f in function.denominator))
@@ -142,6 +182,30 @@ class ExceptionalSet:
         bindings = (binding for binding in surface.tower if isinstance(binding, Relation))
         initials = (f for binding in bindings for f in minor(binding.pivots, self._ring))
         self.keep_nonzero(surface, (f for f in initials if f.level == VARIABLE))
+
+    def _keeps_points(self, surface: Surface, poles: list[Factor]) -> bool:
+        """Keep the surface from growing, and from leaving for infinity or the poles, if possible.
+
+        A tower has points if none of its divisors vanishes on a component of the part below.
+        """
+        if not poles and self._nonflat.keeps_solvable(surface.outline, self._depth(surface)):
+            return True
+        if not self._nonflat.bounds(surface.outline, self._depth(surface), self._avoided):
+            return False
+        tower = surface.tower[len(self._model.space.floor.tower) :]
+        groups = [minor(binding.pivots, self._ring) for binding in tower]
+        nonzero: list[Factor] = []
+        for height, divisors in enumerate((*groups, poles)):
+            for divisor in divisors:
+                below, needed = [], set(divisor.support)
+                for binding in reversed(tower[:height]):
+                    if not needed.isdisjoint(binding.bound):
+                        below += binding.polynomials()
+                        needed |= binding.support
+                if not self._nonflat.bounds([*below, divisor.polynomial], len(below) + 1, nonzero):
+                    return False
+                nonzero.append(divisor)
+        return True
 
     def _keep_lowering(self) -> None:
         """Keep the variables of the first-order form, and the relations solved as they were."""
@@ -189,10 +253,9 @@ class ExceptionalSet:
         matters only if the equations have ``restricted`` both atoms and their arguments.
         """
         ring = self._ring
-        inside = {i for k in self._atoms for i in ring.generators[k].symbols}
-        if restricted & self._atoms and restricted & inside:
+        if self._is_tangled(restricted):
             values = self._atoms.difference(ring.atoms(Circular))
-            self._keep_projection(surface, inside)
+            self._keep_projection(surface, self._inside)
             if values:
                 self._keep_projection(surface, values)
 

@@ -15,9 +15,10 @@ from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
 from .._algebra.bindings import Relation
-from .._algebra.fractions import VARIABLE
+from .._algebra.fractions import VARIABLE, Factor
 from .._algebra.polynomials import Monomial, coefficients, occurring, support
 from .._algebra.sparse import blocks
+from .._geometry.codimension import Excess
 from .._geometry.peeling import best_relation, shortened
 from .._geometry.specialization import collect, exceptions, leading_terms
 from .._mechanics.model import Model
@@ -56,6 +57,7 @@ class NonFlatLocus:
         self.variables = {i for i, level in enumerate(levels) if level == VARIABLE}
         self.atoms = self.variables.intersection(self._ring.atoms())
         self._relations = {relation.polynomial for relation in self._ring.relations}
+        self._excess = Excess(model.space.unknowns, live)
 
     def is_live(self, *polynomials: Polynomial) -> bool:
         return any(not self._live.isdisjoint(support(p)) for p in polynomials)
@@ -82,6 +84,34 @@ class NonFlatLocus:
         else:
             self.exclude([binding.coefficients[-1]])
             self.keep_nonzero(binding.reduce(polynomial).numerator)
+
+    def bounds(
+        self, equations: Sequence[Polynomial], codimension: int, nonzero: Iterable[Factor]
+    ) -> bool:
+        """Keep the zeros to at least a codimension, if elimination shows where they have it."""
+        single = (closed[0] for closed in self._closed if len(closed) == 1)
+        excluded = (factor for p in single if p for factor in self._ring.factor(p)[1])
+        found = self._excess.locus(equations, codimension, [*nonzero, *excluded])
+        for closed in found or ():
+            self.exclude(closed)
+        return found is not None
+
+    def rescales(self, polynomials: Iterable[Polynomial]) -> bool:
+        """Exclude the zero values of the parameters, if all the others are alike for these."""
+        reduced = tuple(filter(None, (self._floor.reduce(p).numerator for p in polynomials)))
+        lower = occurring(reduced) - self.variables
+        if not lower.isdisjoint(self._floor.heights) or not _scales(reduced, lower):
+            return False
+        for index in sorted(lower):
+            self.exclude([self._ring.gens[index]])
+        return True
+
+    def keeps_solvable(self, equations: Sequence[Polynomial], rank: int) -> bool:
+        """Keep the rank of some equations, if they are linear. That needs no choice of pivots."""
+        parts = [collect(polynomial, self.variables) for polynomial in equations]
+        if any(sum(e for _, e in monomial) > 1 for part in parts for monomial in part):
+            return False
+        return self.bounds([p - part.get((), 0) for p, part in zip(equations, parts)], rank, ())
 
     def require(self, equations: Iterable[Polynomial], inverted: System = ()) -> set[int]:
         """Keep the zeros flat off the poles. Returns the variables that they restrict.
@@ -246,13 +276,8 @@ class NonFlatLocus:
                 for factor in factors:
                     self._peel(others, [factor.polynomial], inverted)
                 return
-        present = occurring([*system, *inverted])
-        lower = present - self.variables
         is_large = sum(polynomial.number_of_terms() for polynomial in system) > _SMALL
-        is_free = lower.isdisjoint(self._floor.heights)
-        if is_large and is_free and _scales((*system, *inverted), lower):
-            for index in sorted(lower):
-                self.exclude([self._ring.gens[index]])
+        if is_large and self.rescales([*system, *inverted]):
             return
         unknowns = self.model.space.unknowns
         equations = list(filter(None, map(unknowns.equation, system if is_large else ())))

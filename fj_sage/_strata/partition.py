@@ -10,6 +10,7 @@ holds it beside a variable, or depends on it through a surface, or degenerates o
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from typing import Any, Protocol
@@ -18,9 +19,9 @@ from .._algebra.polynomials import content
 from .._completeness import COMPLETE, Completeness
 from .._geometry.decomposition import outermost
 from .._mechanics.model import names_in
-from .._runtime.budget import checkpoint
+from .._runtime.budget import budget, checkpoint
 from .._types import Expression
-from ..errors import InputError, UnsupportedError
+from ..errors import InputError, LimitError, UnsupportedError
 from .cells import (
     Cell,
     Closed,
@@ -29,6 +30,7 @@ from .cells import (
 )
 
 KEPT_GENERIC = "kept generic: "
+_FEWER = "pass a list of the parameters that matter to strata(), or give others values with subs()"
 
 
 @dataclass(frozen=True)
@@ -258,6 +260,15 @@ class _Partitioner:
             if all(any(map(outline.satisfies, others)) for outline in outlines):
                 found = others
         return found
+
+
+@contextmanager
+def strata_budget(timeout: Any) -> Iterator[None]:
+    try:
+        with budget("finding the strata", timeout):
+            yield
+    except LimitError as error:
+        raise LimitError(f"{error}; {_FEWER}") from None
 
 
 def partition(family: Family, parameters: Sequence[str] | None) -> Partition:

@@ -6,13 +6,13 @@ import pytest
 from sage.symbolic.ring import SR
 
 from fj_sage._algebra.bindings import Relation
-from fj_sage._geometry import decomposition
+from fj_sage._geometry import decomposition, outlines
 from fj_sage._geometry.decomposition import Decomposer
 from fj_sage._geometry.irreducibility import factors_over
 from fj_sage._geometry.space import Space
 
 
-def random_equations(seed):
+def random_equations(seed, counts=(2, 3)):
     """Sparse equations, which often share factors, hide components or split over each other."""
     rng = random.Random(seed)
     space = Space([], [SR.symbol(f"w{i}") for i in range(rng.choice([3, 4, 4, 5]))], [])
@@ -21,14 +21,11 @@ def random_equations(seed):
     def term():
         return rng.choice([1, -1, 1, -1, 2]) * rng.choice(gens) * rng.choice(gens)
 
-    sums = [sum(term() for _ in range(rng.choice([2, 2, 3]))) for _ in range(rng.choice([2, 3]))]
+    sums = [sum(term() for _ in range(rng.choice([2, 2, 3]))) for _ in range(rng.choice(counts))]
     return space, [polynomial for polynomial in sums if polynomial] or [gens[0]]
 
 
-def check(seed):
-    space, equations = random_equations(seed)
-    ring = space.ring.polynomials
-    found = Decomposer(space.unknowns, thorough=True).components(equations)
+def compare(ring, equations, found):
     primes = [p for p in ring.ideal(equations).minimal_associated_primes() if 1 not in p]
     assert len(found) == len(primes)
     for prime in primes:
@@ -36,6 +33,12 @@ def check(seed):
         assert surface.codimension == ring.ngens() - prime.dimension()
         assert ring.ideal(list(surface.equations)).radical() == prime
     return len(primes)
+
+
+def check(seed):
+    space, equations = random_equations(seed)
+    found = Decomposer(space.unknowns, thorough=True).components(equations)
+    return compare(space.ring.polynomials, equations, found)
 
 
 def test_components_are_the_minimal_primes():
@@ -46,6 +49,25 @@ def test_components_are_the_minimal_primes():
 def test_the_shortcuts_for_long_systems_find_the_same(monkeypatch):
     monkeypatch.setattr(decomposition, "_SMALL", 0)
     assert {1, 2, 3} <= {check(seed) for seed in range(80, 120)}
+
+
+def check_cut(seed):
+    """Cut each component by one more equation. Returns the number that were only outlined."""
+    space, (*equations, last) = random_equations(seed, counts=[3, 4])
+    ring, decomposer = space.ring.polynomials, Decomposer(space.unknowns, thorough=True)
+    surfaces = decomposer.components(equations)
+    for surface in surfaces:
+        found = decomposer.components([last], surface)
+        compare(ring, [*surface.equations, last], found)
+    return sum(bool(surface.missing) for surface in surfaces)
+
+
+@pytest.mark.parametrize("small", [0, 32])
+def test_an_outline_serves_for_a_prime(monkeypatch, small):
+    monkeypatch.setattr(decomposition, "_SMALL", small)
+    monkeypatch.setattr(outlines, "_LOW", 0)
+    monkeypatch.setattr(outlines, "_FEW", 0)
+    assert sum(map(check_cut, [12, 52])) > 0
 
 
 @pytest.mark.parametrize(

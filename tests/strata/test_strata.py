@@ -349,7 +349,7 @@ def test_bad_arguments():
 
 def test_sage_works_after_a_timeout():
     system = catalog.particle_on_sphere()
-    with pytest.raises(LimitError):
+    with pytest.raises(LimitError, match="pass a list of the parameters"):
         system.strata(timeout=0)
     assert len(system.strata()) == 2
 
