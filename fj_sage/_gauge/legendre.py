@@ -18,8 +18,8 @@ from .._algebra.polynomials import Subring, coefficients, evaluate, plain_ring, 
 from .._algebra.surface import Surface
 from .._functions.atoms import Atom, Radical
 from .._functions.jets import Jet, jet_name
-from .._geometry.decomposition import divisors_of, polynomials_of
 from .._geometry.ideals import eliminate, saturate, shortest_first
+from .._geometry.outlines import consequences_without, divisors_of, polynomials_of
 from .._geometry.resultants import image_equation
 from .._geometry.specialization import fibre_exponents
 from .._iteration.chain import Chain
@@ -30,6 +30,7 @@ from ..errors import UnsupportedError
 # Values of the energy at one point of phase space, up to which their equation is worked out. One of
 # a higher degree fills pages, and serves only to explain a refusal.
 _FEW_VALUES = 3
+_FEW_HIDDEN = 3  # generators, whose elimination by a Gröbner basis is quick and the neatest
 
 
 def _position(velocity: str) -> str:
@@ -102,6 +103,10 @@ class LegendreMap:
         if is_final and (len(found), wanted) == (0, 1):
             only = image_equation(surface, self.hidden)
             found = self._independent([] if only is None else [chain.space.tidy(ring(only))], 1)
+        if is_final and len(found) < wanted and len(self.hidden) > _FEW_HIDDEN:
+            zeros = [equation.numerator for equation in equations]
+            plain = consequences_without(chain.space.unknowns, surface, zeros, self.hidden)
+            found = self._independent([*found, *(chain.space.tidy(ring(g)) for g in plain)], wanted)
         if len(found) < wanted:
             basis = self._eliminate([] if is_final else equations, surface, self.hidden)
             new = [chain.space.tidy(g) for (g,) in basis if g.level() == VARIABLE]
@@ -169,6 +174,10 @@ class LegendreMap:
     def hamiltonian(self) -> Fraction | Expression:
         """The energy in q and p. It is symbolic if it needs a root that the ring does not hold."""
         ring, energy = self._ring, self._chain.model.potential
+        work = ring.sum(ring.gen(i) * g for i, g in zip(sorted(self.velocities), self._graph))
+        plain = self._chain.space.base.normal_form(energy - work)
+        if self.is_free(plain):  # as for a Lagrangian of degree one in them
+            return self._chain.space.tidy(plain)
         count = self._count(energy, self.hidden)
         found = self._equations(energy, self.hidden) if count <= _FEW_VALUES else []
         if found and len(found[0]) == 2:

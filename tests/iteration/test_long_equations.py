@@ -28,6 +28,10 @@ def test_a_particle_with_curvature_has_its_hamiltonian_among_the_constraints():
     assert any(
         (c.subs(values).expand() / energy).factor().is_numeric() for c in reduction.constraints()
     )
+    assert list(map(counts, reduction.branches())) == [("gauge", 3)]
+    dirac = reduction.dirac()
+    assert list(map(len, (dirac.primary(), dirac.first_class(), dirac.second_class()))) == [2, 2, 2]
+    assert (SR(dirac.hamiltonian()).subs(values) - energy).expand().is_trivial_zero()
 
 
 @pytest.mark.parametrize(
@@ -55,11 +59,27 @@ def test_a_galileon_has_classes_and_no_closed_hamiltonian():
         dirac.hamiltonian()
 
 
-def test_the_triple_pendulum_has_one_branch():
-    links = ["x0^2 + y0^2", "(x1 - x0)^2 + (y1 - y0)^2", "(x2 - x1)^2 + (y2 - y1)^2"]
+def test_a_pendulum_of_four_links_has_one_branch():
+    links = ["x0^2 + y0^2", *(f"(x{i + 1} - x{i})^2 + (y{i + 1} - y{i})^2" for i in range(3))]
     parts = (f"x{i}_dot^2 + y{i}_dot^2 - g*y{i} - t{i}*({d} - l^2)" for i, d in enumerate(links))
-    reduction = LagrangianSystem(" + ".join(parts), "x0 y0 x1 y1 x2 y2 t0 t1 t2").reduce()
-    assert list(map(counts, reduction.branches())) == [("regular", 3)]
+    reduction = LagrangianSystem(
+        " + ".join(parts), [f"{q}{i}" for q in "xyt" for i in range(4)]
+    ).reduce()
+    assert list(map(counts, reduction.branches())) == [("regular", 4)]
+
+
+def test_a_driven_rod_of_no_length_moves_on_the_complex_cone():
+    """There f·z³ is constant, for the height z and the force f. With no force, λ is arbitrary."""
+    rod = "x^2 + y^2 + (z - a*cos(w*t))^2 - l^2"
+    lagrangian = f"m*(x_dot^2 + y_dot^2 + z_dot^2)/2 - m*g*z - lam*({rod})"
+    strata = LagrangianSystem(lagrangian, "x y z lam", time="t").strata()
+    assert {str(s.equations()): counts(s.reduction()) for s in strata} == {
+        "[]": ("regular", 2),
+        "[l]": ("regular", 1),
+        "[m]": ("gauge", 0),
+        "[l, m]": ("gauge", 0),
+        "[a, g, l]": ("gauge", 0),
+    }
 
 
 def test_the_strata_of_a_driven_pendulum_are_those_of_fresh_reductions():
