@@ -19,6 +19,7 @@ from .._runtime.children import within_seconds
 from .._types import Polynomial
 from .interpolation import hypersurface, on_line
 from .lifting import lifted
+from .scalings import deflated, inflated, steps
 from .slices import Family, eliminated, moduli
 
 _PLAIN_SECONDS = 0.5  # of CPU, in which most eliminations end if they end at all
@@ -156,9 +157,14 @@ def image(equations: Ideal, avoided: Sequence[Ideal], kept: Collection[int], pro
     def plain() -> Image:
         return Image([eliminate(equations, avoided, kept)])
 
-    present = occurring(equations)
-    if present <= {*kept}:
+    if occurring(equations) <= {*kept}:
         return plain()
+    if powers := steps([*equations, *(g for group in avoided for g in group)], kept):
+        equations, *avoided = (
+            [deflated(g, powers) for g in some] for some in (equations, *avoided)
+        )
+        ideals, is_proved = image(equations, avoided, kept, proof)
+        return Image([[inflated(g, powers) for g in ideal] for ideal in ideals], is_proved)
     found = within_seconds(plain, _PLAIN_SECONDS) if proof else None
     if found is not None:
         return found

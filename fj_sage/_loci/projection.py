@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
-from .._algebra.polynomials import occurring
+from .._algebra.polynomials import occurring, support
 from .._functions.atoms import Arbitrary, Radical
 from .._geometry.ideals import Ideal, eliminate, holds, largest
 from .ambient import Ambient
-from .images import image
 from .locally_closed import LocallyClosed, in_force, primes, split
+from .pieces import projected
 
 
 class ClosedSet(NamedTuple):
@@ -48,11 +49,25 @@ def relaxed_atoms(ambient: Ambient, present: set[int]) -> list[int]:
     return [i for i in (*ambient.entangled(present), *loose) if not ambient.is_parameter(i)]
 
 
+def _with_chords(ambient: Ambient, subset: LocallyClosed) -> LocallyClosed:
+    """The set, with the difference of two distances' squares in place of one, if that is linear."""
+    ring, present = ambient.ring, ambient.in_use(subset.equations)
+    roots = present.intersection(ring.atoms(Radical))
+    own = [r.polynomial * ~r.polynomial.lc() for r in ring.relations if r.index in roots]
+    equations = [g * ~g.lc() for g in subset.equations if g]
+    for first, second in combinations(own, 2):
+        difference = second - first
+        slopes = (difference.derivative(ring.gens[i]) for i in support(difference))
+        if {first, second} <= {*equations} and any(slope.is_constant() for slope in slopes):
+            equations[equations.index(second)] = difference
+    return subset._replace(equations=equations)
+
+
 def parts(
     ambient: Ambient, whole: LocallyClosed, kept: set[int]
 ) -> Iterator[tuple[LocallyClosed, set[int]]]:
     """Simple subsets with the same projection, and the generators that each one restricts."""
-    subsets = [(subset, used(ambient, subset)) for subset in split(ambient, whole, kept)]
+    subsets = [(s, used(ambient, s)) for s in split(ambient, _with_chords(ambient, whole), kept)]
     if not any(ambient.entangled(present) for _, present in subsets):
         yield from subsets
         return
@@ -84,16 +99,16 @@ def closure(ambient: Ambient, subsets: Sequence[LocallyClosed], proof: bool) -> 
     for subset, present in (
         part for whole in subsets for part in parts(ambient, whole, parameters)
     ):
-        projected = image(subset.equations, subset.avoided, parameters, proof)
-        found = [prime for ideal in projected.ideals for prime in parameter_primes(ambient, ideal)]
-        is_proved &= projected.is_proved
         relaxed = relaxed_atoms(ambient, present)
-        if relaxed:
-            doubtful += [(prime, relaxed) for prime in found]
-        elif everything in found:
-            return ClosedSet([everything], [], projected.is_proved)
-        else:
-            exact += found
+        for piece in projected(ambient, subset, proof):
+            found = [p for ideal in piece.ideals for p in parameter_primes(ambient, ideal)]
+            is_proved &= piece.is_proved
+            if relaxed:
+                doubtful += [(prime, relaxed) for prime in found]
+            elif everything in found:
+                return ClosedSet([everything], [], piece.is_proved)
+            else:
+                exact += found
     doubtful = [pair for pair in doubtful if not any(holds(pair[0], prime) for prime in exact)]
     atoms = sorted({index for _, relaxed in doubtful for index in relaxed})
     return ClosedSet(largest([*exact, *(prime for prime, _ in doubtful)]), atoms, is_proved)

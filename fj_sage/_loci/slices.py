@@ -12,6 +12,7 @@ from functools import cache
 from random import Random
 from typing import Any, NamedTuple
 
+from sage.libs.pari import pari
 from sage.libs.singular.function import singular_function
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer import Integer
@@ -78,13 +79,27 @@ def eliminated(ideal: Ideal, kept: Sequence[int]) -> Ideal:
 
 
 def values_of(basis: Ideal, index: int) -> Any:
-    """A polynomial with a generator's values for roots, at finitely many points; or else None."""
+    """A polynomial with a generator's values for roots, at finitely many points; or else None.
+
+    It is the characteristic polynomial of the multiplication by that generator (Stickelberger).
+    """
     ring = basis[0].parent()
     ideal = ring.ideal(basis)
     if _size(ideal) is None:
         return None
-    found = singular_function("finduni")(ideal, attributes={ideal: {"isSB": 1}})
-    return _in_one(next(g for g in found if occurring([g]) == {index}), index)
+    attributes = {ideal: {"isSB": 1}}
+    monomials = list(singular_function("kbase")(ideal, attributes=attributes))
+    places = {m.exponents(as_ETuples=False)[0]: k for k, m in enumerate(monomials)}
+    shifted = ring.ideal([monomial * ring.gen(index) for monomial in monomials])
+    columns = []
+    for g in singular_function("reduce")(shifted, ideal, attributes=attributes):
+        column = [0] * len(places)
+        for exponents, number in zip(g.exponents(as_ETuples=False), g.coefficients()):
+            column[places[exponents]] = int(number)
+        columns.append(column)
+    prime = int(ring.characteristic())
+    found = (pari(f"matconcat({columns}~)") * pari(1).Mod(prime)).charpoly()
+    return univariate(prime)([int(c) for c in found.liftall().Vecrev()])
 
 
 def _in_one(polynomial: Polynomial, index: int) -> Any:

@@ -4,6 +4,7 @@ import pytest
 from sage.rings.rational_field import QQ
 
 from fj_sage import LagrangianSystem
+from fj_sage._loci import pieces
 
 CP1 = (
     "((a_dot + A*b)^2 + (b_dot - A*a)^2 + (c_dot + A*d)^2 + (d_dot - A*c)^2)/2 + s*A"
@@ -130,3 +131,31 @@ def test_a_constraint_with_a_multiplicity_is_no_force():
     # The Hessian of V is singular along z, which the constraint z = 0 has removed.
     reduction = LagrangianSystem("p*x_dot - p^2/2 - a*x^2/2 - x^4 - z^3", "x p z").reduce()
     assert equations(reduction.bifurcation_locus()) == ["a"]
+
+
+def potential(text, names):
+    kinetic = " + ".join(f"{name}_dot^2/2" for name in names.split())
+    return LagrangianSystem(f"{kinetic} - ({text})", names).reduce()
+
+
+@pytest.mark.parametrize(
+    "text, names",
+    [
+        ("c*u^4 + a*u^2 + b^2*u", "u"),  # weights that are fractions, and a square
+        ("k*u^3 + a*u^2*v + b*v^2 + c*v", "u v"),
+        ("-w^2*(d + r*sin(u))^2/2 - g*r*cos(u)", "u"),
+        ("a*b*u^2 + c*u^3 + a*u", "u"),  # a component where a scaled parameter is zero
+    ],
+)
+def test_scalings_and_cases_give_what_elimination_does(text, names, monkeypatch):
+    monkeypatch.setattr(pieces, "_GLANCE", 60)
+    expected = equations(potential(text, names).bifurcation_locus())
+    monkeypatch.setattr(pieces, "within_seconds", lambda work, seconds: None)
+    assert expected and equations(potential(text, names).bifurcation_locus()) == expected
+
+
+def test_a_pendulum_between_two_magnets():
+    # At the centre the stiffness along y is k + 2/(1 + h²)^(3/2).
+    pulls = "1/sqrt((x - 1)^2 + y^2 + h^2) + 1/sqrt((x + 1)^2 + y^2 + h^2)"
+    locus = potential(f"k*(x^2 + y^2)/2 - ({pulls})", "x y").bifurcation_locus(proof=False)
+    assert locus.contains({"h": "sqrt(3)", "k": "-1/4"}) and not locus.contains({"h": 1, "k": 1})
