@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from math import prod
 from typing import Any
 
 from .._algebra.sparse import Vector
 from .._display.markup import html_equations, latex_equations
-from .._iteration.lemma import Factorization
+from .._iteration.lemma import Factorization, Factors, gathered
 from .._results.base import Derived
 from .._results.output import Output
 from ..errors import DegenerateError
@@ -41,8 +42,10 @@ class LemmaCheck(Derived):
     def __init__(self, sides: Factorization, output: Output) -> None:
         self._sides, self._output = sides, output
 
-    def _show(self, value: Any) -> Any:
-        return self._output.scalar(value, factored=True)
+    def _show(self, factors: Factors) -> Any:
+        output = self._output
+        first, *rest = (output.scalar(f, factored=True) for f in gathered(factors, output.space))
+        return prod(rest, start=first)
 
     def _repr_(self) -> str:
         sides = self._sides
@@ -111,7 +114,7 @@ class LemmaCheck(Derived):
             sage: catalog.compound_spring().reduce().check_lemma().rhs()
             (k1 + k2)^2
         """
-        return self._show(self._sides.first * self._sides.second)
+        return self._show(self._sides.first + self._sides.second)
 
     def determinant(self) -> Any:
         r"""
