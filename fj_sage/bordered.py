@@ -141,7 +141,9 @@ class BorderedMatrix(SageObject):
             if not bordering.is_regular:
                 rank = bordering.rank
                 raise DegenerateError(f"the matrix has size {bordering.size} but rank {rank}")
-            return self._output.matrix(bordering.inverse(bordering.size), bordering.size)
+            return self._output.matrix(
+                self._output.inverse(bordering, bordering.size), bordering.size
+            )
 
     def degeneracy_locus(self, *, timeout: float | None = None) -> Locus:
         r"""

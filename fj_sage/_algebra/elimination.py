@@ -62,6 +62,7 @@ class Elimination:
         self.rows: list[int] = []  # of the pivots, in their order
         self.columns: list[int] = []
         self.pivots: list[Lazy] = []
+        self.longest = 0  # the largest estimated size that a pivot had when it was chosen
         self.dependent: list[int] = []  # the other rows
         self._inverses: list[Lazy] = []  # of the pivots, negated
         self._updates: _Links = defaultdict(list)  # row -> multiples of it added to other rows
@@ -133,6 +134,7 @@ class Elimination:
         self.rows.append(i)
         self.columns.append(column)
         self.pivots.append(pivot)
+        self.longest = max(self.longest, pivot.size)
         self._inverses.append(-~pivot)
         for j, entry in row.items():
             self._upper[j].append((i, entry))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from .._algebra.elimination import postponed
 from .._algebra.fractions import Fraction
+from .._algebra.nested import Entry
 from .._algebra.sparse import Vector, inner
 from .._iteration.chain import REGULAR, Chain
 from ..errors import DegenerateError
@@ -45,3 +46,12 @@ def bracket(chain: Chain, first: Fraction, second: Fraction) -> Fraction:
     if chain.status == REGULAR:
         return value
     return min(on_shell(chain, value), chain.space.tidy(value), key=Fraction.size)
+
+
+def short_bracket(chain: Chain, first: Fraction, second: Fraction) -> Entry:
+    """The same, nested if it is long and the system regular."""
+    cofactors = chain.bordering.cofactors if chain.status == REGULAR else None
+    if cofactors is None:
+        return bracket(chain, first, second)
+    left, right = (cofactors.solve(chain.model.gradient(f)) for f in (first, second))
+    return cofactors.pairing(left, right)

@@ -65,7 +65,7 @@ class MatrixMethods(ReductionState):
     @cached_property
     def _inverse(self) -> Any:
         bordering = self._chain.bordering
-        return self._output.matrix(bordering.inverse(bordering.size), bordering.size)
+        return self._output.matrix(self._output.inverse(bordering, bordering.size), bordering.size)
 
     def inverse_extended_matrix(self, *, timeout: float | None = None) -> Any:
         r"""

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from sage.symbolic.ring import SR
+
 from .._results.short_forms import simplified
 from .._results.state import ReductionState
 from .._runtime.budget import budget
-from .brackets import bracket, on_shell
+from .brackets import bracket, on_shell, short_bracket
 from .poisson import poisson_tensor
 from .table import BracketTable
 
@@ -45,7 +47,8 @@ class BracketMethods(ReductionState):
         self._chain.require_consistent("brackets")
         with budget("computing a bracket", timeout):
             chain, output, (first, second) = self._read(F, G)
-            return output.scalar(bracket(chain, first, second))
+            find = short_bracket if output.parent is SR else bracket
+            return output.scalar(find(chain, first, second))
 
     def on_shell(self, expression: Any, *, timeout: float | None = None) -> Any:
         r"""
@@ -104,7 +107,7 @@ class BracketMethods(ReductionState):
         chain = self._chain
         chain.require_regular("table of brackets")
         with budget("computing the brackets", timeout):
-            rows = chain.bordering.inverse(len(chain.model.names))
+            rows = self._output.inverse(chain.bordering, len(chain.model.names))
         return BracketTable(chain.model, rows, self._output)
 
     def poisson_tensor(self, *, timeout: float | None = None) -> Any:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._algebra.sparse import Vector
+from .._algebra.nested import Entry
 from .._display.markup import html_box, html_latex, html_line, latex_array, typeset
 from .._mechanics.model import Model
 from .._reading.reading import read_symbol
@@ -44,7 +45,7 @@ class BracketTable(Derived):
         \end{array}
     """
 
-    def __init__(self, model: Model, rows: list[Vector], output: Output) -> None:
+    def __init__(self, model: Model, rows: Sequence[Mapping[int, Entry]], output: Output) -> None:
         self._model, self._rows, self._output = model, rows, output
 
     def _entry(self, i: int, j: int) -> Any:

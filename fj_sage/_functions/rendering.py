@@ -6,7 +6,9 @@ from sage.functions.trig import cos, sin
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import Fraction, FractionField, Powers
+from .._algebra.nested import Nested, Part
 from .._algebra.polynomials import Monomial, content, monomial_content, quotient, terms
+from .._runtime.budget import checkpoint
 from .._types import Expression, Polynomial
 from .atoms import Circular, Generator, Sine
 from .harmonics import Wave, harmonics
@@ -18,6 +20,7 @@ class Renderer:
         self._field, self._generators = field, generators
         self._monomials: dict[Monomial, Expression] = {(): SR.one()}
         self._polynomials: dict[Polynomial, Expression] = {}
+        self._parts: dict[Part, Expression] = {}
 
     def _monomial(self, monomial: Monomial) -> Expression:
         found = self._monomials.get(monomial)
@@ -61,6 +64,18 @@ class Renderer:
                 rest = quotient(rest, self._field.gens[index] ** exponent)
             found = self._polynomials[polynomial] = self.sum(rest) * self._monomial(common)
         return found
+
+    def _part(self, part: Part) -> Expression:
+        if part not in self._parts:
+            if part.terms or part.exact is None:
+                self._parts[part] = SR.zero().add(*map(self.nested, part.terms))
+            else:
+                self._parts[part] = self(part.exact)
+        return self._parts[part]
+
+    def nested(self, nested: Nested) -> Expression:
+        checkpoint()
+        return SR(nested.scale).mul(*(self._part(p) ** e for p, e in nested.powers.items()))
 
     def __call__(self, fraction: Fraction, *, factored: bool = False) -> Expression:
         if not fraction:

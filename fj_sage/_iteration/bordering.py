@@ -5,13 +5,15 @@ Its inverse holds the brackets, its kernel the null modes, and its Pfaffian the 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 from .._algebra import lazy
+from .._algebra.cofactors import Cofactors, TooDense
 from .._algebra.elimination import Elimination, LazyVector, with_known_rank
 from .._algebra.fractions import Fraction
 from .._algebra.modular import Point, rank_of
+from .._algebra.nested import SHORT, Entry, Nesting
 from .._algebra.sparse import Vector, combination, pfaffian, transposed
 from .._algebra.surface import Surface
 from .._geometry.space import Space
@@ -36,7 +38,7 @@ class Bordering:
         self.presymplectic, self.border = presymplectic, border
         self._rank = rank
         self.size = len(presymplectic) + len(border)
-        self.known_inverse: list[Vector] = []  # the largest block that has been asked for
+        self.known_inverse: Sequence[Mapping[int, Entry]] = []  # the largest block given so far
         self._columns: dict[int, LazyVector] = {}
 
     @cached_property
@@ -116,8 +118,6 @@ class Bordering:
 
     def inverse(self, size: int) -> list[Vector]:
         """The leading principal block of the inverse of a regular f."""
-        if size <= len(self.known_inverse):
-            return [{j: e for j, e in row.items() if j < size} for row in self.known_inverse[:size]]
         rows: list[Vector] = [{} for _ in range(size)]
         for j in range(size):
             checkpoint(f"column {j + 1} of {size}")
@@ -125,5 +125,34 @@ class Bordering:
                 entry = self.inverse_entry(i, j) if i < j else None
                 if entry and not self.space.base.vanishes(entry):
                     rows[i][j], rows[j][i] = entry, -entry
-        self.known_inverse = rows
+        self.known_inverse = max(self.known_inverse, rows, key=len)
+        return rows
+
+    @cached_property
+    def cofactors(self) -> Cofactors | None:
+        """The way to a nested inverse of a regular f, if the expanded one has long denominators."""
+        if self.elimination.longest <= SHORT:
+            return None
+        nesting = Nesting(self.space.base, self.space.tidy)
+        try:
+            cofactors = Cofactors(self.rows, len(self.presymplectic), nesting)
+        except TooDense:
+            return None
+        return None if cofactors.is_short else cofactors
+
+    def short_inverse(self, size: int) -> Sequence[Mapping[int, Entry]]:
+        """The same block as ``inverse``, with long entries nested."""
+        cofactors = self.cofactors
+        if cofactors is None:
+            return self.inverse(size)
+        rows: list[dict[int, Entry]] = [{} for _ in range(size)]
+        columns = []
+        for j in range(size):
+            checkpoint(f"column {j + 1} of {size}")
+            columns.append(cofactors.solve({j: self.ring.one}))
+            for i in range(j):
+                entry = cofactors.pairing(columns[i], columns[j])
+                if entry:
+                    rows[i][j], rows[j][i] = entry, -entry
+        self.known_inverse = max(self.known_inverse, rows, key=len)
         return rows

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from .._algebra.fractions import Fraction
+from .._algebra.nested import Entry
 from .._algebra.sparse import Vector
 from .._display.markup import (
     MAX_ROWS,
@@ -34,9 +35,10 @@ _MAX_MATRIX = 14  # rows
 _MAX_UNFOLDED = 8  # constraints that show without a click: the box still fits on a screen
 
 
-def formula(model: Model, function: Fraction, *, factored: bool = False) -> str:
+def formula(model: Model, function: Entry, *, factored: bool = False) -> str:
     """LaTeX for a function, or for its size if it is long."""
-    function = across_roots(model.space, function)
+    if isinstance(function, Fraction):
+        function = across_roots(model.space, function)
     if function.size() > _MAX_TERMS:
         return latex_text(f"(an expression of {function.size()} terms)")
     return typeset(written(model.space, function, factored=factored and function.size() <= 12))
@@ -128,14 +130,17 @@ def _matrix(model: Model, rows: Sequence[Vector]) -> str:
     return html_latex(rf"\left({latex_array(cells, columns, rule=n if size > n else 0)}\right)")
 
 
-def brackets_html(model: Model, rows: Sequence[Vector], chain: Chain | None = None) -> str:
+def brackets_html(
+    model: Model, rows: Sequence[Mapping[int, Entry]], chain: Chain | None = None
+) -> str:
     """The nonzero brackets. With a chain, short ones are shortened further on its surface."""
     names = model.names
     pairs = [(i, j) for i, row in enumerate(rows) for j in sorted(row) if i < j < len(names)]
     lines = []
     for i, j in pairs[:MAX_ROWS]:
         value = rows[i][j]
-        value = shortest(chain, value) if chain and value.size() <= _MAX_TERMS else value
+        if chain and isinstance(value, Fraction) and value.size() <= _MAX_TERMS:
+            value = shortest(chain, value)
         left = rf"\{{{latex_name(names[i])}, {latex_name(names[j])}\}}"
         lines.append(f"{left} = {formula(model, value)}")
     return html_flow([*map(html_latex, lines)] or ["all are zero"], len(pairs))

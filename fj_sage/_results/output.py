@@ -13,18 +13,22 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .._algebra.fractions import VARIABLE, Fraction
+from .._algebra.nested import Entry, Nested
 from .._algebra.polynomials import terms, total
 from .._functions.arrangement import apart, neatest
 from .._functions.atoms import Symbol
 from .._geometry.space import Space
+from .._iteration.bordering import Bordering
 from .._reading.objects.from_sage import scalars_and_names
 from .._runtime.budget import checkpoint
 from .._types import Expression, Polynomial
 from .short_forms import across_roots
 
 
-def written(space: Space, fraction: Fraction, *, factored: bool = False) -> Expression:
+def written(space: Space, fraction: Entry, *, factored: bool = False) -> Expression:
     """A function as briefly as it can be written everywhere; a constraint is ``factored``."""
+    if isinstance(fraction, Nested):
+        return space.ring.symbolic.nested(fraction)
     if factored:
         return space.ring.symbolic(space.tidy(fraction), factored=True)
     return neatest(space.ring, across_roots(space, fraction))
@@ -101,7 +105,13 @@ class Output:
                 summands[-1] *= images[index] ** exponent
         return total(summands, self._polynomials.zero())
 
-    def scalar(self, fraction: Fraction, *, factored: bool = False) -> Any:
+    def inverse(self, bordering: Bordering, size: int) -> Sequence[Mapping[int, Entry]]:
+        """A leading block of f⁻¹. Only a symbolic expression can stay nested."""
+        return bordering.short_inverse(size) if self.parent is SR else bordering.inverse(size)
+
+    def scalar(self, fraction: Entry, *, factored: bool = False) -> Any:
+        if isinstance(fraction, Nested):
+            return written(self.space, fraction)
         key = fraction.parts, factored
         if key not in self._cache:
             checkpoint()
@@ -135,7 +145,7 @@ class Output:
         return result
 
     def matrix(
-        self, rows: Sequence[Mapping[int, Fraction]], width: int, *, factored: bool = False
+        self, rows: Sequence[Mapping[int, Entry]], width: int, *, factored: bool = False
     ) -> Any:
         result = matrix(self.parent, len(rows), width)
         for i, row in enumerate(rows):
