@@ -8,19 +8,21 @@ many: so real points are found by solving those, and by recursion into the singu
 from __future__ import annotations
 
 import random
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import count
+from itertools import filterfalse
 from typing import Any
 
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 
-from .._algebra.polynomials import coefficient_rows
+from .._algebra.polynomials import coefficient_rows, support
 from .._geometry import ideals
 from .._types import Polynomial
 from .algebraic import Embedding
+from .finite import degree_of, elements, finite_primes, is_finite, powers
 
 _SLICES = 6  # plain cuts through a component, before one point of each of its real parts is sought
 _CENTRES = 9  # the range of a centre's coordinates: small, as the cost grows with their height
@@ -37,11 +39,19 @@ def primes(polynomials: Sequence[Polynomial]) -> list[Prime]:
     ring, basis = polynomials[0].parent(), ideals.basis(polynomials)
     if ideals.is_trivial(basis):
         return []
-    linear, others = [g for g in basis if g.degree() == 1], [g for g in basis if g.degree() > 1]
+    holders = Counter(index for g in basis for index in support(g))
+
+    def is_apart(g: Polynomial) -> bool:
+        """A free circle, or a linear equation, whose leader a reduced basis has nowhere else."""
+        own = support(g)
+        is_circle = len(own) == 2 and g == sum(ring.gen(i) ** 2 for i in own) - 1
+        return g.degree() == 1 or (is_circle and all(holders[i] == 1 for i in own))
+
+    apart, others = [*filter(is_apart, basis)], [*filterfalse(is_apart, basis)]
     if not others:
         return [Prime(ring, basis)]
-    # A reduced basis keeps the leaders of its linear part out of the rest, which is then smaller.
-    return [Prime(ring, ideals.basis([*linear, *prime])) for prime in ideals.minimal_primes(others)]
+    parts = finite_primes(others) if is_finite(others) else ideals.minimal_primes(others)
+    return [Prime(ring, ideals.basis([*apart, *prime])) for prime in parts]
 
 
 class Points:
@@ -86,18 +96,12 @@ class Prime:
 
     def points(self) -> Points:
         """Those of a prime of dimension zero, through a primitive element of its field."""
-        ring, generator = self.ring, random.Random(0)
-        forms = [self.reduce(x) for x in ring.gens()]
+        forms = [self.reduce(x) for x in self.ring.gens()]
         if all(form.is_constant() for form in forms):
             return Points(QQ["t"].gen(), [[form.constant_coefficient()] for form in forms])
-        degree = len(ring.ideal([g.lm() for g in self.basis]).normal_basis())
-        free = [x for x, form in zip(ring.gens(), forms) if x == form]
-        for attempt in count():
-            element = free[-1] + sum(generator.randint(-attempt, attempt) * x for x in free[:-1])
-            powers = [ring.one()]
-            for _ in range(degree):
-                powers.append(self.reduce(powers[-1] * element))
-            table = coefficient_rows([[p] for p in (*powers, *forms)])
+        degree = degree_of(self.basis)
+        for element in elements(self.basis):
+            table = coefficient_rows([[p] for p in (*powers(element, self.basis, degree), *forms)])
             if table[:degree].rank() == degree:
                 break
         highest, *coordinates = table[:degree].solve_left(table[degree:]).rows()
