@@ -39,6 +39,14 @@ def sign(interval: Any) -> int:
     return 1 if interval.lower() > 0 else -1
 
 
+def _power(x: Any, exponent: int) -> Any:
+    """By squares, which keep an even power nonnegative."""
+    if exponent == 1:
+        return x
+    even = _power(x, exponent // 2).square()
+    return x * even if exponent % 2 else even
+
+
 def _horner(summands: Sequence[tuple[Monomial, Any]], rank: Callable[[int], Any]) -> Enclosure:
     """Horner's rule keeps the sign of x³ − x for large x, where the plain sum gives ∞ − ∞."""
     first = min((i for monomial, _ in summands for i, _ in monomial), key=rank, default=None)
@@ -60,9 +68,7 @@ def _horner(summands: Sequence[tuple[Monomial, Any]], rank: Callable[[int], Any]
         for coefficient, gap in zip(inner, gaps):
             value = coefficient(box) if value is None else value + coefficient(box)
             if gap:
-                value *= (
-                    x if gap == 1 else abs(x) ** gap if gap % 2 == 0 else x * abs(x) ** (gap - 1)
-                )
+                value *= _power(x, gap)
         return value
 
     return enclosure
@@ -73,20 +79,23 @@ class Enclosures:
 
     def __init__(self, system: SpecializedSystem) -> None:
         self.work = 0
-        self._compiled: dict[tuple[Polynomial, bool], tuple[Enclosure, int]] = {}
+        self._compiled: dict[tuple[int, bool], tuple[Enclosure, int, Polynomial]] = {}
         atoms = [system.ring.generators[i] for i in system.atoms]
         self._bounded = {a.index for a in atoms if not a.symbols or isinstance(a, _BOUNDED)}
         self.has_growing_atom = len(self._bounded) < len(atoms)
         self._constants = {a.index: INTERVALS(a.expression) for a in atoms if not a.symbols}
-        self._atoms = [atom for atom in atoms if atom.symbols and isinstance(atom, Elementary)]
+        varying = (atom for atom in atoms if atom.symbols and isinstance(atom, Elementary))
+        domains = ((atom, INTERVALS(*atom.domain)) for atom in varying)
+        self._atoms = [(atom, domain, *domain.endpoints()) for atom, domain in domains]
 
     def _polynomial(self, polynomial: Polynomial, box: Box, is_reversed: bool) -> Any:
-        key = polynomial, is_reversed
+        # A hash would cost as much as a value. The entry keeps the polynomial alive.
+        key = id(polynomial), is_reversed
         compiled = self._compiled.get(key)
         if compiled is None:
             summands, order = terms(polynomial), -1 if is_reversed else 1
             enclosure = _horner(summands, lambda i: (i in self._bounded, order * i))
-            compiled = self._compiled[key] = enclosure, len(summands)
+            compiled = self._compiled[key] = enclosure, len(summands), polynomial
         self.work += compiled[1] + 1
         return compiled[0](box)
 
@@ -98,11 +107,12 @@ class Enclosures:
     def with_atoms(self, box: Box) -> tuple[Box | None, bool]:
         """The box with its atoms, or None off their domain; and if it is smooth."""
         full, is_smooth = {**box, **self._constants}, True
-        for atom in self._atoms:
+        for atom, domain, start, end in self._atoms:
             if box.keys() >= atom.symbols:
-                argument, domain = self(atom.argument, full), INTERVALS(*atom.domain)
-                if argument.upper() <= domain.lower() or argument.lower() >= domain.upper():
+                argument = self(atom.argument, full)
+                low, high = argument.endpoints()
+                if high <= start or low >= end:
                     return None, False
-                is_smooth &= domain.lower() < argument.lower() and argument.upper() < domain.upper()
+                is_smooth &= start < low and high < end
                 full[atom.index] = atom.of_interval(argument.intersection(domain))
         return full, is_smooth

@@ -88,6 +88,7 @@ class Isolation:
             if (slope := self._ring(equation.numerator.derivative(self._ring.gens[i]))).level()
             == CONSTANT
         ]
+        self._jacobian = [{i: self._derivative(e, i) for i in box} for e in self._equations]
         self.zeros: list[Box] = []
         self.undecided: list[Box] = []
         self._limit, self._patience = work * _RAYS, patience
@@ -212,7 +213,7 @@ class Isolation:
         if full is None or middle is None or not is_smooth:
             return None
         values = [enclose(equation, middle) for equation in self._equations]
-        slopes = [[enclose(self._derivative(e, i), full) for i in box] for e in self._equations]
+        slopes = [[enclose(row[i], full) for i in box] for row in self._jacobian]
         real = INTERVALS.middle_field()  # in which exp(x²) does not overflow
         scales = np.array([self._scales[i] for i in box])
         sizes = [
