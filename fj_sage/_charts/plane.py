@@ -86,17 +86,24 @@ def _length(spots: Array) -> float:
 
 def intersections(first: Array, second: Array) -> Iterator[tuple[int, int, float, float]]:
     """Segments of two polygons that cross, the part of the first up to there, and the sine."""
-    along, across = np.diff(first, axis=0)[:, None], np.diff(second, axis=0)[None]
-    gap = second[None, :-1] - first[:-1, None]
+    lows, highs = ([f(p[:-1], p[1:]).T for p in (first, second)] for f in (np.minimum, np.maximum))
+    near = np.ones((len(first) - 1, len(second) - 1), bool)
+    for axis in (0, 1):  # only those whose boxes meet
+        near &= (lows[0][axis, :, None] <= highs[1][axis]) & (
+            lows[1][axis] <= highs[0][axis, :, None]
+        )
+    rows, columns = np.nonzero(near)
+    along, across = np.diff(first, axis=0)[rows], np.diff(second, axis=0)[columns]
+    gap = second[columns] - first[rows]
 
     def wedge(u: Array, v: Array) -> Array:
-        return u[..., 0] * v[..., 1] - u[..., 1] * v[..., 0]
+        return u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0]
 
     area = wedge(along, across)
     own, other = wedge(gap, across) / area, wedge(gap, along) / area
-    for i, j in zip(*np.nonzero((own >= 0) & (own < 1) & (other >= 0) & (other < 1))):
-        sine = area[i, j] / np.linalg.norm(along[i, 0]) / np.linalg.norm(across[0, j])
-        yield int(i), int(j), float(own[i, j]), float(abs(sine))
+    for k in np.flatnonzero((own >= 0) & (own < 1) & (other >= 0) & (other < 1)):
+        sine = area[k] / np.linalg.norm(along[k]) / np.linalg.norm(across[k])
+        yield int(rows[k]), int(columns[k]), float(own[k]), float(abs(sine))
 
 
 def _pieces(curve: Curve, turns: list[tuple[float, Array]]) -> list[Array]:

@@ -160,7 +160,10 @@ class _Survey:
             wanted = tallies[second][0] - tallies[first][0]
             tried = [segments[int(part * len(segments))] for part in _WITNESSES]
             if not any((change_along(sheets, curves, s) == wanted).all() for s in tried):
-                yield [probes[first][0], probes[second][0]], tried[0].mean(axis=0)
+                own, other = probes[first][0], probes[second][0]
+                yield [own, other], tried[0].mean(axis=0)
+                yield [own], other.spot  # the missing curve can lie anywhere between them
+                yield [other], own.spot
 
     def _loose_ends(self, arcs: Sequence[Arc]) -> Iterator[Array]:
         """Where a curve could be followed no further, unless it ends on another there."""

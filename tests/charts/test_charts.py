@@ -217,3 +217,10 @@ def test_a_curve_does_not_stray_onto_a_ring_of_equilibria():
 def test_regions_may_touch_at_a_point_where_nothing_is_isolated():
     found = chart("(x_dot^2 + y_dot^2)/2 - a*cos(x) - b*cos(y) - a*cos(x - y)", "x y")
     assert len(found.regions()) == 6 and found.is_complete()
+
+
+def test_a_curve_far_from_a_border_that_it_explains_is_found():
+    springs = "(sqrt((x + 1)^2 + y^2) - l)^2/2 + (sqrt((x - 1)^2 + y^2) - l)^2/2"
+    found = chart(f"(x_dot^2 + y_dot^2)/2 - ({springs}) - P*y", "x y", ("l", 1.1, 3), ("P", -1, 1))
+    above, below = (crossings(found.curves("escape"), level) for level in (0.9, -0.9))
+    assert found.is_complete() and len(above) == 1 and above == pytest.approx(below, abs=2e-3)
