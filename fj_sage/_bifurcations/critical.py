@@ -67,7 +67,7 @@ def _factors(system: SpecializedSystem, rows: list[dict[int, Polynomial]]) -> li
     if elimination.dependent:
         return [ring.zero]
     factors = (ring(factor.polynomial) for factor in minor(elimination.pivots, ring))
-    return [factor for factor in factors if _may_vanish(system, factor)]
+    return [factor for factor in factors if may_vanish(system, factor)]
 
 
 def _determinant(solver: ExactSolver, prime: Prime, rows: Sequence[Vector]) -> list[Polynomial]:
@@ -76,7 +76,8 @@ def _determinant(solver: ExactSolver, prime: Prime, rows: Sequence[Vector]) -> l
     return [subring.down(factor.numerator) for factor in _factors(solver.system, lifted)]
 
 
-def _may_vanish(system: SpecializedSystem, function: Fraction) -> bool:
+def may_vanish(system: SpecializedSystem, function: Fraction) -> bool:
+    """Off the poles, unless a little interval arithmetic proves that it cannot."""
     symbols = sorted(system.ring.symbols_of(function))
     cell = one_period(symbols, periods(system, [], [function], symbols))
     found = Isolation(system, [function], cell, _GLANCE, patience=1)

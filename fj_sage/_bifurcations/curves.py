@@ -15,7 +15,7 @@ from sage.rings.real_mpfr import RR
 from sage.symbolic.ring import SR
 
 from .._completeness import Completeness
-from .._equilibria.solving import coverage
+from .._equilibria.solving import ALGEBRA, INTERVALS, coverage
 from .._iteration.chain import Chain
 from .._motion.compiled import Observable
 from .._motion.forms import keeping_velocities
@@ -134,10 +134,11 @@ def diagram(
     system = SpecializedSystem(equations)
     scales = system.calibrate([(system.ring.gen(system.size), max(map(abs, span)))]).scales
     signs = require_signs_within(given, system, numbers, {axis: span})
-    solved, is_solved, escapes, has_single_family = solved_points(system, span)
+    solved, is_solved, escapes, has_single_family, is_algebraic = solved_points(system, span)
     count = count or (_FEW if is_solved and escapes is not None else _MANY)
     values = _values(*span, count, [*(p.floats[-1] for p in solved), *(escapes or ())])
-    samples = sweep(equations, [[value] for value in values], None, *workers)
+    means = (ALGEBRA, INTERVALS) if is_algebraic else (INTERVALS, ALGEBRA)
+    samples = sweep(equations, [[value] for value in values], means, *workers)
     are_proved = all(sample["is_complete"] for sample in samples)
     seeds, periods_vary = _seeds(system, samples)
     has_family = any(sample["has_family"] for sample in samples)

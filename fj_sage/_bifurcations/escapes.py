@@ -20,9 +20,10 @@ from .._equilibria.real_zeros import Prime
 from .._functions.atoms import Circular, Exponential, Logarithm, Transcendental
 from .._geometry import ideals
 from .._motion.periods import periods
-from .._motion.specialized import SpecializedSystem
+from .._motion.specialized import Equations, SpecializedSystem
 from .._types import Polynomial
 from .continuation import Span
+from .critical import may_vanish
 
 _WORK = 100_000  # terms in interval arithmetic, a fifth of a second
 
@@ -91,9 +92,11 @@ def escapes(solver: ExactSolver, primes: Sequence[Prime], span: Span) -> list[fl
 
 
 def is_confined(system: SpecializedSystem, span: Span) -> bool:
-    """Whether there is no pole, and interval arithmetic bounds the equilibria over the range."""
-    if system.poles:
-        return False
+    """Whether no pole is real, and interval arithmetic bounds the equilibria over the range."""
+    for pole in map(system.ring.symbolic, system.poles):
+        alone = SpecializedSystem(Equations(system.names, system.axis, None, {"extra": [pole]}))
+        if alone.poles or may_vanish(alone, *alone.extra):
+            return False
     shifts = periods(system, system.motion_entries, system.surface_equations, system.variables)
     box = {**one_period(system.variables, shifts), system.size: INTERVALS(*span)}
     return Isolation(system, system.equilibrium_equations, box, _WORK, rays_only=True).is_exhausted

@@ -18,7 +18,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from .._equilibria.exact import ExactSolver, NotAlgebraic, with_solver
+from .._equilibria.exact import ExactSolver, NotAlgebraic, Stalled, with_solver
 from .._equilibria.point import EquilibriumData
 from .._motion.numerics import ROUNDING
 from .._motion.periods import Lattice, Period
@@ -85,6 +85,7 @@ class Solved(NamedTuple):
     is_whole: bool
     escapes: list[float] | None
     has_family: bool
+    is_algebraic: bool
 
 
 def solved_points(system: SpecializedSystem, span: Span) -> Solved:
@@ -94,18 +95,21 @@ def solved_points(system: SpecializedSystem, span: Span) -> Solved:
         return *critical, escapes(solver, primes, span)
 
     checkpoint("locating the bifurcations")
-    *critical, ends = with_solver(system, system.size + 1, work) or ([None], [None], None)
+    found = None
+    with suppress(Stalled):
+        found = with_solver(system, system.size + 1, work)
+    *critical, ends = found or ([None], [None], None)
     points: list[SpecialPoint] = []
     is_solved, has_family = True, False
     for kind, own in zip((FOLD, BIFURCATION), critical):
-        for found in own:
+        for data in own:
             try:
-                if found is None:
+                if data is None:
                     raise NotAlgebraic
-                if found.dimension:
-                    has_family |= any(_images(found, kind, span))
+                if data.dimension:
+                    has_family |= any(_images(data, kind, span))
                 else:
-                    points += _images(found, kind, span)
+                    points += _images(data, kind, span)
             except NotAlgebraic:
                 is_solved = False
     enclosed = None if is_solved else enclosed_points(system, span)
@@ -114,7 +118,7 @@ def solved_points(system: SpecializedSystem, span: Span) -> Solved:
         points += (SpecialPoint(kind, tuple(map(SR, x)), x, False) for x in inside)
     if ends is None and is_confined(system, span):
         ends = []
-    return Solved(points, is_solved or enclosed is not None, ends, has_family)
+    return Solved(points, is_solved or enclosed is not None, ends, has_family, is_solved)
 
 
 def special_points(
@@ -133,7 +137,7 @@ def special_points(
         return any(abs(g / units).max() < radius for g in gaps)
 
     def exactly(point: Any) -> Iterator[SpecialPoint]:
-        with suppress(NotAlgebraic):
+        with suppress(NotAlgebraic, Stalled):
             for data in collisions_near(system, point / system.units.scales):
                 yield from (p for p in _images(data, BIFURCATION, span) if is_near(p, point))
 

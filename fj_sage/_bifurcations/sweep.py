@@ -12,16 +12,16 @@ import subprocess
 import sys
 import time
 from asyncio import CancelledError
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any, Optional
+from typing import Any
 
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .. import errors
-from .._equilibria.exact import Detail
-from .._equilibria.solving import count, solve
+from .._equilibria.exact import Runner, Stalled, unless_stalled
+from .._equilibria.solving import ALGEBRA, INTERVALS, count
 from .._geometry.space import OnAPole
 from .._motion.specialized import Equations, NotReal, SpecializedSystem
 from .._reading.saved.expressions import from_plain, to_plain
@@ -30,17 +30,19 @@ from .._runtime.children import in_child
 from .._runtime.signals import is_main_thread
 from ..errors import FJError, InputError, LimitError
 
-Means = Optional[Sequence[str]]
+Means = Sequence[str]
 
 _BATCH = 6  # values in one task
-_STARTS = 48  # of a numerical search at one value; following the curves finds the rest
-_MORE_STARTS = 160  # where the equilibria are counted, as for a chart
+# Of a numerical search, by the number of axes. A diagram's curves find the rest; a chart counts.
+_STARTS = {1: 48, 2: 160}
 _TAIL = 300  # characters of a dead worker's output, which hold its last message
 _POLL_SECONDS = 0.02  # between two looks at the tasks, too short for a user to notice
 _SERVER = f"from {__name__} import serve; serve()"
 
 
-def _sample(equations: Equations, value: Sequence[str], means: Means) -> dict[str, Any]:
+def _sample(
+    equations: Equations, value: Sequence[str], means: Means, run: Runner
+) -> dict[str, Any]:
     """The isolated equilibria at one value, each with its periods; none where L is undefined."""
     numbers = [*map(QQ, value)]
     try:
@@ -48,10 +50,7 @@ def _sample(equations: Equations, value: Sequence[str], means: Means) -> dict[st
         system = SpecializedSystem(specialized._replace(second_axis=None))
     except (OnAPole, NotReal):
         return {"points": [], "has_family": False, "is_complete": True, "means": means}
-    if means is None:
-        found, is_complete = solve(system, _STARTS, Detail.FLOATS)
-    else:
-        found, is_complete, means = count(system, _MORE_STARTS, means)
+    found, is_complete, means = count(system, _STARTS[len(numbers)], means, run)
     points = [
         [
             [*e.floats, *map(float, numbers)],
@@ -65,13 +64,16 @@ def _sample(equations: Equations, value: Sequence[str], means: Means) -> dict[st
 
 
 def _batch(equations: Equations, values: Sequence[Any], means: Means) -> list[dict[str, Any]]:
-    if means is None:  # one child serves them all, as starting it costs more than each value
-        return in_child(lambda: [_sample(equations, value, None) for value in values])
-    samples = []
-    for value in values:
-        samples.append(_sample(equations, value, means))
-        means = samples[-1]["means"]
-    return samples
+    def samples(means: Means, run: Runner) -> Iterator[dict[str, Any]]:
+        for value in values:
+            yield (sample := _sample(equations, value, means, run))
+            means = sample["means"]
+
+    if means[0] == ALGEBRA:  # one child serves them all, as starting it costs more than each value
+        with suppress(Stalled):
+            return list(unless_stalled(lambda: [*samples(means, in_child)]))
+        return [*samples((INTERVALS,), unless_stalled)]
+    return [*samples(means, unless_stalled)]
 
 
 def _answer(task: dict[str, Any]) -> dict[str, Any]:
@@ -134,8 +136,7 @@ def sweep(
 ) -> list[dict[str, Any]]:
     """One sample for each tuple of rational values of the axes, in their order.
 
-    The equilibria are counted by some ``means``, and each sample has those that are worth trying
-    next. With None, exact algebra takes as long as it needs.
+    The equilibria are counted by some ``means``, and each sample has those to try next.
     """
     samples: list[dict[str, Any]] = []
     texts = [[*map(str, value)] for value in values]

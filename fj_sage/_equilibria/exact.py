@@ -33,14 +33,22 @@ from .._geometry.reality import has_no_real_zero
 from .._motion.periods import period, repeats
 from .._motion.specialized import SpecializedSystem
 from .._motion.values import NEGLIGIBLE
-from .._runtime.children import in_child, within_seconds
+from .._runtime.children import within_seconds
 from .._types import Expression, Polynomial
 from .algebraic import REALS, Embedding
 from .point import EquilibriumData, Outside, RealPoint
 from .real_zeros import Points, Prime, generic_number, primes
 from .transcendence import is_plainly_transcendental
 
+Runner = Callable[[Callable[[], Any]], Any]  # it does some work in a child process
+
 _TRIES = 8  # places along the free directions of a family, in search of its domain
+_CALL_SECONDS = 2  # of CPU time: a basis or a decomposition that takes more will mostly take hours
+_SECONDS = 15  # for all the calls together
+
+
+class Stalled(Exception):
+    """Exact algebra has run out of its time."""
 
 
 class NotAlgebraic(Exception):
@@ -53,22 +61,28 @@ class Detail(IntEnum):
     FLOATS, POINTS, SPECTRA = range(3)
 
 
-def with_solver(
-    system: SpecializedSystem, count: int, work: Callable[[ExactSolver], Any], seconds: float = 0
-) -> Any:
-    """Some work, in a child process as Singular needs.
+def unless_stalled(work: Callable[[], Any]) -> Any:
+    """Some work in a child process, or ``Stalled``."""
+    lib("primdec.lib")  # once, and not in every child
+    found = within_seconds(lambda: [work()], _SECONDS, _CALL_SECONDS)
+    if found is None:
+        raise Stalled
+    return found[0]
 
-    None if it ends in NotAlgebraic, or needs more ``seconds`` of CPU time than are given.
-    """
+
+def with_solver(
+    system: SpecializedSystem,
+    count: int,
+    work: Callable[[ExactSolver], Any],
+    run: Runner = unless_stalled,
+) -> Any:
+    """Some work, ``run`` in a child process as Singular needs. None if it ends in NotAlgebraic."""
 
     def attempt() -> Any:
         with suppress(NotAlgebraic):
             return work(ExactSolver(system, count))
 
-    if is_plainly_transcendental(system):
-        return None
-    lib("primdec.lib")  # once, and not in every child
-    return within_seconds(attempt, seconds) if seconds else in_child(attempt)
+    return None if is_plainly_transcendental(system) else run(attempt)
 
 
 class ExactSolver:

@@ -8,6 +8,7 @@ the points at which it degenerates, such as the poles of a spherical pendulum.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from sage.symbolic.ring import SR
@@ -24,55 +25,68 @@ from .._motion.specialized import Equations, SpecializedSystem, mass_divisors
 from .._motion.values import Values, at
 from .._reading.symbols import symbol
 from .._runtime.budget import checkpoint
+from .._runtime.children import in_child
 from .._types import Expression
-from .exact import Detail, ExactSolver, with_solver
+from .exact import Detail, ExactSolver, Runner, Stalled, unless_stalled, with_solver
 from .point import EquilibriumData
 from .search import search
 
 _STARTS = 320  # of a numerical search: forty of each magnitude, which take about a second
-_EXACT_SECONDS = 8  # of CPU time: a decomposition that takes longer will usually take hours
 
 INTERVALS, ALGEBRA = MEANS = "intervals", "algebra"  # of proving that a list is whole
 
 
 @np.errstate(all="ignore")
-def solve(
-    system: SpecializedSystem, starts: int = _STARTS, detail: Detail = Detail.SPECTRA
-) -> tuple[list[EquilibriumData], bool]:
-    """The equilibria, and whether there is no other. ``starts`` is the effort of a search."""
+def solve(system: SpecializedSystem) -> tuple[list[EquilibriumData], bool]:
+    """The equilibria, and whether there is no other.
+
+    Where exact algebra stalls, floats will do if they are proved to be all. If not, it goes on.
+    """
     checkpoint("solving for the equilibria")
-    scales, is_complete = system.units.scales[:-1], True
-    found = with_solver(system, system.size, lambda solver: solver.equilibria(None, detail))
+    is_complete, has_stalled = True, False
+    try:
+        found = with_solver(system, system.size, ExactSolver.equilibria)
+    except Stalled:
+        found, has_stalled = None, True
     if found is None:
         checkpoint("searching for the equilibria")
-        found, is_complete = search(system, starts)
-    found.sort(key=lambda e: (e.dimension, np.round(e.floats / scales, DIGITS).tolist()))
-    return found, is_complete
+        found, is_complete = search(system, _STARTS)
+    if has_stalled and not is_complete:
+        checkpoint("solving for the equilibria")
+        exact = with_solver(system, system.size, ExactSolver.equilibria, in_child)
+        found, is_complete = (found, False) if exact is None else (exact, True)
+    return _in_order(system, found), is_complete
+
+
+def _in_order(system: SpecializedSystem, found: list[EquilibriumData]) -> list[EquilibriumData]:
+    scales = system.units.scales[:-1]
+    return sorted(found, key=lambda e: (e.dimension, np.round(e.floats / scales, DIGITS).tolist()))
 
 
 @np.errstate(all="ignore")
 def count(
-    system: SpecializedSystem, starts: int, means: Sequence[str]
+    system: SpecializedSystem, starts: int, means: Sequence[str], run: Runner = unless_stalled
 ) -> tuple[list[EquilibriumData], bool, Sequence[str]]:
     """The same where floats will do, by the first of some ``MEANS`` that gives a proof.
 
-    It also returns the means for a similar system: that one first, or intervals alone if none did.
+    It also returns the means for a similar system: that one first, and no algebra that has failed.
     """
 
     def exactly(solver: ExactSolver) -> list[EquilibriumData]:
         return solver.equilibria(None, Detail.FLOATS)
 
     found: list[EquilibriumData] = []
-    for name in means:
+    for name in tuple(means):
         if name == INTERVALS:
             found, is_complete = search(system, starts)
             if is_complete:
-                return found, True, MEANS if ALGEBRA in means else means
-        elif (exact := with_solver(system, system.size, exactly, _EXACT_SECONDS)) is not None:
-            return exact, True, (ALGEBRA, INTERVALS)
-        else:
-            means = (INTERVALS,)
-    return found, False, (INTERVALS,)
+                return _in_order(system, found), True, means
+            continue
+        with suppress(Stalled):
+            if (exact := with_solver(system, system.size, exactly, run)) is not None:
+                return _in_order(system, exact), True, (ALGEBRA, INTERVALS)
+        means = (INTERVALS,)
+    return _in_order(system, found), False, means
 
 
 def coverage(chain: Chain) -> Completeness:

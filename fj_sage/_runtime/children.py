@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import ctypes
 import errno
+import math
 import os
 import pickle
 import select
 import signal
 import subprocess
 import sys
+import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -27,6 +29,7 @@ from .signals import interrupts_held
 T = TypeVar("T")
 
 _POLL_MILLISECONDS = 50  # between two looks at the clock, too short for a user to notice
+_TICK_SECONDS = 0.1  # of CPU time, between two signs that a child is back in Python
 _CHUNK = 1 << 20  # bytes of one read or write
 _UNPICKLED = 12  # bytes of objects for each byte of their pickle, generously
 _PR_SET_PDEATHSIG = 1
@@ -124,12 +127,24 @@ def in_child(work: Callable[[], T]) -> T:
     return work() if _is_child else _forked(work)
 
 
-def within_seconds(work: Callable[[], T], seconds: float) -> T | None:
-    """Return ``work()``, computed in a process of its own, or None if it needs more CPU time."""
+def within_seconds(work: Callable[[], T], seconds: float, call: float = math.inf) -> T | None:
+    """Return ``work()``, computed in a process of its own, or None if it needs more CPU time.
+
+    One ``call`` of a library may have a lower limit, as that is where algebra stalls.
+    """
 
     def limited() -> T:
+        end = time.process_time() + seconds
+
+        def renew(*_: Any) -> None:  # Python runs this only between two such calls
+            left = min(end - time.process_time(), call)
+            signal.setitimer(signal.ITIMER_PROF, max(left, _TICK_SECONDS / 10))
+
         signal.signal(signal.SIGPROF, signal.SIG_DFL)
-        signal.setitimer(signal.ITIMER_PROF, seconds)
+        renew()
+        if call < seconds:
+            signal.signal(signal.SIGVTALRM, renew)
+            signal.setitimer(signal.ITIMER_VIRTUAL, _TICK_SECONDS, _TICK_SECONDS)
         return work()
 
     try:

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from fj_sage import DegenerateError, InputError, LagrangianSystem, LimitError, catalog
+from fj_sage._equilibria import exact
 
 PITCHFORK = "x_dot^2/2 - (x - z)^2/2 - z^2/2 - x^4/4 - a*x^2/2", "x z"
 
@@ -281,3 +282,11 @@ def test_escapes_that_are_not_solved_for_are_owned_up_to():
     found = diagram(particle("x*atan(x) - log(1 + x^2)/2 - 1000*(a - 1/7)*x"), -1, 1)
     assert not found.is_complete() and "infinity" in repr(found)
     assert diagram(particle("x^2/2 + exp(x) - a*x"), -1, 1).is_complete()
+
+
+def test_a_diagram_goes_on_where_exact_algebra_stalls(monkeypatch):
+    monkeypatch.setattr(exact, "within_seconds", lambda *_: None)
+    found = diagram(particle("x^4/4 - x^2/2 - a*x"), -1, 1)
+    assert (stabilities(found), found.is_complete()) == ([False, True, True], True)
+    assert [round(float(a), 2) for a, _ in found.bifurcation_points()] == [-0.38, 0.38]
+    assert not diagram(PITCHFORK, -2, 1).is_complete()

@@ -16,8 +16,13 @@ from fj_sage import (
     UnsupportedError,
     catalog,
 )
+from fj_sage._algebra.polynomials import plain_ring
+from fj_sage._equilibria import exact
+from fj_sage._equilibria.finite import finite_primes
 from fj_sage._equilibria.solving import MEANS, count
+from fj_sage._geometry import ideals
 from fj_sage._motion.specialized import Equations, SpecializedSystem
+from fj_sage._runtime.children import in_child
 
 PI, ROOT = math.pi, math.sqrt
 
@@ -295,3 +300,31 @@ def test_counting_goes_on_with_the_means_that_gave_a_proof():
     assert counted("(x^2 + y^2)^2 - x^2 - x*y", MEANS[::-1]) == (3, True, MEANS[::-1])
     assert counted("(x^2 + y^2)^2 + x^4", MEANS) == (1, True, MEANS[::-1])
     assert counted("x^2/2 + cos(x) + y^2", MEANS)[1:] == (False, MEANS[:1])
+
+
+MAGNETS = "(x^2 + y^2)/2 - 7/5/sqrt((x - 1)^2 + y^2 + 1/9) - 7/5/sqrt((x + 1)^2 + y^2 + 1/9)"
+
+
+def test_a_magnetic_pendulum_has_exact_equilibria_and_floats_if_those_stall(monkeypatch):
+    reduction = LagrangianSystem(f"(x_dot^2 + y_dot^2)/2 - ({MAGNETS})", "x y").reduce()
+    found = reduction.equilibria()
+    assert [e.is_stable() for e in found] == [True, False, True] and "numerically" not in repr(
+        found
+    )
+    monkeypatch.setattr(exact, "within_seconds", lambda *_: None)
+    floats = reduction.equilibria()
+    assert floats.is_complete() and "numerically" in repr(floats)
+    assert [float(e["x"]) for e in floats] == pytest.approx([float(e["x"]) for e in found])
+    hat = LagrangianSystem("x_dot^2 + y_dot^2 - (x^2 + y^2 - 1)^2", "x y").reduce().equilibria()
+    assert hat.is_complete() and "numerically" not in repr(hat)  # intervals cannot do a family
+
+
+def test_finitely_many_points_have_singulars_components():
+    ring, draw = plain_ring(3), random.Random(4)
+    x, y, z = ring.gens()
+    for _ in range(12):
+        a, b, c = (draw.randint(-1, 2) for _ in range(3))
+        equations = [(x * x - 2) * (x - a) ** 2, y * y - b * x * x, z * z - c * x * y]
+        basis = in_child(lambda equations=equations: ideals.basis(equations))
+        ours, theirs = in_child(lambda b=basis: (finite_primes(b), ideals.minimal_primes(b)))
+        assert sorted(map(str, ours)) == sorted(map(str, theirs))

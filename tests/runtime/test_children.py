@@ -3,6 +3,7 @@
 import os
 import select
 import subprocess
+import time
 
 import pytest
 
@@ -102,9 +103,18 @@ def test_forks_under_interrupts_and_with_many_open_files():
 
 
 def test_work_is_given_up_after_its_cpu_time():
+    def many_calls():
+        end = time.process_time() + 0.8
+        while time.process_time() < end:
+            sum(range(1000))
+        return True
+
     def endless():
         while True:
             pass
 
     assert within_seconds(endless, 0.05) is None
+    assert within_seconds(endless, 0.3, call=0.2) is None
+    assert within_seconds(lambda: sum(range(10**12)), 1e6, call=0.2) is None
+    assert within_seconds(many_calls, 1e6, call=0.5)
     assert in_child(lambda: (within_seconds(endless, 0.05), within_seconds(int, 5))) == (None, 0)
