@@ -24,9 +24,16 @@ from .specialization import collect
 
 Closed = tuple[Polynomial, ...]  # the common zeros of some polynomials
 
-_LONG = 1500  # terms, from which an equation is left out
-_CASES = 2000  # of one question, after which a Gröbner basis is the better hope
-_SPECIAL_CASES = 40  # of those, under a relation among the parameters: it can be reduced instead
+
+class _Effort(NamedTuple):
+    terms: int  # above which an equation is left out
+    cases: int  # after which it gives up
+    is_greedy: bool  # then it takes the simplest divisor, not the unknown that is nearest to gone
+
+
+_EFFORTS = _Effort(300, 300, is_greedy=True), _Effort(1500, 2500, is_greedy=False)
+_TERMS = 60  # that count as a further case
+_SPECIAL_CASES = 60  # under a relation among the parameters: it can be reduced instead
 _DEPTH = 120  # of nested cases, well within Python's limit
 
 _EVERYWHERE: list[Closed] = [()]
@@ -52,7 +59,8 @@ class Excess:
         self._factors = cache(self._factored)
         self._equation, self._initial = cache(self._product), cache(self._leading)
         self._known: dict[frozenset[tuple[Factor, ...]], list[tuple[int, Units, list[Closed]]]] = {}
-        self._cases = self._depth = 0
+        self._effort, self._cases, self._depth = _EFFORTS[0], 0, 0
+        self._is_rough = False  # whether the effort ran out, so that more may find less
 
     def locus(
         self, polynomials: Sequence[Polynomial], codimension: int, nonzero: Iterable[Factor]
@@ -63,15 +71,18 @@ class Excess:
         """
         centring = Centring(self._unknowns, polynomials)
         units = frozenset(centring.factors(nonzero))
-        short = (centring(p) for p in polynomials if p.number_of_terms() <= _LONG)
-        self._cases = _CASES
-        found = self._bound(short, codimension, units)
+        centred = [centring(p) for p in polynomials if p.number_of_terms() <= _EFFORTS[-1].terms]
+        for effort in _EFFORTS:
+            self._effort, self._cases, self._is_rough = effort, effort.cases, False
+            found = self._bound(centred, codimension, units)
+            if not found or not self._is_rough:
+                break
         return None if found == _EVERYWHERE else found
 
     def _factored(self, polynomial: Polynomial) -> tuple[Factor, ...] | None:
-        """Those that can vanish; None if the polynomial is zero, or too long."""
+        """Those that can vanish; None if the polynomial is zero."""
         reduced = self._floor.reduce(polynomial).numerator
-        if not reduced or reduced.number_of_terms() > _LONG:
+        if not reduced:
             return None
         factors = self._ring.factor(reduced)[1]
         own = (f for f in factors if f.level >= self._level or not self._live.isdisjoint(f.support))
@@ -93,10 +104,12 @@ class Excess:
         factors = self._initial(equation.factors, index)
         return None if factors is None else [f for f in factors if f not in units]
 
-    def _bound(self, polynomials: Iterable[Polynomial], wanted: int, units: Units) -> list[Closed]:
+    def _bound(self, polynomials: Sequence[Polynomial], wanted: int, units: Units) -> list[Closed]:
         if wanted <= 0:
             return []
-        factored = (factors for factors in map(self._factors, polynomials) if factors is not None)
+        short = [p for p in polynomials if p.number_of_terms() <= self._effort.terms]
+        self._is_rough |= len(short) < len(polynomials)
+        factored = (factors for factors in map(self._factors, short) if factors is not None)
         key = dict.fromkeys(tuple(f for f in factors if f not in units) for factors in factored)
         if () in key:
             return []
@@ -108,13 +121,13 @@ class Excess:
         if self._triangular(equations, units) >= wanted:
             return []
         checkpoint()
-        self._cases -= 1
+        self._cases -= 1 + sum(equation.size() for equation in equations) // _TERMS
         self._depth += 1
         try:
             found = self._by_cases(equations, wanted, units)
         finally:
             self._depth -= 1
-        if found != _EVERYWHERE:
+        if found != _EVERYWHERE and (not found or not self._is_rough or not self._effort.is_greedy):
             known.append((wanted, units, found))
         return found
 
@@ -144,7 +157,9 @@ class Excess:
 
     def _by_cases(self, equations: list[_Equation], wanted: int, units: Units) -> list[Closed]:
         lower = [equation for equation in equations if not equation.degrees]
-        if len(lower) == len(equations) or self._cases < 0 or self._depth > _DEPTH:
+        is_spent = self._cases < 0 or self._depth > _DEPTH
+        self._is_rough |= is_spent
+        if len(lower) == len(equations) or is_spent:
             return [tuple(equation.polynomial for equation in lower)]
         if lower and len(lower[0].factors) == 1:
             return self._under(lower[0], equations, wanted, units)
@@ -198,7 +213,8 @@ class Excess:
             value = binding.reduce(unit.polynomial).numerator
             if not value:
                 return []
-            units = units.union(self._factors(value) or ())
+            if value.number_of_terms() <= self._effort.terms:
+                units = units.union(self._factors(value) or ())
         return [([binding.reduce(p).numerator for p in others], wanted, units)]
 
     def _divided(self, equations: list[_Equation], wanted: int, units: Units) -> list[Closed]:
@@ -214,6 +230,9 @@ class Excess:
                 sum(f.polynomial.number_of_terms() for f in divisors),
             )
             is_free = degree == 1 and not divisors and equation.size() <= 2
+            if self._effort.is_greedy:
+                load = sum(e.size() * e.degrees.get(index, 0) for e in equations)
+                return not is_free, weights[index] > 2, degree, size, load
             return not is_free, weights[index], degree, size, equation.size()
 
         lowest = {i: min(e.degrees[i] for e in equations if i in e.degrees) for i in weights}

@@ -286,10 +286,7 @@ class Decomposer:
         special = []
         if self._may_search(polynomials):
             lowered = [binding.reductum() if p is binding.polynomial else p for p in polynomials]
-            for divisor in divisors:
-                case = [*lowered, divisor.polynomial]
-                parts = [] if self._is_thin(case, most) else self._split(case)
-                special += [s for s in parts if s.codimension <= most]
+            special = self._special(lowered, divisors, most)
         for surface in generic:
             telling = (p for p in surface.outline if not all(s.satisfies([p]) for s in generic))
             surface.outline, surface.missing = (*polynomials, *telling), None
@@ -330,18 +327,29 @@ class Decomposer:
         found = []
         for below in self._split([e.polynomial for e in rest if not e.unknowns & linear], over):
             system = LinearSystem(self.unknowns, rows, linear, below)
-            if self.unknowns.varying(system.elimination.pivots):
-                if self.thorough and not self._keeps_rank_centred(system, rows, linear):
-                    if over is not None:
-                        raise _Entangled
-                    return self._divide(rest)
-                self.is_complete &= self.thorough
+            pivots = self.unknowns.varying(system.elimination.pivots)
+            is_kept = not (pivots and self.thorough) or self._keeps_rank_centred(system, rows, linear)
+            if not is_kept and over is not None:
+                raise _Entangled
+            self.is_complete &= self.thorough or not pivots
+            everything, dropped = [*below.outline, *polynomials], self._dropped
             conditions = [c for c in system.conditions() if not below.satisfies([c])]
-            if conditions:
-                found += self._split([*below.outline, *conditions, *polynomials])
-            else:
-                found.append(below.extended([system.block()], polynomials))
+            generic = [] if conditions else [below.extended([system.block()], polynomials)]
+            special = self._split([*below.outline, *conditions, *polynomials]) if conditions else []
+            if not is_kept:
+                most = below.codimension + len(rows)
+                divisors = filter(self.unknowns.can_vanish, minor(pivots, self._ring))
+                special += self._special(everything, divisors, most)
+                is_partial = bool(below.missing) or (self._dropped > dropped and self._room < most)
+                generic, special = self._told_apart(generic, special, everything, is_partial), []
+            found += generic + special
         return found
+
+    def _special(self, polynomials: list[Polynomial], divisors: Iterable[Factor], most: int) -> list[Surface]:
+        """The components on which a divisor vanishes, up to a codimension."""
+        cases = ([*polynomials, divisor.polynomial] for divisor in divisors)
+        parts = (s for case in cases if not self._is_thin(case, most) for s in self._split(case))
+        return [part for part in parts if part.codimension <= most]
 
     def _keeps_rank_centred(
         self, generic: LinearSystem, rows: list[Equation], linear: set[int]

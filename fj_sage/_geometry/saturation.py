@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from .._algebra.elimination import independent_rows
 from .._algebra.fractions import VARIABLE
@@ -21,8 +22,10 @@ from .ideals import syzygies
 _SMALL = 60  # terms of a basis, up to which its syzygies are sure to be quick
 
 
-def _twice(rows: list[list[Polynomial]]) -> list[list[Polynomial]]:
-    return syzygies(list(zip(*syzygies(list(zip(*rows))))))
+@lru_cache(maxsize=32)  # every later step, branch and search asks again
+def _twice(size: int, rows: tuple[tuple[Polynomial, ...], ...]) -> list[list[Polynomial]]:
+    """The ``size`` of the ring tells apart polynomials that Sage takes for equal."""
+    return in_child(lambda: syzygies(list(zip(*syzygies(list(zip(*rows)))))))
 
 
 def saturated(basis: list[Vector], free: Sequence[int], surface: Surface) -> list[Vector]:
@@ -36,8 +39,8 @@ def saturated(basis: list[Vector], free: Sequence[int], surface: Surface) -> lis
     if all(factor.polynomial.is_monomial() for factor in shared):
         return basis
     columns = sorted({j for vector in basis for j in vector})
-    rows = [[vector.get(j, field.zero).numerator for j in columns] for vector in basis]
-    found = (dict(zip(columns, map(field, row))) for row in in_child(lambda: _twice(rows)))
+    rows = tuple(tuple(v.get(j, field.zero).numerator for j in columns) for v in basis)
+    found = (dict(zip(columns, map(field, row))) for row in _twice(len(field.gens), rows))
     better = [primitive(v, field) for v in (restricted(v, surface) for v in found) if v]
     is_basis = len(better) == len(basis) == len(independent_rows(better, surface, len(basis)))
     return better if is_basis else basis

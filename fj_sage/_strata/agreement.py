@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import Fraction
 from .._functions.rewriting import NotInRing
-from .._geometry.codimension import Excess
 from .._geometry.decomposition import Decomposer
 from .._iteration.chain import INCONSISTENT, Chain
 from .._mechanics.model import substituted
@@ -66,15 +65,11 @@ class Specialization:
         space, surface = self.chain.space, self.chain.surface
         polynomials = self._polynomials()
         given = {e.polynomial for e in map(space.unknowns.equation, polynomials) if e}
-        own = filter(None, map(space.unknowns.equation, surface.outline))
-        excess, smaller = Excess(space.unknowns), surface.codimension - space.floor.codimension + 1
-        if all(
-            equation.polynomial in given
-            or excess.locus(polynomials, smaller, [*space.unknowns.poles, *equation.factors]) == []
-            for equation in own
-        ):
+        own = (space.unknowns.equation(p) for p in surface.outline)
+        if all(equation is None or equation.polynomial in given for equation in own):
             return True
-        found = space.components(Decomposer(space.unknowns, thorough=True), polynomials)
+        decomposer = Decomposer(space.unknowns, thorough=True)
+        found = decomposer.glance(lambda: space.components(decomposer, polynomials)) or ()
         parts = (component.surface for component in found)
         return all(
             part.codimension > surface.codimension or part.lies_in(surface) for part in parts

@@ -16,13 +16,13 @@ from .._algebra.bindings import Relation
 from .._algebra.elimination import Elimination
 from .._algebra.fractions import VARIABLE, Factor, Fraction
 from .._algebra.lazy import Lazy, minor
-from .._algebra.polynomials import occurring, support
+from .._algebra.polynomials import content, occurring, support
 from .._algebra.sparse import combination
 from .._algebra.surface import Surface
 from .._functions.atoms import Arbitrary, Arcsine, Circular, Logarithm, Radical, Transcendental
 from .._geometry.coincidences import Coincidences, plain_coincidences
 from .._geometry.decomposition import Decomposer
-from .._iteration.chain import GAUGE, INCONSISTENT, Chain
+from .._iteration.chain import GAUGE, INCONSISTENT, REGULAR, Chain
 from .._mechanics.lowering import Lowering
 from .._mechanics.model import Model
 from .._types import Expression, Polynomial
@@ -104,8 +104,7 @@ class ExceptionalSet:
         """Keep the functions finite on the surface, and their gradients independent."""
         self.keep_nonzero(surface, (f for function in functions for f in function.denominator))
         numerators = [function.numerator for function in functions]
-        is_plain = self._nonflat.atoms.isdisjoint(occurring(numerators))
-        if is_plain and self._nonflat.keeps_solvable(numerators, len(numerators)):
+        if self._nonflat.keeps_solvable(numerators, len(numerators)):
             return
         gradients = [self._model.gradient(function) for function in functions]
         self.keep_rank(surface, Elimination(gradients, surface).pivots)
@@ -137,13 +136,15 @@ class ExceptionalSet:
         model, search = self._model, chains[0].search
         self._keep_lowering()
         held: set[int] = set()
+        is_linear = self._is_linear(chains)
         divisors = [f for f in denominators(model) if f not in self._ring.poles]
         for step in search.steps:
             self.keep_nonzero(step.surface, divisors)
             self.keep_rank(step.surface, step.kernel.elimination.pivots)
             if step.candidates:
                 candidates = [candidate.numerator for candidate in step.candidates]
-                self.keep_zeros(candidates, step.surface)
+                if not is_linear:
+                    self.keep_zeros(candidates, step.surface)
                 held |= occurring([*step.surface.outline, *candidates])
         for node in search.outdone:  # it stays so while a candidate cuts every component
             self.keep_nonzero(node.surface, divisors)
@@ -152,24 +153,45 @@ class ExceptionalSet:
         if any(pole.level == VARIABLE and pole.support & held for pole in self._poles):
             self._keep_poles()
         for chain in leaders(chains):
+            if not is_linear:
+                self._keep_points(chain.surface)
             self._keep_branch(chain)
         for first, second in combinations((chain.surface for chain in leaders(chains)), 2):
             apart = max(self._depth(first), self._depth(second)) + 1
             self._keep_small([first, second], [], apart)
+
+    def _is_linear(self, chains: Sequence[Chain]) -> bool:
+        """Whether the search was one regular chain, with its linear candidates for constraints.
+
+        Where f keeps its rank they stay independent, and then their zeros can do nothing but move.
+        """
+        chain, steps = chains[0], chains[0].search.steps
+        if chain.status != REGULAR or len(steps) != len(chain.node.steps) or self._nonflat.atoms:
+            return False
+        candidates = [candidate.numerator for step in steps for candidate in step.candidates]
+        given = {polynomial * ~content(polynomial) for polynomial in candidates}
+        constraints = (constraint.function.numerator for constraint in chain.constraints)
+        return (
+            all(pole.level < VARIABLE for pole in self._avoided)
+            and all(polynomial * ~content(polynomial) in given for polynomial in constraints)
+            and self._nonflat.are_linear(candidates)
+        )
 
     @cached_property
     def _poles(self) -> list[Factor]:
         never_zero = self._ring.never_zero()
         return [pole for pole in self._ring.poles if pole.polynomial not in never_zero]
 
-    def _keep_branch(self, chain: Chain) -> None:
-        surface = chain.surface
+    def _keep_points(self, surface: Surface) -> None:
         poles = [p for p in self._avoided if p.level == VARIABLE and p.support & surface.support]
         inverted = tuple(pole.polynomial for pole in poles)
         if self._nonflat.is_live(*surface.outline, *inverted) and not self._keeps_points(
             surface, poles
         ):
             self._nonflat.require(surface.equations, inverted)
+
+    def _keep_branch(self, chain: Chain) -> None:
+        surface = chain.surface
         last = chain.node.steps[-1]  # with the rank of f⁰, these make that of f
         self.keep_rank(surface, last.gamma_pivots)
         self.keep_rank(surface, last.pairing().pivots)

@@ -106,12 +106,15 @@ class NonFlatLocus:
             self.exclude([self._ring.gens[index]])
         return True
 
+    def are_linear(self, polynomials: Sequence[Polynomial]) -> bool:
+        monomials = (m for p in polynomials for m in collect(p, self.variables))
+        is_plain = self.atoms.isdisjoint(occurring(polynomials))
+        return is_plain and all(sum(e for _, e in monomial) <= 1 for monomial in monomials)
+
     def keeps_solvable(self, equations: Sequence[Polynomial], rank: int) -> bool:
         """Keep the rank of some equations, if they are linear. That needs no choice of pivots."""
-        parts = [collect(polynomial, self.variables) for polynomial in equations]
-        if any(sum(e for _, e in monomial) > 1 for part in parts for monomial in part):
-            return False
-        return self.bounds([p - part.get((), 0) for p, part in zip(equations, parts)], rank, ())
+        homogeneous = (p - collect(p, self.variables).get((), 0) for p in equations)
+        return self.are_linear(equations) and self.bounds(list(homogeneous), rank, ())
 
     def require(self, equations: Iterable[Polynomial], inverted: System = ()) -> set[int]:
         """Keep the zeros flat off the poles. Returns the variables that they restrict.
