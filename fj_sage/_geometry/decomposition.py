@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from .._algebra.bindings import Relation
 from .._algebra.fractions import Factor, Fraction
 from .._algebra.lazy import minor
-from .._algebra.polynomials import occurring, support
+from .._algebra.polynomials import support
 from .._algebra.surface import Surface
 from .._runtime.budget import checkpoint
 from .._runtime.children import in_child
@@ -26,7 +26,7 @@ from .ideals import saturate, shortest_first
 from .irreducibility import factors_over
 from .outlines import divisors_of, obeying, polynomials_of, postpone
 from .peeling import Equation, LinearSystem, Peeling, Private, Solved, Unknowns, shortened
-from .primes import prime_towers
+from .primes import prime_surfaces
 from .structure import is_unit_on, linear_unknowns, own_tower
 
 _Result = TypeVar("_Result")
@@ -328,7 +328,9 @@ class Decomposer:
         for below in self._split([e.polynomial for e in rest if not e.unknowns & linear], over):
             system = LinearSystem(self.unknowns, rows, linear, below)
             pivots = self.unknowns.varying(system.elimination.pivots)
-            is_kept = not (pivots and self.thorough) or self._keeps_rank_centred(system, rows, linear)
+            is_kept = not (pivots and self.thorough) or self._keeps_rank_centred(
+                system, rows, linear
+            )
             if not is_kept and over is not None:
                 raise _Entangled
             self.is_complete &= self.thorough or not pivots
@@ -345,7 +347,9 @@ class Decomposer:
             found += generic + special
         return found
 
-    def _special(self, polynomials: list[Polynomial], divisors: Iterable[Factor], most: int) -> list[Surface]:
+    def _special(
+        self, polynomials: list[Polynomial], divisors: Iterable[Factor], most: int
+    ) -> list[Surface]:
         """The components on which a divisor vanishes, up to a codimension."""
         cases = ([*polynomials, divisor.polynomial] for divisor in divisors)
         parts = (s for case in cases if not self._is_thin(case, most) for s in self._split(case))
@@ -356,7 +360,7 @@ class Decomposer:
     ) -> bool:
         old, below = self.unknowns, generic.elimination.surface
         centring = Centring(old, below.outline)
-        if not centring or generic.elimination.dependent:
+        if not centring or generic.elimination.dependent or self._is_probing:
             return self._keeps_rank(generic, rows, linear)
         unknowns = Unknowns(self._ring, old.level, old.floor, centring.factors(old.poles))
         rows = list(filter(None, (unknowns.equation(centring(row.polynomial)) for row in rows)))
@@ -489,14 +493,7 @@ class Decomposer:
     def _by_singular(self, polynomials: Sequence[Polynomial]) -> list[Surface]:
         if self._is_probing and not self.thorough:
             raise _TooHard
-        unknowns, floor = self.unknowns, self.unknowns.floor
-        own = unknowns.among(occurring(polynomials))
-        lower = sorted(floor.heights, key=lambda i: -floor.heights[i])
-        relations = polynomials_of(floor)
-        order = [*sorted(own, key=unknowns.preference), *lower]
-        found = []
-        for generators, tower in prime_towers([*polynomials, *relations], order):
-            bindings = [Relation(self._ring, p, i) for p, i in tower if i not in floor.heights]
-            found.append(floor.as_floor().extended(bindings, ()))
-            self._set_prime(found[-1], generators)
-        return found
+        found = prime_surfaces(self.unknowns, polynomials)
+        for surface, generators in found:
+            self._set_prime(surface, generators)
+        return [surface for surface, _ in found]

@@ -14,10 +14,23 @@ from sage.rings.polynomial.polydict import ETuple
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from .._algebra.polynomials import Subring, content, evaluate, quotient, support, terms, transplant
+from .._algebra.bindings import Relation
+from .._algebra.polynomials import (
+    Subring,
+    content,
+    evaluate,
+    occurring,
+    quotient,
+    support,
+    terms,
+    transplant,
+)
+from .._algebra.surface import Surface
 from .._runtime.children import in_child
 from .._types import Polynomial
 from .ideals import groebner, is_trivial
+from .outlines import polynomials_of
+from .peeling import Unknowns
 
 Prime = tuple[list[Polynomial], list[tuple[Polynomial, int]]]  # generators; a tower, bottom first
 
@@ -95,3 +108,17 @@ def prime_towers(polynomials: Sequence[Polynomial], unknowns: Sequence[int]) -> 
         (list(map(small.lift, generators)), [(small.lift(g), small.indices[i]) for g, i in tower])
         for generators, tower in in_child(lambda: _decompose(moved, order))
     ]
+
+
+def prime_surfaces(
+    unknowns: Unknowns, polynomials: Sequence[Polynomial]
+) -> list[tuple[Surface, list[Polynomial]]]:
+    """The same over a floor: each component, with the generators of its prime."""
+    floor, own = unknowns.floor, unknowns.among(occurring(polynomials))
+    lower = sorted(floor.heights, key=lambda i: -floor.heights[i])
+    order = [*sorted(own, key=unknowns.preference), *lower]
+    found = []
+    for generators, tower in prime_towers([*polynomials, *polynomials_of(floor)], order):
+        bindings = [Relation(unknowns.ring, p, i) for p, i in tower if i not in floor.heights]
+        found.append((floor.as_floor().extended(bindings, ()), generators))
+    return found

@@ -163,7 +163,7 @@ class ExceptionalSet:
     def _is_linear(self, chains: Sequence[Chain]) -> bool:
         """Whether the search was one regular chain, with its linear candidates for constraints.
 
-        Where f keeps its rank they stay independent, and then their zeros can do nothing but move.
+        If f is constant and keeps its rank, they stay independent, and their zeros only move.
         """
         chain, steps = chains[0], chains[0].search.steps
         if chain.status != REGULAR or len(steps) != len(chain.node.steps) or self._nonflat.atoms:
@@ -172,7 +172,8 @@ class ExceptionalSet:
         given = {polynomial * ~content(polynomial) for polynomial in candidates}
         constraints = (constraint.function.numerator for constraint in chain.constraints)
         return (
-            all(pole.level < VARIABLE for pole in self._avoided)
+            all(factor.level < VARIABLE for factor in (*self._avoided, *denominators(chain.model)))
+            and all(e.level() < VARIABLE for row in chain.bordering.rows for e in row.values())
             and all(polynomial * ~content(polynomial) in given for polynomial in constraints)
             and self._nonflat.are_linear(candidates)
         )
