@@ -16,12 +16,23 @@ _POTENTIALS = {
     "duffing": "a*(u^2 + v^2 + x^2)/2 + (u^4 + v^4 + x^4)/4 + ((u - v)^2 + (v - x)^2)/2 - h*u",
     "oscillators": "a*(u^2 + v^2 + x^2 + y^2)/2 + (u^4 + v^4 + x^4 + y^4)/4"
     " + ((u - v)^2 + (v - x)^2 + (x - y)^2)/2 - h*u",
+    "magnets": "k*(x^2 + y^2)/2 - 1/sqrt((x - 1)^2 + y^2 + h^2) - 1/sqrt((x + 1)^2 + y^2 + h^2)",
     "squid": "-cos(u) - cos(v) - j*(u + v) + (u - v - f)^2/4",
     "zeeman": "(sqrt(17 + 8*cos(u)) - 2)^2/2 + (sqrt((cos(u) - a)^2 + (sin(u) - b)^2) - 2)^2/2",
 }
 _CONSTRAINED = {
     "double_pendulum": systems.pendulum(2),
     "triple_pendulum": systems.pendulum(3),
+    "unequal_pendulum": (
+        "m1*(x1_dot^2 + y1_dot^2)/2 + m2*(x2_dot^2 + y2_dot^2)/2 - m1*g*y1 - m2*g*y2"
+        " - t1*(x1^2 + y1^2 - l1^2)/2 - t2*((x2 - x1)^2 + (y2 - y1)^2 - l2^2)/2",
+        ["x1", "y1", "x2", "y2", "t1", "t2"],
+    ),
+    "four_bar": (
+        "m*(x1_dot^2 + y1_dot^2 + x2_dot^2 + y2_dot^2)/2 - m*g*(y1 + y2) - t1*(x1^2 + y1^2 - a^2)/2"
+        " - t2*((x2 - x1)^2 + (y2 - y1)^2 - b^2)/2 - t3*((x2 - d)^2 + y2^2 - c^2)/2",
+        ["x1", "y1", "x2", "y2", "t1", "t2", "t3"],
+    ),
     "cp1": (
         "((a_dot + A*b)^2 + (b_dot - A*a)^2 + (c_dot + A*d)^2 + (d_dot - A*c)^2)/2 + s*A"
         " - lam*(a^2 + b^2 + c^2 + d^2 - 1)",

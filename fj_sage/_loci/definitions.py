@@ -30,6 +30,7 @@ from .density import is_dense
 from .determinants import is_long
 from .essential import positions
 from .locally_closed import LocallyClosed, primes
+from .mechanisms import hides_nothing
 from .projection import ClosedSet, closure, parameter_primes, parameter_space, relaxed_atoms
 from .ranks import below_rank, cleared, dense, rank_drop
 from .sketches import Sketch, components, sketched
@@ -119,16 +120,19 @@ class Loci:
         """Those of the blocks whose determinants give Pf f."""
         return [entry for block in self._stages.blocks or () for row in block for entry in row]
 
+    @property
+    def _multipliers(self) -> set[int]:
+        model = self._chain.model
+        return {index for index, row in zip(model.variables, model.presymplectic) if not row}
+
     @cached_property
     def _positions(self) -> LocallyClosed | None:
         """Where Pf f is not zero, a smaller set that stands for the branch, if one plainly does."""
-        stages, chain, space = self._stages, self._chain, self._chain.space
+        stages, space = self._stages, self._chain.space
         if not self._is_counted or not stages.blocks:
             return None
-        pairs = zip(chain.model.variables, chain.model.presymplectic)
-        multipliers = {index for index, row in pairs if not row}
         zeros = self._zeros()
-        found = positions(self._ambient, zeros, occurring(self._entries), multipliers)
+        found = positions(self._ambient, zeros, occurring(self._entries), self._multipliers)
         if found.equations == zeros.equations:
             return None
         decomposer = Decomposer(space.unknowns, thorough=True)
@@ -172,6 +176,17 @@ class Loci:
         # Where atoms coincide, the branch can be a part of what algebra takes for one component.
         return decomposer.is_complete and all(c.surface.lies_in(self._chain.surface) for c in found)
 
+    def _is_mechanism(self) -> bool:
+        """Whether the positions are one curve, over which no stage splits either."""
+        curve, stages = self._positions, self._stages
+        if curve is None:
+            return False
+        pairs = zip(stages.so_far, stages.so_far[1:])
+        later = [[c.numerator for c in after[len(before) :]] for before, after in pairs]
+        if {*self._zeros().equations} - {*curve.equations} != {g for new in later for g in new}:
+            return False
+        return hides_nothing(self._ambient, curve, later, stages.degenerate, self._multipliers)
+
     def _special(self) -> list[LocallyClosed]:
         """The components of the constraints' zeros that exist for special parameters only.
 
@@ -193,7 +208,9 @@ class Loci:
     def _degenerate(self, equations: Iterable[Fraction] = ()) -> list[LocallyClosed]:
         """The degenerate points at which some further equations hold."""
         stages = self._stages
-        if stages.is_pfaffian and (not stages.degenerate or self._is_alone()):
+        if stages.is_pfaffian and (
+            not stages.degenerate or self._is_mechanism() or self._is_alone()
+        ):
             found = [self._zeros().cut(ideal) for ideal in stages.degenerate]
         else:
             found = [*(self._branch().cut(ideal) for ideal in stages.degenerate), *self._special()]

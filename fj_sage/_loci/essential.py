@@ -18,7 +18,8 @@ from .locally_closed import LocallyClosed, factors_of
 _LARGEST_BLOCK = 12  # equations, whose determinant is still quick to expand
 
 
-def _degrees(polynomial: Polynomial, indices: set[int]) -> set[int]:
+def degrees_in(polynomial: Polynomial, indices: set[int]) -> set[int]:
+    """The degrees of its terms in some generators."""
     return {sum(e for i, e in monomial if i in indices) for monomial, _ in terms(polynomial)}
 
 
@@ -29,7 +30,7 @@ def _at_rest(equations: Ideal, free: set[int], most: float = inf) -> Ideal:
     """
     while True:
         held = [g for g in equations if not free.isdisjoint(support(g))]
-        failing = [g for g in held if 0 in (found := _degrees(g, free)) or len(found) > most]
+        failing = [g for g in held if 0 in (found := degrees_in(g, free)) or len(found) > most]
         if not failing:
             return [g for g in equations if g not in held]
         free = free - occurring(failing)
@@ -82,6 +83,6 @@ def positions(
     free = set(filter(ambient.is_bare, occurring(equations) - taken))
     own = free & multipliers
     held = [g for g in equations if not own.isdisjoint(support(g))]
-    if len(held) == len(own) and all(max(_degrees(g, own)) == 1 for g in held):
+    if len(held) == len(own) and all(max(degrees_in(g, own)) == 1 for g in held):
         equations = [g for g in equations if g not in held]
     return zeros._replace(equations=_at_rest(equations, free, most=1))

@@ -44,7 +44,8 @@ class LocusMethods(ReductionState):
         For a regular system they are the zeros of `\text{Pf}\,f`. For a gauge system they are where
         the rank of `f`, of `B` or of `[f^0, B]` is less than its generic value.
         Points where another branch meets this one are among them, and poles are not.
-        No variable is eliminated, so the result is proved whatever ``proof`` is.
+        No variable is eliminated, so the result is proved whatever ``proof`` is. Long components
+        are printed by what tells them apart, and their ideals are found only on demand.
 
         EXAMPLES::
 

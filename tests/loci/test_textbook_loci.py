@@ -118,6 +118,15 @@ def test_a_four_bar_linkage_that_is_a_triangle():
     assert "the whole space" in repr(reduction.parameter_locus("somewhere"))
 
 
+def test_a_free_linkage_rests_at_its_folds():
+    text = (
+        "(u_dot^2 + v_dot^2 + w_dot^2)/2 - lam*(cos(u) + b*cos(v) + c*cos(w) - 3)"
+        " - mu*(sin(u) + b*sin(v) + c*sin(w))"
+    )
+    reduction = LagrangianSystem(text, "u v w lam mu").reduce()
+    assert "the whole space" in repr(reduction.parameter_locus("equilibria"))
+
+
 def test_cp1_never_degenerates():
     assert not LagrangianSystem(CP1, "a b c d A lam").reduce().parameter_locus().components()
 
