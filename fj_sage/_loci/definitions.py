@@ -22,6 +22,7 @@ from .._geometry.ideals import Ideal, eliminate, holds, largest, needed
 from .._iteration.bordering import Bordering
 from .._iteration.chain import Chain
 from .._runtime.budget import checkpoint
+from .._runtime.children import within_seconds
 from ..errors import DegenerateError, UnsupportedError
 from .ambient import Ambient
 from .complement import Search, by_blocks, by_cases, missed
@@ -37,6 +38,7 @@ from .sketches import Sketch, components, sketched
 from .variety import Variety, finished
 
 WHERE = ("everywhere", "somewhere", "equilibria")
+_SHORT_CUT = 1  # seconds of CPU for a proof that the thorough decomposition would give too
 _MASSLESS = "the momenta do not give the velocities there"
 _POLE = "the Lagrangian has a pole there, once the assumed relations are solved"
 
@@ -185,7 +187,8 @@ class Loci:
         later = [[c.numerator for c in after[len(before) :]] for before, after in pairs]
         if {*self._zeros().equations} - {*curve.equations} != {g for new in later for g in new}:
             return False
-        return hides_nothing(self._ambient, curve, later, stages.degenerate, self._multipliers)
+        given = self._ambient, curve, later, stages.degenerate, self._multipliers
+        return bool(within_seconds(lambda: hides_nothing(*given), _SHORT_CUT))
 
     def _special(self) -> list[LocallyClosed]:
         """The components of the constraints' zeros that exist for special parameters only.

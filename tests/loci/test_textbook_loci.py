@@ -120,8 +120,8 @@ def test_a_four_bar_linkage_that_is_a_triangle():
 
 def test_a_free_linkage_rests_at_its_folds():
     text = (
-        "(u_dot^2 + v_dot^2 + w_dot^2)/2 - lam*(cos(u) + b*cos(v) + c*cos(w) - 3)"
-        " - mu*(sin(u) + b*sin(v) + c*sin(w))"
+        "(u_dot^2 + v_dot^2 + w_dot^2)/2 - lam*(a*cos(u) + b*cos(v) + c*cos(w) - d)"
+        " - mu*(a*sin(u) + b*sin(v) + c*sin(w))"
     )
     reduction = LagrangianSystem(text, "u v w lam mu").reduce()
     assert "the whole space" in repr(reduction.parameter_locus("equilibria"))
