@@ -107,8 +107,10 @@ def contains(variety: Variety, point: Mapping[str, Expression]) -> bool:
 
     near = list(filter(is_near, variety.sketches))
     poles = [g for (g,) in variety.ambient.avoided]
-    is_defined = near and not _missing(variety, point, poles) and not any(vanishing(poles))
-    if is_defined and not any(map(is_near, variety.others)):
+    is_known = (
+        near and occurring(poles) <= {*variety.indices} and not _missing(variety, point, poles)
+    )
+    if is_known and not any(vanishing(poles)) and not any(map(is_near, variety.others)):
         return True  # it is in the locus, and on no other component
     if any(not any(vanishing(sketch.divisors)) for sketch in near):
         return True
