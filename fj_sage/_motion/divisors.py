@@ -14,9 +14,8 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 
+from .._algebra.patterns import halved, triangular_blocks
 from .._types import Array
 from ..errors import DegenerateError, InputError
 from .compiled import Compiled
@@ -49,19 +48,18 @@ class BlockPfaffian:
     """That of a skew matrix with a given pattern, up to a constant factor."""
 
     def __init__(self, rows: Array, columns: Array, varying: Array, order: int) -> None:
-        def pattern(columns: Array) -> csr_matrix:
-            return csr_matrix((np.ones(len(rows)), (rows, columns)), (order, order))
-
-        matched = maximum_bipartite_matching(pattern(columns), "row")  # a row for each column
-        blocks = np.zeros(order, int)
-        if (matched >= 0).all():  # or else the Pfaffian is 0
-            blocks = connected_components(pattern(matched[columns]), connection="strong")[1]
-        own, mirrored = blocks[rows], blocks[columns]
-        is_inside = own == blocks[matched[columns]]
+        pattern: dict[int, list[int]] = {i: [] for i in range(order)}
+        for i, j in zip(rows.tolist(), columns.tolist()):
+            pattern[i].append(j)
+        owners, is_skew = np.full((2, order), -1), np.zeros(order, bool)
+        for k, block in enumerate(halved(triangular_blocks(pattern) or ())):
+            owners[0, block[0]], owners[1, block[1]], is_skew[k] = k, k, block[0] == block[1]
+        own = owners[0, rows]
+        is_inside = (own >= 0) & (own == owners[1, columns])
         is_wanted = is_inside & np.isin(own, own[is_inside & varying])
         parts = [
-            (np.linalg.slogdet, _Part(rows, columns, is_wanted & (own < mirrored))),
-            (pfaffian, _Part(rows, columns, is_wanted & (own == mirrored))),
+            (np.linalg.slogdet, _Part(rows, columns, is_wanted & ~is_skew[own])),
+            (pfaffian, _Part(rows, columns, is_wanted & is_skew[own])),
         ]
         self._parts = [(function, part) for function, part in parts if part.order]
         self.is_constant = not self._parts
