@@ -11,8 +11,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .._algebra.fractions import Fraction
+from .._algebra.nested import Nested
 from .._algebra.sparse import Vector
-from .._display.markup import Math, Phrase, typeset
+from .._display.markup import Math, Phrase, latex_text, typeset
 from .._functions.arrangement import apart
 from .._functions.jets import jet_name
 from .._iteration.chain import GAUGE, REGULAR, Chain
@@ -21,7 +22,7 @@ from .._iteration.search import Search
 from .._results.directions import gauge_directions
 from .._results.notebook import latex_name
 from .._results.output import written
-from .._results.short_forms import auxiliaries, shortest
+from .._results.short_forms import auxiliaries, shown_brackets
 from .._results.summary import headline, notes
 from .._runtime.budget import checkpoint
 from .._types import Expression
@@ -30,6 +31,7 @@ from .blocks import Block, Formulas, Heading, Paragraph, sentence, words
 from .record import Numbering, Record, Sparse, Step
 
 _FACTORED = 40  # terms, up to which a constraint is shown in factors
+_PAGE = 200  # terms of a nested bracket, beyond which it would fill a page
 _LOST = "the steps that lead to this branch could not be retraced"
 
 
@@ -133,12 +135,12 @@ def _assumptions(chain: Chain) -> Iterator[Block]:
 
 def _brackets(chain: Chain) -> Iterator[Block]:
     names, formulas = list(map(latex_name, chain.model.names)), []
-    for i, row in enumerate(chain.bordering.inverse(len(names))):
-        for j in sorted(j for j in row if i < j):
-            checkpoint()
-            if value := shortest(chain, row[j]):
-                shown = typeset(written(chain.space, value))
-                formulas.append(rf"\{{{names[i]}, {names[j]}\}} = {shown}")
+    for i, j, value in shown_brackets(chain):
+        if isinstance(value, Nested) and value.size() > _PAGE:
+            shown = latex_text(f"(an expression of {value.size()} terms)")
+        else:
+            shown = typeset(written(chain.space, value))
+        formulas.append(rf"\{{{names[i]}, {names[j]}\}} = {shown}")
     yield Heading("Brackets")
     source = r"The brackets are the entries $\{\xi^i, \xi^j\} = (\mathsf{f}^{-1})_{ij}$."
     where = " On the constraint surface," if chain.constraints else " Of these,"

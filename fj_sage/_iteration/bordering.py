@@ -111,6 +111,11 @@ class Bordering:
         entry = self._column(j).get(i) if i < j else None
         return self.ring.zero if entry is None else entry.value(self.ring)
 
+    def is_plainly_nonzero(self, i: int, j: int) -> bool:
+        """Whether a point proves that such an entry does not vanish on the surface."""
+        entry = self._column(j).get(i)
+        return entry is not None and self.surface.is_plainly_nonzero(entry)
+
     def _column(self, j: int) -> LazyVector:
         if j not in self._columns:
             self._columns[j] = self.elimination.solve({j: lazy.one()})

@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from .._algebra.fractions import Fraction
+from .._algebra.nested import Nested
 from .._display.markup import typeset
 from .._iteration.chain import GAUGE, REGULAR, Chain
 from .._reading.symbols import symbol
 from .directions import gauge_directions
 from .output import written
-from .short_forms import shortest
+from .short_forms import shown_brackets
 from .summary import summary
 
 
@@ -19,7 +20,7 @@ def report(chain: Chain, *, as_latex: bool) -> str:
     names = chain.model.names
 
     def show(value: Any, factored: bool = False) -> str:
-        if isinstance(value, Fraction):
+        if isinstance(value, (Fraction, Nested)):
             value = written(chain.space, value, factored=factored)
         return typeset(value) if as_latex else str(value)
 
@@ -31,9 +32,7 @@ def report(chain: Chain, *, as_latex: bool) -> str:
     if chain.status == REGULAR:
         sections["Brackets (the others are 0)"] = [
             (f"{left}{name(i)}, {name(j)}{right}", show(value))
-            for i, row in enumerate(chain.bordering.inverse(len(names)))
-            for j in sorted(row)
-            if i < j and (value := shortest(chain, row[j]))
+            for i, j, value in shown_brackets(chain)
         ]
     elif chain.status == GAUGE:
         for number, direction in enumerate(gauge_directions(chain), 1):

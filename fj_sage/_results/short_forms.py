@@ -8,11 +8,13 @@ sphere it turns 1/z² into 1/(R² − x² − y²). So the constraints are used 
 from __future__ import annotations
 
 import signal
+from collections.abc import Iterator
 from functools import partial
 from weakref import WeakKeyDictionary
 
 from .._algebra.bindings import substitute
 from .._algebra.fractions import CONSTANT, VARIABLE, Factor, Fraction
+from .._algebra.nested import Entry, Nested
 from .._algebra.polynomials import coefficients, occurring, plain_ring, support, transplant
 from .._algebra.shortening import LONGEST, Shortener, cost
 from .._functions.atoms import Atom, Radical
@@ -116,6 +118,19 @@ def shortest(chain: Chain, function: Fraction, *, thorough: bool = False) -> Fra
     if function.level() < VARIABLE or not chain.node.constraints:
         return function
     return _forms(chain, thorough).shortener(function)
+
+
+def shown_brackets(chain: Chain) -> Iterator[tuple[int, int, Entry]]:
+    """Those of the variables that do not vanish on the surface: shortened there, or else nested."""
+    bordering = chain.bordering
+    for i, row in enumerate(bordering.short_inverse(len(chain.model.names))):
+        for j in sorted(j for j in row if i < j):
+            checkpoint()
+            entry = row[j]
+            if isinstance(entry, Nested) and not bordering.is_plainly_nonzero(i, j):
+                entry = bordering.inverse_entry(i, j)
+            if value := entry if isinstance(entry, Nested) else shortest(chain, entry):
+                yield i, j, value
 
 
 def _without_auxiliaries(chain: Chain, function: Fraction) -> Fraction:

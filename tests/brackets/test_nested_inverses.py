@@ -13,6 +13,7 @@ from sage.symbolic.ring import SR
 from fj_sage import BorderedMatrix, LagrangianSystem, catalog
 from fj_sage._algebra import cofactors, nested
 from fj_sage._iteration import bordering
+from fj_sage._results.short_forms import shown_brackets
 
 RING = PolynomialRing(QQ, "a, b, c")
 a, b, c = RING.gens()
@@ -148,3 +149,19 @@ def test_a_block_with_too_many_minors_is_eliminated(always_nested, monkeypatch):
 def test_results_in_a_polynomial_ring_are_expanded(always_nested):
     bordered = BorderedMatrix(matrix(RING, 2, 2), matrix([[a + b, c], [c, a * b]]))
     assert bordered.matrix() * bordered.inverse() == 1
+
+
+def test_a_report_lists_the_same_brackets_nested_or_not(monkeypatch):
+    def listed():
+        chain = pendulum(1).reduce()._chain
+        return {(i, j): type(value) for i, j, value in shown_brackets(chain)}
+
+    plain = listed()
+    monkeypatch.setattr(bordering, "SHORT", -1)
+    monkeypatch.setattr(nested, "SHORT", -1)
+    found = listed()
+    assert found.keys() == plain.keys() and nested.Nested in found.values()
+
+
+def test_the_derivation_of_a_triple_pendulum_counts_its_longest_brackets():
+    assert "(an expression of" in pendulum(3).reduce().derivation()._latex_()
