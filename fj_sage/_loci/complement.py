@@ -83,6 +83,16 @@ def _exceptions(ambient: Ambient, subset: LocallyClosed, prime: Ideal) -> list[I
     return None if () in found else [*below, *found.values()]
 
 
+def _values(size: int) -> Iterator[list[int]]:
+    """The origin, and then values scattered by a quadratic. Many would repeat, so they count up."""
+    yield [0] * size
+    if size > _FEW_VARIABLES:
+        yield list(range(1, size + 1))
+    for turn in count(1):
+        places = ((turn * k * k + k + turn) % len(_SMALL_VALUES) for k in range(size))
+        yield [_SMALL_VALUES[place] for place in places]
+
+
 def _slices(
     ambient: Ambient,
     dense: LocallyClosed,
@@ -98,9 +108,8 @@ def _slices(
     first = next(split(ambient, dense, parameters), None)
     if first is not None and len(occurring(first.equations) - parameters) > few:
         free = sorted(occurring(dense.equations) - parameters - {*bound})
-        for turn in range(_SLICES):  # the origin, and then values scattered by a quadratic in k
-            places = ((turn * k * k + k + turn) % len(_SMALL_VALUES) for k in count())
-            cut = dense.cut([gens[i] - (turn and _SMALL_VALUES[k]) for i, k in zip(free, places)])
+        for values in islice(_values(len(free)), _SLICES):
+            cut = dense.cut([gens[i] - value for i, value in zip(free, values)])
             yield from ((s, first) for s in islice(solved(ambient, cut, parameters), most))
 
 
