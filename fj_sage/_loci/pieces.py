@@ -10,12 +10,12 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from .._algebra.polynomials import degrees, occurring
-from .._geometry.ideals import Ideal, eliminate
+from .._geometry.ideals import Ideal, eliminate, intersection
 from .._runtime.children import within_seconds
 from .ambient import Ambient
 from .images import Image, image
 from .locally_closed import LocallyClosed, solved, split
-from .scalings import Weights, orbits, scalings
+from .scalings import Weights, is_symmetric, orbits, scalings
 
 _GLANCE = 0.15  # seconds of CPU for an elimination, before it is taken apart
 
@@ -41,10 +41,15 @@ def _scaled(
         equations, *rest = ([g.subs(point) for g in some] for some in lists)
         return _union(ambient, [LocallyClosed(equations, rest)], proof)
 
+    conjugates = []  # which share their orbits, as b = 1 and b = −1 do those of b² = a
     for ideals, is_proved in at(dict.fromkeys(weights, 1), []):
-        yield Image([orbits(ideal, weights) for ideal in ideals], is_proved)
+        whole = [ideal for ideal in ideals if is_symmetric(ideal, weights)]
+        conjugates += [ideal for ideal in ideals if ideal not in whole]
+        yield Image([orbits(ideal, weights) for ideal in whole], is_proved)
         if [] in ideals:
             return
+    if conjugates:
+        yield Image([orbits(intersection(conjugates), weights)])
     for count, index in enumerate(weights):
         for ideals, is_proved in at({index: 0}, [[gens[i]] for i in list(weights)[:count]]):
             yield Image([[*ideal, gens[index]] for ideal in ideals], is_proved)

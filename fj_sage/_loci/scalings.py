@@ -52,28 +52,36 @@ def scalings(polynomials: Ideal, kept: Collection[int]) -> Weights:
     }
 
 
+def _weight(monomial: Mapping[int, int], weights: Mapping[int, Any]) -> Any:
+    return sum((weights.get(i, 0) * e for i, e in monomial.items()), QQ.zero())
+
+
+def _classes(polynomial: Polynomial, weights: Weights) -> Ideal:
+    """Its parts, in each of which the weights of the terms differ by integers."""
+    classes: dict[tuple, dict] = defaultdict(dict)
+    for exponents, number in polynomial.dict().items():
+        sizes = (_weight(dict(exponents.sparse_iter()), own) for own in weights.values())
+        classes[tuple(size - size.floor() for size in sizes)][exponents] = number
+    return [polynomial.parent()(part) for part in classes.values()]
+
+
+def is_symmetric(ideal: Ideal, weights: Weights) -> bool:
+    """Whether it is plainly kept by the roots of unity, which leave the chosen parameters at 1."""
+    return all(len(_classes(polynomial, weights)) <= 1 for polynomial in ideal)
+
+
 def orbits(ideal: Ideal, weights: Weights) -> Ideal:
     """Equations for the closure of the orbits of some zeros, at which the chosen parameters are 1.
 
-    Roots of unity leave those at 1, so the terms whose weights differ by integers vanish together.
+    Only those zeros count that roots of unity take to zeros. On them, each class of terms vanishes.
     """
 
-    def weight(monomial: Mapping[int, int], index: int) -> Any:
-        return sum((weights[index].get(i, 0) * e for i, e in monomial.items()), QQ.zero())
-
     def homogeneous(part: Polynomial) -> Polynomial:
-        top = {j: max(weight(dict(m), j) for m, _ in terms(part)) for j in weights}
-        return _rewritten(part, lambda m: m | {j: top[j] - weight(m, j) for j in top})
+        top = {j: max(_weight(dict(m), own) for m, _ in terms(part)) for j, own in weights.items()}
+        return _rewritten(part, lambda m: m | {j: top[j] - _weight(m, weights[j]) for j in top})
 
-    found = []
-    for polynomial in ideal:
-        ring = polynomial.parent()
-        classes: dict[tuple, dict] = defaultdict(dict)
-        for exponents, number in polynomial.dict().items():
-            sizes = (weight(dict(exponents.sparse_iter()), j) for j in weights)
-            classes[tuple(size - size.floor() for size in sizes)][exponents] = number
-        found += [homogeneous(ring(part)) for part in classes.values()]
-    return saturate(found, [ring.gen(j) for j in weights]) if found[1:] else found
+    found = [homogeneous(part) for g in ideal for part in _classes(g, weights)]
+    return saturate(found, [found[0].parent().gen(j) for j in weights]) if found[1:] else found
 
 
 def steps(polynomials: Ideal, kept: Collection[int]) -> dict[int, int]:

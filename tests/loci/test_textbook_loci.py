@@ -163,6 +163,14 @@ def test_scalings_and_cases_give_what_elimination_does(text, names, monkeypatch)
     assert expected and equations(potential(text, names).bifurcation_locus()) == expected
 
 
+@pytest.mark.parametrize("proof", [True, False])
+def test_a_component_that_falls_apart_where_a_parameter_is_one(proof, monkeypatch):
+    # The stiffness along v is u³ − b, at u² = a. For a = 1 it vanishes at b = 1 and at b = −1.
+    monkeypatch.setattr(pieces, "within_seconds", lambda work, seconds: None)
+    reduction = potential("u^3/3 - a*u + (u^3 - b)*v^2/2", "u v")
+    assert equations(reduction.bifurcation_locus(proof=proof)) == ["a", "a^3 - b^2"]
+
+
 def test_a_pendulum_between_two_magnets():
     # At the centre the stiffness along y is k + 2/(1 + h²)^(3/2).
     pulls = "1/sqrt((x - 1)^2 + y^2 + h^2) + 1/sqrt((x + 1)^2 + y^2 + h^2)"
