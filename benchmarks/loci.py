@@ -22,7 +22,6 @@ _POTENTIALS = {
 }
 _CONSTRAINED = {
     "double_pendulum": systems.pendulum(2),
-    "triple_pendulum": systems.pendulum(3),
     "unequal_pendulum": (
         "m1*(x1_dot^2 + y1_dot^2)/2 + m2*(x2_dot^2 + y2_dot^2)/2 - m1*g*y1 - m2*g*y2"
         " - t1*(x1^2 + y1^2 - l1^2)/2 - t2*((x2 - x1)^2 + (y2 - y1)^2 - l2^2)/2",

@@ -59,23 +59,28 @@ LOCI = [  # a model, its locus, the value of proof, and whether Singular alone c
         ("double_pendulum", kind, True, True)
         for kind in ("somewhere", "equilibria", "bifurcation", "degeneracy")
     ),
-    *((name, "everywhere", True, False) for name in ("triple_pendulum", "cp1", "slider_crank")),
+    ("magnets", "bifurcation", True, True),
+    *((name, "degeneracy", True, False) for name in ("unequal_pendulum", "slider_crank")),
+    *((name, "everywhere", True, False) for name in ("cp1", "slider_crank", "four_bar")),
 ]
 LOCUS_SECONDS = 10  # of CPU
 PATIENCE = 10  # times the cap, that a run which is measured in CPU time may wait for a core
-CLIFFS = [  # a task and a system, at a size that is quick and at one that is not
-    ("inverse", "pendulum", 2, 4),
-    ("momenta", "pendulum", 4, 6),
-    ("inverse", "series", 12, 40),
-    ("branches", "pendulum", 3, 4),
+CLIFFS = [  # a task and a system, at a size that is quick and at one that may not be
+    ("inverse", "pendulum", 5, 12),
+    ("momenta", "pendulum", 30, 120),
+    ("inverse", "series", 40, 100),
+    ("lemma", "series", 100, 120),
+    ("branches", "pendulum", 4, 5),
     ("reduce", "curvature", 3, 4),
+    ("branches", "curvature", 3, 4),
+    ("classes", "curvature", 3, 4),
     ("classes", "galileon", 1, 3),
     ("strata", "quaternion", 2, 3),
     ("strata", "driven", 2, 3),
-    ("locus", "pendulum", 4, 5),
-    ("somewhere", "pendulum", 2, 3),
-    ("strata", "rods", 4, 10),
-    ("lemma", "series", 12, 30),
+    ("strata", "pendulum", 1, 2),
+    ("strata", "rods", 4, 6),
+    ("locus", "pendulum", 8, 24),
+    ("somewhere", "pendulum", 8, 24),
 ]
 
 Row = tuple[list[str], bool]

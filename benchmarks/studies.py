@@ -22,6 +22,18 @@ DIAGRAMS = {  # a Lagrangian, its coordinates and a range
         "u v",
         ("mu", "1/100", "1/2"),
     ),
+    "magnets": (
+        "(u_dot^2 + v_dot^2 - u^2 - v^2)/2"
+        " + m/sqrt((u - 1)^2 + v^2 + 1) + m/sqrt((u + 1)^2 + v^2 + 1)",
+        "u v",
+        ("m", "1/10", 2),
+    ),
+    "column": (
+        "(u_dot^2 + v_dot^2 + w_dot^2 - (u - 1/10)^2 - (v - u)^2 - (w - v)^2)/2"
+        " - P*(cos(u) + cos(v) + cos(w))",
+        "u v w",
+        ("P", 0, 1),
+    ),
 }
 _END, _TILT = 20, 0.3  # of a swing
 
