@@ -16,7 +16,7 @@ from cysignals.alarm import AlarmInterrupt
 from ..errors import InputError, LimitError
 from .memory import MEGABYTE, Watch
 from .progress import Progress, progress_display
-from .signals import alarm_after, can_set_alarm, require_main_thread, sages_handlers
+from .signals import alarm_after, can_set_alarm, dismiss, require_main_thread, sages_handlers
 
 QUIET_SECONDS = 2.0  # work that ends sooner shows no progress
 _REPORT_SECONDS = 0.5  # between two reports, so that each can be read
@@ -119,9 +119,10 @@ def budget(task: str, timeout: Any = None) -> Iterator[None]:
             if armed:
                 stack.enter_context(alarm_after(seconds + _GRACE_SECONDS))
             yield
-    except AlarmInterrupt:
+    except AlarmInterrupt as interrupt:
         if not armed:
             raise
+        dismiss(interrupt)
         raise _out_of_time() from None
     except (MemoryError, OverflowError, RecursionError) as error:
         raise outgrown(task, error) from None

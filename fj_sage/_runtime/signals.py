@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import ctypes
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from typing import Any
 
 from cysignals.alarm import alarm, cancel_alarm
 from cysignals.signals import python_check_interrupt
+from sage.rings.integer import Integer
 
 from ..errors import UnsupportedError
 
@@ -106,6 +108,21 @@ def alarm_after(seconds: float) -> Iterator[None]:
     finally:
         cancel_alarm()
         python_check_interrupt(signal.SIGALRM, None)
+
+
+def dismiss(interrupt: BaseException) -> None:
+    """Tell cysignals that an interrupt has been dealt with, as an interactive session does.
+
+    Until then, an old version collects all garbage whenever an integer is freed, in case that
+    rids it of the exception. A notebook keeps the exception, and would crawl.
+    """
+    before, sys.last_value = getattr(sys, "last_value", None), interrupt
+    try:
+        Integer(sys.maxsize)  # freeing it makes cysignals look
+    finally:
+        sys.last_value = before
+        if before is None:
+            del sys.last_value
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Time limits, interrupts and progress."""
 
+import gc
 import io
 import os
 import signal
@@ -9,6 +10,7 @@ from decimal import Decimal
 
 import pytest
 from sage.rings.ideal import Cyclic
+from sage.rings.integer import Integer
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
@@ -45,11 +47,19 @@ def test_an_interrupt_in_singular_leaves_sage_working():
 
 
 def test_a_reduction_can_be_used_after_a_timeout():
-    reduction = LagrangianSystem(*systems.pendulum(6)).reduce()
+    reduction = LagrangianSystem(*systems.pendulum(9)).reduce()
     with pytest.raises(LimitError, match="inverting"):
         reduction.inverse_extended_matrix(timeout=0.3)
     assert reduction.bracket("x0", "y0").is_trivial_zero()
     assert_sage_works()
+
+
+def test_a_timeout_that_is_kept_does_not_make_integers_collect_garbage():
+    with pytest.raises(LimitError) as kept, budget("a power", 0):
+        Integer(3) ** 10**9
+    collections = gc.get_stats()[2]["collections"]
+    assert sum(Integer(10**6 + k) for k in range(5)) == 5 * 10**6 + 10
+    assert gc.get_stats()[2]["collections"] <= collections + 1 and kept.value.__context__
 
 
 def test_an_inner_limit_cannot_outlast_an_outer_one():
