@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import ctypes
 import errno
+import gc
 import math
 import os
 import pickle
@@ -46,6 +47,7 @@ class ChildFailure(RuntimeError):
 def _serve(work: Callable[[], Any], pipe: int, parent: int) -> None:
     global _is_child
     _is_child = True
+    gc.freeze()  # or one collection would copy the parent's heap, and count against a time limit
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     if os.getppid() != parent:
