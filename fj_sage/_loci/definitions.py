@@ -38,7 +38,7 @@ from .sketches import Sketch, components, sketched
 from .variety import Variety, finished
 
 WHERE = ("everywhere", "somewhere", "equilibria")
-_SHORT_CUT = 1  # seconds of CPU for a proof that the thorough decomposition would give too
+_SHORT_CUT = 2  # seconds of CPU for a proof that the thorough decomposition would give too
 _MASSLESS = "the momenta do not give the velocities there"
 _POLE = "the Lagrangian has a pole there, once the assumed relations are solved"
 
@@ -176,7 +176,8 @@ class Loci:
             if len(found) > 1:
                 return False
         # Where atoms coincide, the branch can be a part of what algebra takes for one component.
-        return decomposer.is_complete and all(c.surface.lies_in(self._chain.surface) for c in found)
+        codimensions = {component.surface.codimension for component in found}
+        return decomposer.is_complete and codimensions <= {self._chain.surface.codimension}
 
     def _is_mechanism(self) -> bool:
         """Whether the positions are one curve, over which no stage splits either."""
@@ -240,7 +241,10 @@ class Loci:
             found = components(ambient, self._degenerate())
             if any(component.is_long for component in found):
                 return sketched(ambient, found)
-            return ClosedSet([component.prime for component in found], [])
+            ideals = [component.prime for component in found]
+            # An atom may be fixed on a component, which then need not meet the true branch.
+            relaxed = ambient.entangled(ambient.in_use(familiar))
+            return ClosedSet(ideals, [i for i in relaxed if i in occurring(sum(ideals, []))])
 
         checkpoint("finding the components")
         return finished(ambient, "degeneracy", symbols, work, self._completeness, familiar=familiar)

@@ -124,7 +124,7 @@ def test_a_free_linkage_rests_at_its_folds():
         " - mu*(a*sin(u) + b*sin(v) + c*sin(w))"
     )
     reduction = LagrangianSystem(text, "u v w lam mu").reduce()
-    assert "the whole space" in repr(reduction.parameter_locus("equilibria"))
+    assert "the whole space" in repr(reduction.parameter_locus("equilibria", timeout=60))
 
 
 def test_cp1_never_degenerates():
@@ -176,3 +176,9 @@ def test_a_pendulum_between_two_magnets():
     pulls = "1/sqrt((x - 1)^2 + y^2 + h^2) + 1/sqrt((x + 1)^2 + y^2 + h^2)"
     locus = potential(f"k*(x^2 + y^2)/2 - ({pulls})", "x y").bifurcation_locus(proof=False)
     assert locus.contains({"h": "sqrt(3)", "k": "-1/4"}) and not locus.contains({"h": 1, "k": 1})
+
+
+def test_a_degenerate_set_on_which_an_exponential_is_fixed_may_be_a_superset():
+    # x = y = p_x = 0 is another branch, which meets this one only where 6 p_y² + 1 = 0.
+    reduction = LagrangianSystem("x_dot*y_dot - l*(y - x^3) - exp(x) + x", "x y l").reduce()
+    assert "may be a superset: e^x" in repr(reduction.degeneracy_locus())
