@@ -22,12 +22,13 @@ from benchmarks import systems
 from fj_sage._runtime.memory import usage
 
 reduction = fj.LagrangianSystem(*systems.pendulum(9)).reduce()
+bordering = reduction._chain.bordering  # expanded, as for a polynomial ring
 limit = usage().{measure} + (250 << 20)
 resource.setrlimit(resource.{kind}, (limit, limit))
 for question in (
     reduction.assumptions,
-    reduction.inverse_extended_matrix,
-    lambda: reduction.bracket("px0", "py0"),
+    lambda: bordering.inverse(bordering.size),
+    lambda: bordering.inverse_entry(18, 19),
     reduction.assumptions,
 ):
     try:
