@@ -19,6 +19,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the limits are 
 CAPPED = """
 import resource
 from benchmarks import systems
+from fj_sage._runtime.budget import budget
 from fj_sage._runtime.memory import usage
 
 reduction = fj.LagrangianSystem(*systems.pendulum(9)).reduce()
@@ -32,7 +33,8 @@ for question in (
     reduction.assumptions,
 ):
     try:
-        question()
+        with budget("a question"):
+            question()
     except fj.LimitError as error:
         print("memory" in str(error))
 print(fj.catalog.particle_on_sphere().reduce().bracket("x", "y"))
