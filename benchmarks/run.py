@@ -199,7 +199,7 @@ def studies_of_motion() -> Iterator[Row]:
             cells = [f"{task}, `{name}`", str(ours), f"{ours.megabytes:.0f} MB", peer]
             yield cells, ours.is_within_limits()
     for links in (2, 10):
-        ours, peer = (in_cpu_time(task, links) for task in ("swing", "scripted_swing"))
+        ours, peer = (median(task, links) for task in ("swing", "scripted_swing"))
         cells = [f"a swing of `pendulum({links})`", str(ours), f"{ours.megabytes:.0f} MB"]
         yield [*cells, f"SymPy and SciPy: {peer}"], ours.seconds <= peer.seconds
 

@@ -31,7 +31,7 @@ from .signs import require_signs_within
 from .special import SpecialPoint, solved_points, special_points
 from .sweep import sweep
 
-_FEW = 6  # samples, if they need only give the picture its scale
+_FEW = 4  # samples, if they need only give the picture its scale
 _MANY = 24  # samples, if they must find the curves too
 _SKEW = 0.4637  # keeps samples off the middle of a range, which is so often special
 _SLIVER = 1e-3  # of a range: about a pixel

@@ -58,7 +58,7 @@ class BifurcationMethods(ReductionState):
         - ``values`` -- a dictionary from the other parameters to real numbers, or to expressions
           in the swept one
         - ``samples`` -- at how many evenly spaced values all equilibria are solved for, to follow
-          their curves from (default: 6, or 24 if the ends of the curves cannot be solved for)
+          their curves from (default: 4, or 24 if the ends of the curves cannot be solved for)
         - ``executor`` -- a :class:`concurrent.futures.Executor` that solves at those values
 
         EXAMPLES:

@@ -136,10 +136,14 @@ def special_points(
         gaps = [gap, *(cell.wrapped(gap) for cell in cells)]
         return any(abs(g / units).max() < radius for g in gaps)
 
+    collisions: list[SpecialPoint] = []  # one component often holds several of those that are met
+
     def exactly(point: Any) -> Iterator[SpecialPoint]:
-        with suppress(NotAlgebraic, Stalled):
-            for data in collisions_near(system, point / system.units.scales):
-                yield from (p for p in _images(data, BIFURCATION, span) if is_near(p, point))
+        if not any(is_near(known, point) for known in collisions):
+            with suppress(NotAlgebraic, Stalled):
+                for data in collisions_near(system, point / system.units.scales):
+                    collisions.extend(_images(data, BIFURCATION, span))
+        return (known for known in collisions if is_near(known, point))
 
     kept: list[SpecialPoint] = []
     for special in solved:
