@@ -7,15 +7,15 @@ blocks the matrix is triangular, and it has no finer such form (Dulmage and Mend
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 Pattern = Mapping[int, Collection[int]]  # for each row, the columns that it holds
 Block = tuple[tuple[int, ...], tuple[int, ...]]  # rows and columns, both in increasing order
 
 
-def _matching(pattern: Pattern) -> dict[int, int] | None:
-    """The row of each column."""
-    owners: dict[int, int] = {}
+def matching(rows: Iterable[tuple[int, Collection[int]]]) -> dict[int, int] | None:
+    """For some columns the rows that they are given to, one to each row. None if there is none."""
+    pattern, owners = dict(rows), dict[int, int]()
     for start in pattern:
         # A path from the start to a free column is kept as (row, column, the path before).
         queue: list[tuple[int, tuple | None]] = [(start, None)]
@@ -37,7 +37,7 @@ def _matching(pattern: Pattern) -> dict[int, int] | None:
 
 def triangular_blocks(pattern: Pattern) -> list[Block] | None:
     """The blocks, whose rows hold only their own columns and earlier ones. None if singular."""
-    owners = _matching(pattern)
+    owners = matching(pattern.items())
     if owners is None:
         return None
     reach, order, before = {row: 1 << row for row in pattern}, list(pattern), None

@@ -12,13 +12,14 @@ from itertools import count, islice
 from typing import NamedTuple, Optional
 
 from .._algebra.fractions import Fraction
+from .._algebra.patterns import matching
 from .._algebra.polynomials import divides, occurring, support
 from .._functions.atoms import Cosine, Exponential
 from .._geometry.ideals import Ideal, holds, largest, remainder
 from .._geometry.specialization import collect, exceptions, leading_terms
 from .._types import Polynomial
 from .ambient import Ambient
-from .determinants import determinant, matching
+from .determinants import determinant
 from .essential import essential
 from .locally_closed import (
     LocallyClosed,
@@ -249,7 +250,8 @@ def by_blocks(
             return not entry or any(g and divides(g, entry) for g in fibre.equations)
 
         for block in blocks:
-            term = matching([[j for j, e in enumerate(row) if not is_zero(e)] for row in block])
+            pattern = ([j for j, e in enumerate(row) if not is_zero(e)] for row in block)
+            term = matching(enumerate(pattern))
             if term is None:
                 return None
             wanted = [block[i][j] for j, i in term.items()]

@@ -17,10 +17,11 @@ from typing import Any
 from sage.matrix.constructor import matrix
 from sage.rings.finite_rings.finite_field_constructor import GF
 
+from .._algebra.patterns import matching
 from .._algebra.polynomials import Subring, content, occurring, support
 from .._geometry.ideals import Ideal, groebner, is_trivial
 from .ambient import Ambient
-from .determinants import diagonal_blocks, matching
+from .determinants import diagonal_blocks
 from .locally_closed import LocallyClosed
 from .ranks import Dense
 from .slices import moduli, values_of
@@ -76,10 +77,10 @@ class _Search:
     def _step(self) -> tuple[list[int], list[int], list[int]] | None:
         """The fewest equations to solve next, their unknowns, and what may be fixed before."""
         rows, fixed = self.supports(), list[int]()
-        if matching(rows) is None:
+        if matching(enumerate(rows)) is None:
             return None
         while True:
-            owners = matching(rows) or {}
+            owners = matching(enumerate(rows)) or {}
             spare = set().union(*rows) - owners.keys()
             square = [row & owners.keys() for row in rows]
             for places, columns in diagonal_blocks(square) or []:
@@ -87,7 +88,9 @@ class _Search:
                     return places, columns, fixed
             shortest_first = (i for row in sorted(rows, key=len) for i in sorted(row))
             index = next(
-                i for i in shortest_first if i in spare or matching([r - {i} for r in rows])
+                i
+                for i in shortest_first
+                if i in spare or matching(enumerate(r - {i} for r in rows))
             )
             rows, fixed = [row - {index} for row in rows], [*fixed, index]
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Sequence
 from math import prod
 
 from .._algebra.fractions import Fraction
+from .._algebra.patterns import matching
 from .._algebra.sparse import Vector, pfaffian
 from .._types import Polynomial
 from .ambient import Ambient
@@ -18,32 +19,12 @@ from .ranks import Dense, cleared, dense
 _LONG = 2000  # products of terms in a determinant, from which it is better not expanded
 
 
-def matching(rows: Sequence[Collection[int]]) -> dict[int, int] | None:
-    """For some columns the rows that they are given to, one to each row. None if there is none."""
-    owners: dict[int, int] = {}
-    for start in range(len(rows)):
-        paths: dict[int, tuple[int, int | None]] = {}
-        queue: list[tuple[int, int | None]] = [(start, None)]
-        for row, own in queue:
-            new = [column for column in rows[row] if column not in paths]
-            paths.update(dict.fromkeys(new, (row, own)))
-            end = next((column for column in new if column not in owners), None)
-            if end is not None:
-                break
-            queue += [(owners[column], column) for column in new]
-        else:
-            return None
-        while end is not None:
-            owners[end], end = paths[end]
-    return owners
-
-
 def diagonal_blocks(rows: Sequence[Collection[int]]) -> list[tuple[list[int], list[int]]] | None:
     """The rows and columns of each, for a square pattern. A block comes after those that it needs.
 
     None if the pattern makes the determinant zero.
     """
-    owners = matching(rows)
+    owners = matching(enumerate(rows))
     if owners is None:
         return None
     groups: dict[frozenset[int], list[int]] = {}
@@ -78,7 +59,7 @@ def determinant(
     ring, size = ambient.ring, len(block)
     values = [[(value or ring)(entry) for entry in row] for row in block]
     rows = [{size + j: entry for j, entry in enumerate(row) if entry} for row in values]
-    if matching(rows) is None:
+    if matching(enumerate(rows)) is None:
         return ring.zero.numerator
     rows += [{i: -entry for i, entry in enumerate(column)} for column in zip(*values)]
     return ring.tidy(pfaffian(rows, ring)).numerator
